@@ -1,0 +1,80 @@
+# The C library and its tests:  cmake -B out/native && cmake --build out/native
+# The Node.js addon:            npx cmake-js compile --out out/cmake-js
+cmake_minimum_required(VERSION 3.16)
+project(kfifo C)
+
+# The published package has no tests, and a project that embeds this one does not want them.
+set(tests_by_default OFF)
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_JS_VERSION
+   AND EXISTS "${PROJECT_SOURCE_DIR}/test/native")
+  set(tests_by_default ON)
+endif()
+option(KFIFO_TESTS "Build the C tests" ${tests_by_default})
+option(KFIFO_WERROR "Treat warnings as errors" OFF)
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE
+   AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "The build type" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+if(MSVC)
+  add_compile_options(/W3 $<$<BOOL:${KFIFO_WERROR}>:/WX>)
+  add_compile_definitions(_CRT_SECURE_NO_WARNINGS)
+else()
+  add_compile_options(-Wall -Wextra $<$<COMPILE_LANGUAGE:C>:-Wpedantic>
+                      $<$<BOOL:${KFIFO_WERROR}>:-Werror>)
+endif()
+
+find_package(Threads REQUIRED)
+
+# Each file in native/os compiles to nothing on the platforms that it is not for.
+file(GLOB library_sources CONFIGURE_DEPENDS native/core/*.c native/queue/*.c native/os/*.c)
+add_library(kfifo STATIC ${library_sources})
+target_include_directories(kfifo PUBLIC native/include)
+target_compile_features(kfifo PUBLIC c_std_11)
+target_link_libraries(kfifo PUBLIC Threads::Threads)
+if(MSVC)
+  target_compile_options(kfifo PUBLIC $<$<COMPILE_LANGUAGE:C>:/experimental:c11atomics>)
+endif()
+
+if(CMAKE_JS_VERSION)
+  enable_language(CXX)
+  file(GLOB addon_sources CONFIGURE_DEPENDS native/addon/*.cc)
+  add_library(kfifo_addon MODULE ${addon_sources} ${CMAKE_JS_SRC})
+  set_target_properties(kfifo_addon PROPERTIES
+    OUTPUT_NAME kfifo PREFIX "" SUFFIX ".node"
+    CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON CXX_VISIBILITY_PRESET hidden)
+  # cmake-js lists the Node-API headers and node-addon-api's directory in CMAKE_JS_INC.
+  target_include_directories(kfifo_addon SYSTEM PRIVATE ${CMAKE_JS_INC})
+  # The same as in binding.gyp.
+  target_compile_definitions(kfifo_addon PRIVATE NAPI_VERSION=8 NAPI_DISABLE_CPP_EXCEPTIONS)
+  target_link_libraries(kfifo_addon PRIVATE kfifo ${CMAKE_JS_LIB})
+  if(APPLE)
+    target_link_options(kfifo_addon PRIVATE -undefined dynamic_lookup)
+  endif()
+  if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
+    execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF}
+                            /out:${CMAKE_JS_NODELIB_TARGET} ${CMAKE_STATIC_LINKER_FLAGS})
+  endif()
+endif()
+
+if(KFIFO_TESTS)
+  enable_testing()
+  file(GLOB test_sources CONFIGURE_DEPENDS test/native/*.test.c)
+  foreach(source ${test_sources})
+    get_filename_component(topic ${source} NAME_WE)
+    add_executable(test_${topic} ${source})
+    target_link_libraries(test_${topic} PRIVATE kfifo)
+    add_test(NAME ${topic} COMMAND test_${topic})
+    set_tests_properties(${topic} PROPERTIES TIMEOUT 60)
+  endforeach()
+  add_test(NAME misuse
+    COMMAND ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_C_COMPILER} -DMSVC=${MSVC}
+            -DINCLUDE=${PROJECT_SOURCE_DIR}/native/include
+            -P ${PROJECT_SOURCE_DIR}/test/native/misuse.cmake)
+endif()
