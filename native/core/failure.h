@@ -11,10 +11,10 @@ kfifo_status
 kfifo_fail(kfifo_status status, const char *format, ...);
 
 /* Returns from the calling function unless `call` answers KFIFO_OK. */
-#define KFIFO_TRY(call)                      \
-  do {                                       \
-    kfifo_status tried_ = (call);            \
-    if (tried_ != KFIFO_OK) return tried_;   \
+#define KFIFO_TRY(call)                    \
+  do {                                     \
+    kfifo_status tried_ = (call);          \
+    if (tried_ != KFIFO_OK) return tried_; \
   } while (0)
 
 #endif

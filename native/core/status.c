@@ -7,13 +7,15 @@ static _Thread_local char last_error[768];
 
 const char *kfifo_status_name(kfifo_status status) {
   static const char *const names[] = {
-      "ok",        "empty",    "full",     "busy",        "ended",   "invalid",   "too large",
-      "too small", "corrupt",  "end taken", "timeout",    "peer died", "exists",  "not found",
-      "mismatch",  "no space", "unsupported", "denied",   "system error"};
+      "ok",        "empty",    "full",        "busy",    "ended",       "invalid", "too large",
+      "too small", "corrupt",  "end taken",   "timeout", "peer died",   "exists",  "not found",
+      "mismatch",  "no space", "unsupported", "denied",  "system error"};
   return (size_t)status < sizeof names / sizeof *names ? names[status] : "unknown";
 }
 
-const char *kfifo_last_error(void) { return last_error; }
+const char *kfifo_last_error(void) {
+  return last_error;
+}
 
 kfifo_status kfifo_fail(kfifo_status status, const char *format, ...) {
   va_list arguments;

@@ -1,0 +1,162 @@
+/*
+ * Queues that threads and processes share: the same ones that the Node.js package uses, so a C
+ * program is a full peer of a Node process.
+ *
+ * A kfifo_queue may be used from any thread. A kfifo_end belongs to one thread at a time. Neither
+ * may be used across fork(): open the queue again in the child. Zero every struct before filling
+ * it in, since zero is each field's default.
+ */
+#ifndef KFIFO_QUEUE_H
+#define KFIFO_QUEUE_H
+
+#include <kfifo/status.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct kfifo_queue kfifo_queue;
+typedef struct kfifo_end kfifo_end;
+
+typedef enum kfifo_kind {
+  KFIFO_ELEMENTS = 1, /* Fifo */
+  KFIFO_RECORDS = 2   /* RecordFifo */
+} kfifo_kind;
+
+typedef enum kfifo_side { KFIFO_WRITER = 0, KFIFO_READER = 1 } kfifo_side;
+
+/* What a queue is. It is stored in the queue's header. */
+struct kfifo_options {
+  kfifo_kind kind;
+  /* Elements, or bytes for records; rounded up to a power of two. Leave it 0 to get the largest
+   * that fits the caller's memory. */
+  uint32_t capacity;
+  uint32_t element_size; /* elements: their size in bytes (default 1) */
+  uint32_t length_bytes; /* records: 1, 2 or 4 (default) */
+  /* How Node reads the bytes. Elements: "int32", "bytes:16", "{\"id\":\"uint32\"}" and so on.
+   * Messages: "bytes", "utf8", "json", "v8" or "custom". The default is plain bytes. */
+  const char *format;
+};
+
+/* Where a queue lives: under a name, in the caller's memory, or (neither) in its own memory. */
+struct kfifo_place {
+  const char *name;      /* the queue is the file <directory>/<name>.kfifo */
+  const char *directory; /* default: kfifo_default_directory() */
+  uint32_t mode;         /* permissions of a new queue, whatever the umask (default 0600) */
+  uint32_t owner;        /* a user id to trust besides our own, if `trust_owner` is set */
+  bool trust_owner;
+  bool trust_anyone;
+  void *memory; /* aligned to 8 bytes; it must outlive the queue */
+  size_t size;
+};
+
+struct kfifo_stats {
+  uint64_t capacity; /* elements, or bytes for records */
+  uint64_t length;
+  uint64_t available; /* records: the largest payload that fits now */
+  uint64_t dropped;
+  uint32_t writers; /* live ends */
+  uint32_t readers;
+  bool full;
+  bool ended;
+};
+
+/* `place` may be NULL. kfifo_last_error explains a failure of any call in this group. */
+kfifo_status kfifo_queue_create(const struct kfifo_options *options,
+                                const struct kfifo_place *place, kfifo_queue **queue);
+kfifo_status kfifo_queue_open(const struct kfifo_place *place, kfifo_queue **queue);
+/* Safe when several race. KFIFO_MISMATCH if the queue exists with other options. */
+kfifo_status kfifo_queue_open_or_create(const struct kfifo_options *options,
+                                        const struct kfifo_place *place, kfifo_queue **queue);
+/* Removes the name. Those who have the queue open keep it until they close it. */
+kfifo_status kfifo_queue_unlink(const struct kfifo_place *place);
+kfifo_status kfifo_queue_bytes_needed(const struct kfifo_options *options, uint64_t *bytes);
+/* KFIFO_END_TAKEN if the side is for one end and has it, or already has KFIFO_MAX_ENDS. */
+kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end **end);
+/* Empties the queue and reopens its stream. This object's ends must be idle meanwhile;
+ * KFIFO_END_TAKEN while another object holds an end. */
+kfifo_status kfifo_queue_reset(kfifo_queue *queue);
+
+#define KFIFO_MAX_ENDS 128 /* on each side */
+
+/* /dev/shm where there is one, else the folder for temporary files. */
+kfifo_status kfifo_default_directory(char *path, size_t size);
+/* The options as they are in force, rounded and with defaults filled in. */
+const struct kfifo_options *kfifo_queue_options(const kfifo_queue *queue);
+/* Changes nothing in the queue. */
+kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats);
+/* Closes its ends too. Accepts NULL. */
+void kfifo_queue_close(kfifo_queue *queue);
+/* Gives up the end; the stream goes on. Accepts NULL. */
+void kfifo_end_close(kfifo_end *end);
+
+/* `flags` of the calls below, which never wait for room or data. */
+enum {
+  KFIFO_PEEK = 1 /* a read leaves the data in the queue */
+};
+
+/* Writer. One message, or exactly one element. */
+kfifo_status kfifo_end_put(kfifo_end *writer, const void *from, size_t size, unsigned flags);
+/* Writer. `size` bytes of elements, or of messages that each follow a little-endian length field
+ * of `length_bytes`. Stores as many as fit, and publishes them at once. */
+kfifo_status kfifo_end_put_many(kfifo_end *writer, const void *from, size_t size, unsigned flags,
+                                uint32_t *stored);
+/* Writer. Ends the stream for every writer. */
+kfifo_status kfifo_end_finish(kfifo_end *writer);
+
+/* Reader. One message or element. `*length` is set with KFIFO_TOO_SMALL too. */
+kfifo_status kfifo_end_get(kfifo_end *reader, void *to, size_t room, unsigned flags,
+                           uint32_t *length);
+/* Reader, on elements. As many as wait and fit into `room` bytes. */
+kfifo_status kfifo_end_get_many(kfifo_end *reader, void *to, size_t room, unsigned flags,
+                                uint32_t *count);
+/* Reader. Discards up to `count` elements or messages. */
+kfifo_status kfifo_end_skip(kfifo_end *reader, uint32_t count, unsigned flags, uint32_t *skipped);
+/* Reader. Discards everything. */
+kfifo_status kfifo_end_clear(kfifo_end *reader, unsigned flags);
+
+/* A stretch of the ring, in two pieces if it wraps. Sizes are in bytes; an unused piece has 0. */
+struct kfifo_region {
+  void *data[2];
+  size_t size[2];
+  uint32_t count; /* elements, or bytes for records */
+};
+
+/* Writer. Up to `count` elements, or a record of exactly `count` bytes, to fill in place. Until
+ * the commit, any other write on this end is KFIFO_INVALID. */
+kfifo_status kfifo_end_reserve(kfifo_end *writer, uint32_t count, unsigned flags,
+                               struct kfifo_region *region);
+/* Writer. Publishes the first `count` of the reservation; 0 gives it up. */
+kfifo_status kfifo_end_commit(kfifo_end *writer, uint32_t count);
+/* Reader. Up to `count` elements, or the next record's payload, to read in place. Any other read
+ * on this end gives them up. */
+kfifo_status kfifo_end_acquire(kfifo_end *reader, uint32_t count, unsigned flags,
+                               struct kfifo_region *region);
+/* Reader. Consumes the first `count` acquired elements, or with 1 the record; 0 keeps them. */
+kfifo_status kfifo_end_release(kfifo_end *reader, uint32_t count);
+
+/*
+ * Waiting: spin briefly, then sleep. Each call can answer KFIFO_TIMEOUT, or KFIFO_PEER_DIED once
+ * for each time that the other side's last end went away without closing.
+ */
+#define KFIFO_FOREVER (-1)
+
+/* Writer: for room for `count` elements, or for a message of `count` bytes. Reader: for `count`
+ * elements or messages, or the shorter rest of an ended stream. */
+kfifo_status kfifo_end_ready(kfifo_end *end, uint32_t count, int64_t timeout_ms);
+/* Writer. kfifo_end_put, once there is room. */
+kfifo_status kfifo_end_send(kfifo_end *writer, const void *from, size_t size, int64_t timeout_ms);
+/* Reader. kfifo_end_get, once there is data. KFIFO_ENDED: ended and drained. */
+kfifo_status kfifo_end_receive(kfifo_end *reader, void *to, size_t room, uint32_t *length,
+                               int64_t timeout_ms);
+/* Writer. Until all that was written before this call has been read. */
+kfifo_status kfifo_end_flush(kfifo_end *writer, int64_t timeout_ms);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

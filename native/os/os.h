@@ -1,0 +1,80 @@
+/* All that the queues need from an operating system. Failures go through kfifo_fail. */
+#ifndef KFIFO_OS_H
+#define KFIFO_OS_H
+
+#include <kfifo/queue.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define KFIFO_PATH_MAX 4096
+
+/* Memory */
+
+/* Zeroed, page-aligned private memory, or NULL. */
+void *kfifo_os_allocate(size_t size);
+/* Gives back what kfifo_os_allocate returned. */
+void kfifo_os_free(void *memory, size_t size);
+
+/* Mapped files */
+
+typedef struct kfifo_os_file kfifo_os_file;
+
+struct kfifo_os_mapping {
+  kfifo_os_file *file;
+  void *memory;
+  size_t size;
+};
+
+/* A zeroed file in `directory` with all its pages reserved, which nobody else can find yet. */
+kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
+                            struct kfifo_os_mapping *mapping);
+/* Gives a draft its name in one step, or answers KFIFO_EXISTS. */
+kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path);
+/* Maps a regular file of at least `min_size` bytes whose owner `place` trusts. Follows no link. */
+kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, size_t min_size,
+                           struct kfifo_os_mapping *mapping);
+/* Whether anything at all has this path. */
+bool kfifo_os_exists(const char *path);
+kfifo_status kfifo_os_remove(const char *path);
+/* Closes the file and drops its seat locks. The mapping stays. */
+void kfifo_os_close(kfifo_os_file *file);
+/* Keeps a mapping's addresses valid for stale views while letting go of the file, if it can. */
+void kfifo_os_retire(void *memory, size_t size);
+void kfifo_os_unmap(void *memory, size_t size);
+
+/* Liveness: one lock for each seat, which the system drops when its holder dies. */
+
+/* KFIFO_BUSY if another kfifo_os_file, in any process, holds it. */
+kfifo_status kfifo_os_lock_seat(kfifo_os_file *file, uint32_t seat);
+void kfifo_os_unlock_seat(kfifo_os_file *file, uint32_t seat);
+/* Whether another kfifo_os_file holds it. In doubt, true: the living must never pass for dead. */
+bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat);
+
+/* Sleeping. `word` is 32 bits wide; `file` is the file that it lies in, or NULL for private memory.
+ */
+
+/* Sleeps, unless `*word` is no longer `expected`, until a wake or the timeout. May return early. */
+void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, uint64_t timeout_ns);
+/* Wakes all that sleep on `word`, which the caller has just changed. */
+void kfifo_os_wake(kfifo_os_file *file, const void *word);
+
+/* Time and threads */
+
+/* Monotonic, and the same for all processes. */
+uint64_t kfifo_os_now_ns(void);
+void kfifo_os_yield(void);
+void kfifo_os_nap(uint64_t ns);
+
+typedef struct kfifo_os_thread kfifo_os_thread;
+
+/* A thread with a small stack that takes no signals, or NULL. */
+kfifo_os_thread *kfifo_os_thread_start(void (*run)(void *), void *argument);
+void kfifo_os_thread_join(kfifo_os_thread *thread);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

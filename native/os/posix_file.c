@@ -1,0 +1,216 @@
+/* Named queues are regular files, made whole before they get their name. */
+#include "posix.h"
+
+#ifndef _WIN32
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static kfifo_status status_of(int error) {
+  switch (error) {
+    case EEXIST:
+      return KFIFO_EXISTS;
+    case ENOENT:
+    case ENOTDIR:
+      return KFIFO_NOT_FOUND;
+    case ENOSPC:
+    case ENOMEM:
+    case EDQUOT:
+    case EFBIG:
+      return KFIFO_NO_SPACE;
+    case EACCES:
+    case EPERM:
+    case EROFS:
+      return KFIFO_DENIED;
+    case EISDIR:
+    case ENXIO:
+      return KFIFO_MISMATCH;
+    case ENAMETOOLONG:
+      return KFIFO_INVALID;
+    default:
+      return KFIFO_SYSTEM;
+  }
+}
+
+kfifo_status kfifo_posix_fail(const char *action, const char *path) {
+  int error = errno;
+  return kfifo_fail(status_of(error), "cannot %s %s: %s", action, path, strerror(error));
+}
+
+kfifo_status kfifo_default_directory(char *path, size_t size) {
+  struct stat info;
+  const char *directory = "/dev/shm";
+  if (stat(directory, &info) != 0 || !S_ISDIR(info.st_mode)) directory = getenv("TMPDIR");
+  if (!directory || !*directory) directory = "/tmp";
+  if ((size_t)snprintf(path, size, "%s", directory) < size) return KFIFO_OK;
+  return kfifo_fail(KFIFO_TOO_SMALL, "the path %s does not fit %zu bytes", directory, size);
+}
+
+void *kfifo_os_allocate(size_t size) {
+  void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  return memory == MAP_FAILED ? NULL : memory;
+}
+
+void kfifo_os_free(void *memory, size_t size) {
+  munmap(memory, size);
+}
+
+void kfifo_os_unmap(void *memory, size_t size) {
+  munmap(memory, size);
+}
+
+void kfifo_os_retire(void *memory, size_t size) {
+  int flags = MAP_FIXED | MAP_PRIVATE | MAP_ANON | MAP_NORESERVE;
+  (void)mmap(memory, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+}
+
+static kfifo_status map(kfifo_os_file *file, size_t size, const char *path,
+                        struct kfifo_os_mapping *mapping) {
+  void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file->fd, 0);
+  if (memory == MAP_FAILED) return kfifo_posix_fail("map", path);
+  *mapping = (struct kfifo_os_mapping){file, memory, size};
+  return KFIFO_OK;
+}
+
+static kfifo_status new_file(kfifo_os_file **file) {
+  *file = calloc(1, sizeof **file);
+  if (!*file) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+  (*file)->fd = -1;
+  return KFIFO_OK;
+}
+
+static void drop_draft_name(kfifo_os_file *file) {
+  if (file->draft_path && file->fd >= 0) unlink(file->draft_path);
+  free(file->draft_path);
+  file->draft_path = NULL;
+}
+
+void kfifo_os_close(kfifo_os_file *file) {
+  drop_draft_name(file);
+  if (file->fd >= 0) close(file->fd);
+  free(file);
+}
+
+/* A file without a name leaves nothing behind if its creator is killed; /proc names it later. */
+static kfifo_status open_draft(kfifo_os_file *file, const char *directory) {
+#ifdef O_TMPFILE
+  if (access("/proc/self/fd", X_OK) == 0) {
+    file->fd = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (file->fd >= 0) return KFIFO_OK;
+  }
+#endif
+  size_t size = strlen(directory) + sizeof "/.kfifo-draft-XXXXXX";
+  file->draft_path = malloc(size);
+  if (!file->draft_path) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+  snprintf(file->draft_path, size, "%s/.kfifo-draft-XXXXXX", directory);
+  file->fd = mkostemp(file->draft_path, O_CLOEXEC);
+  return file->fd >= 0 ? KFIFO_OK : kfifo_posix_fail("create a queue in", directory);
+}
+
+/* Without its pages, a write to the mapping on a full file system would raise SIGBUS. */
+static int reserve_pages(int fd, size_t size) {
+#ifdef __linux__
+  int error;
+  do error = posix_fallocate(fd, 0, (off_t)size);
+  while (error == EINTR);
+  if (error != EOPNOTSUPP && error != EINVAL) return error;
+#endif
+  static char zeros[1 << 16]; /* not const, which would put it into the binary */
+  for (size_t at = 0; at < size;) {
+    size_t piece = size - at < sizeof zeros ? size - at : sizeof zeros;
+    ssize_t written = pwrite(fd, zeros, piece, (off_t)at);
+    if (written < 0 && errno != EINTR) return errno;
+    if (written > 0) at += (size_t)written;
+  }
+  return 0;
+}
+
+static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t size, uint32_t mode,
+                          struct kfifo_os_mapping *mapping) {
+  KFIFO_TRY(open_draft(file, directory));
+  if (fchmod(file->fd, (mode_t)mode) != 0) return kfifo_posix_fail("set the mode in", directory);
+  int error = reserve_pages(file->fd, size);
+  if (error == 0) return map(file, size, directory, mapping);
+  return kfifo_fail(status_of(error),
+                    "cannot reserve %zu bytes in %s: %s; choose a smaller queue or another "
+                    "directory (in Docker, raise --shm-size)",
+                    size, directory, strerror(error));
+}
+
+kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
+                            struct kfifo_os_mapping *mapping) {
+  kfifo_os_file *file;
+  KFIFO_TRY(new_file(&file));
+  kfifo_status status = draft(file, directory, size, mode, mapping);
+  if (status != KFIFO_OK) kfifo_os_close(file);
+  return status;
+}
+
+kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
+  char own_path[40];
+  snprintf(own_path, sizeof own_path, "/proc/self/fd/%d", file->fd);
+  int result = file->draft_path ? link(file->draft_path, path)
+                                : linkat(AT_FDCWD, own_path, AT_FDCWD, path, AT_SYMLINK_FOLLOW);
+  if (result != 0) return kfifo_posix_fail("create", path);
+  drop_draft_name(file);
+  return KFIFO_OK;
+}
+
+static kfifo_status vet(const struct stat *info, const char *path, const struct kfifo_place *place,
+                        size_t min_size) {
+  if (!S_ISREG(info->st_mode)) {
+    return kfifo_fail(KFIFO_MISMATCH, "%s is not a regular file, so not a queue", path);
+  }
+  if (info->st_uid != geteuid() && !place->trust_anyone &&
+      !(place->trust_owner && info->st_uid == place->owner)) {
+    unsigned long owner = info->st_uid;
+    return kfifo_fail(KFIFO_DENIED, "%s belongs to user %lu; to trust it, open it with owner: %lu",
+                      path, owner, owner);
+  }
+  if ((uint64_t)info->st_size < min_size || (uint64_t)info->st_size > SIZE_MAX) {
+    return kfifo_fail(KFIFO_MISMATCH, "%s, with %lld bytes, is not a queue, or is cut short", path,
+                      (long long)info->st_size);
+  }
+  return KFIFO_OK;
+}
+
+static kfifo_status open_and_map(kfifo_os_file *file, const char *path,
+                                 const struct kfifo_place *place, size_t min_size,
+                                 struct kfifo_os_mapping *mapping) {
+  struct stat info;
+  /* O_NONBLOCK: a named pipe or a device at this path must not hang us. */
+  file->fd = open(path, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
+  if (file->fd < 0 && errno == ELOOP) {
+    return kfifo_fail(KFIFO_DENIED, "%s is a symbolic link; give the real directory and name",
+                      path);
+  }
+  if (file->fd < 0 || fstat(file->fd, &info) != 0) return kfifo_posix_fail("open", path);
+  KFIFO_TRY(vet(&info, path, place, min_size));
+  return map(file, (size_t)info.st_size, path, mapping);
+}
+
+kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, size_t min_size,
+                           struct kfifo_os_mapping *mapping) {
+  kfifo_os_file *file;
+  KFIFO_TRY(new_file(&file));
+  kfifo_status status = open_and_map(file, path, place, min_size, mapping);
+  if (status != KFIFO_OK) kfifo_os_close(file);
+  return status;
+}
+
+bool kfifo_os_exists(const char *path) {
+  struct stat info;
+  return lstat(path, &info) == 0;
+}
+
+kfifo_status kfifo_os_remove(const char *path) {
+  return unlink(path) == 0 ? KFIFO_OK : kfifo_posix_fail("remove", path);
+}
+
+#endif

@@ -1,0 +1,65 @@
+#include "posix.h"
+
+#ifndef _WIN32
+
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { STACK_BYTES = 256 * 1024 };
+
+struct kfifo_os_thread {
+  pthread_t id;
+  void (*run)(void *);
+  void *argument;
+};
+
+uint64_t kfifo_os_now_ns(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
+}
+
+void kfifo_os_yield(void) {
+  sched_yield();
+}
+
+void kfifo_os_nap(uint64_t ns) {
+  struct timespec time = {(time_t)(ns / 1000000000u), (long)(ns % 1000000000u)};
+  nanosleep(&time, NULL);
+}
+
+static void *enter(void *self) {
+  kfifo_os_thread *thread = self;
+  thread->run(thread->argument);
+  return NULL;
+}
+
+kfifo_os_thread *kfifo_os_thread_start(void (*run)(void *), void *argument) {
+  kfifo_os_thread *thread = malloc(sizeof *thread);
+  if (!thread) return NULL;
+  thread->run = run;
+  thread->argument = argument;
+
+  pthread_attr_t attributes;
+  sigset_t all, before;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, STACK_BYTES);
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  int error = pthread_create(&thread->id, &attributes, enter, thread);
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  pthread_attr_destroy(&attributes);
+  if (error == 0) return thread;
+  free(thread);
+  return NULL;
+}
+
+void kfifo_os_thread_join(kfifo_os_thread *thread) {
+  pthread_join(thread->id, NULL);
+  free(thread);
+}
+
+#endif

@@ -1,0 +1,68 @@
+/* For a runtime that hosts queues and brings its own event loop. Not installed, and not stable. */
+#ifndef KFIFO_HOST_H
+#define KFIFO_HOST_H
+
+#include <kfifo/queue.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* More `flags`. */
+enum {
+  /* kfifo_end_acquire on records takes all that wait, length fields included, and
+   * kfifo_end_release counts bytes. */
+  KFIFO_FRAMED = 4
+};
+
+typedef enum kfifo_goal {
+  KFIFO_GOAL_READY,  /* as kfifo_end_ready */
+  KFIFO_GOAL_FLUSHED /* the amount is a kfifo_end_mark */
+} kfifo_goal;
+
+struct kfifo_sleep {
+  uint32_t event;
+  uint32_t expected;
+  uint32_t limit_ms; /* look again after this long, woken or not */
+};
+
+/*
+ * A wait, in steps: spin once, then arm and sleep in turn. KFIFO_TIMEOUT means "not yet"; any other
+ * answer is the wait's result.
+ */
+kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount);
+kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
+kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
+                           struct kfifo_sleep *sleep);
+void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
+/* How far the writers have got. */
+kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark);
+
+/* An event's word. It changes when a sleeper announces itself, and with every wake. */
+uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event);
+/* Wakes all that sleep on an event, announced or not. */
+void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event);
+/* Wakes sleepers through `wake` instead of the operating system. */
+void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
+                           void *context);
+
+/* kfifo_queue_stats without the ends, which cost system calls to count. */
+kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats);
+/* Marks this object's ends as dead rather than closed, for a thread that is going away. */
+void kfifo_queue_abandon(kfifo_queue *queue);
+
+struct kfifo_memory {
+  void *start;
+  size_t size;
+  size_t data_offset;
+};
+
+struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue);
+/* Closes a named queue but leaves its addresses valid, until the caller's kfifo_os_unmap. */
+void kfifo_queue_retire(kfifo_queue *queue);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,99 @@
+/* A process's private view of a queue and of its ends. */
+#ifndef KFIFO_OBJECTS_H
+#define KFIFO_OBJECTS_H
+
+#include "../core/failure.h"
+#include "../os/os.h"
+#include "host.h"
+#include "layout.h"
+
+struct kfifo_level {
+  uint64_t length;
+  uint64_t available;
+  uint32_t written; /* a wrapping count, in the unit of `length` */
+  bool full;
+};
+
+/* What differs between kinds of queue. NULL: unsupported. The caller holds the side's lock. */
+struct kfifo_verbs {
+  kfifo_status (*put)(kfifo_end *end, const void *from, uint32_t size);
+  kfifo_status (*put_many)(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored);
+  kfifo_status (*get)(kfifo_end *end, void *to, uint32_t room, bool consume, uint32_t *length);
+  kfifo_status (*get_many)(kfifo_end *end, void *to, uint32_t count, bool consume, uint32_t *moved);
+  kfifo_status (*skip)(kfifo_end *end, uint32_t count, uint32_t *skipped);
+  kfifo_status (*clear)(kfifo_end *end);
+  kfifo_status (*reserve)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
+  void (*commit)(kfifo_end *end, struct kfifo_span span);
+  kfifo_status (*acquire)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
+  /* KFIFO_OK if `count` messages wait; NULL where the length tells. */
+  kfifo_status (*has_messages)(kfifo_end *end, uint32_t count);
+
+  /* These two need no lock. */
+  kfifo_status (*measure)(kfifo_queue *queue, struct kfifo_level *level);
+  /* KFIFO_OK or KFIFO_FULL for `count` elements, or for a message of `count` bytes. */
+  kfifo_status (*has_room)(kfifo_end *end, uint32_t count);
+};
+
+extern const struct kfifo_verbs kfifo_element_verbs, kfifo_record_verbs;
+
+struct kfifo_queue {
+  struct kfifo_header *header;
+  const struct kfifo_verbs *verbs;
+  struct kfifo_ring ring;
+  struct kfifo_plan plan;
+  struct kfifo_options options;
+  struct kfifo_os_mapping mapping; /* `file` is NULL unless the queue is named */
+  bool owns_memory;
+  void (*wake)(void *context, uint32_t event);
+  void *wake_context;
+  /* The seats that this object holds. The system does not show us our own locks. */
+  _Atomic(kfifo_end *) ends[KFIFO_SEATS];
+};
+
+enum kfifo_hold { KFIFO_HOLDS_NOTHING, KFIFO_HOLDS_SPAN, KFIFO_HOLDS_RECORD };
+
+struct kfifo_end {
+  kfifo_queue *queue;
+  struct kfifo_header *header;
+  const struct kfifo_verbs *verbs;
+  struct kfifo_ring ring;
+  kfifo_side side;
+  uint32_t token;
+
+  enum kfifo_hold hold; /* what is reserved or acquired */
+  struct kfifo_span held;
+
+  bool missed;            /* the last call found the queue full or empty */
+  uint32_t first_pause;   /* ns that a spin lets pass before it first looks */
+  uint32_t spin_penalty;  /* waits that the next vain spin will cost */
+  uint32_t spins_to_skip; /* waits that go straight to sleep */
+  uint64_t next_probe;    /* when to look for dead peers again */
+  uint32_t death_seen;    /* the other side's last death that this end need not report */
+};
+
+/* Takes over `plan` and `mapping`, whether it succeeds or not. */
+kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping mapping,
+                             bool owns_memory, kfifo_queue **queue);
+/* Writes a new queue's header. */
+void kfifo_queue_build(const struct kfifo_plan *plan, void *memory);
+
+kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place *place,
+                               kfifo_queue **queue);
+kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queue);
+
+/* Whether the stream has ended and nothing more can arrive. */
+bool kfifo_queue_is_final(kfifo_queue *queue);
+
+/*
+ * [wake] Call after a change that a sleeper may wait for. The fence orders that change before the
+ * look at the event, as the one in kfifo_end_arm orders the announcement before the look at the
+ * queue: at least one of the two sees the other.
+ */
+static inline void kfifo_signal(kfifo_queue *queue, uint32_t event) {
+  atomic_thread_fence(memory_order_seq_cst);
+  if (atomic_load_explicit(&queue->header->events[event], memory_order_relaxed) & 1) {
+    kfifo_queue_rouse(queue, event);
+  }
+}
+
+#endif

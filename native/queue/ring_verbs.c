@@ -1,0 +1,129 @@
+/* The two rings, as kinds of queue. */
+#include "objects.h"
+
+static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
+  return kfifo_ring_skip(&end->ring, count, skipped);
+}
+
+static kfifo_status clear(kfifo_end *end) {
+  return kfifo_ring_clear(&end->ring);
+}
+
+static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
+  const struct kfifo_ring *ring = &queue->ring;
+  struct kfifo_span used;
+  KFIFO_TRY(kfifo_ring_measure(ring, &used));
+  uint32_t room = ring->capacity - used.count;
+  level->length = used.count;
+  level->written = used.start + used.count;
+  level->available = ring->length_bytes ? kfifo_record_limit(ring, room) : room;
+  level->full = room == 0 || room < ring->length_bytes;
+  return KFIFO_OK;
+}
+
+static kfifo_status has_room(kfifo_end *end, uint32_t count) {
+  const struct kfifo_ring *ring = &end->ring;
+  struct kfifo_span used;
+  uint32_t limit = ring->length_bytes ? kfifo_record_limit(ring, ring->capacity) : ring->capacity;
+  if (count > limit) return KFIFO_TOO_LARGE;
+  KFIFO_TRY(kfifo_ring_measure(ring, &used));
+  return ring->capacity - used.count >= ring->length_bytes + count ? KFIFO_OK : KFIFO_FULL;
+}
+
+static kfifo_status put_elements(kfifo_end *end, const void *from, uint32_t size,
+                                 uint32_t *stored) {
+  if (size % end->ring.element_size != 0) return KFIFO_INVALID;
+  return kfifo_ring_write(&end->ring, from, size / end->ring.element_size, stored);
+}
+
+static kfifo_status put_element(kfifo_end *end, const void *from, uint32_t size) {
+  uint32_t stored;
+  if (size != end->ring.element_size) return KFIFO_INVALID;
+  return kfifo_ring_write(&end->ring, from, 1, &stored);
+}
+
+static kfifo_status get_elements(kfifo_end *end, void *to, uint32_t count, bool consume,
+                                 uint32_t *moved) {
+  return kfifo_ring_read(&end->ring, to, count, consume, moved);
+}
+
+static kfifo_status get_element(kfifo_end *end, void *to, uint32_t room, bool consume,
+                                uint32_t *length) {
+  uint32_t moved;
+  *length = end->ring.element_size;
+  if (room < *length) return KFIFO_TOO_SMALL;
+  return kfifo_ring_read(&end->ring, to, 1, consume, &moved);
+}
+
+static kfifo_status reserve_elements(kfifo_end *end, uint32_t count, struct kfifo_span *span) {
+  return kfifo_ring_reserve(&end->ring, count, span);
+}
+
+static void commit_elements(kfifo_end *end, struct kfifo_span span) {
+  kfifo_ring_publish_in(&end->ring, span.start + span.count);
+}
+
+static kfifo_status acquire_elements(kfifo_end *end, uint32_t count, struct kfifo_span *span) {
+  return kfifo_ring_acquire(&end->ring, count, span);
+}
+
+const struct kfifo_verbs kfifo_element_verbs = {
+    .put = put_element,
+    .put_many = put_elements,
+    .get = get_element,
+    .get_many = get_elements,
+    .skip = skip,
+    .clear = clear,
+    .reserve = reserve_elements,
+    .commit = commit_elements,
+    .acquire = acquire_elements,
+    .measure = measure,
+    .has_room = has_room,
+};
+
+static kfifo_status put_record(kfifo_end *end, const void *from, uint32_t size) {
+  return kfifo_record_write(&end->ring, from, size);
+}
+
+static kfifo_status put_records(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored) {
+  return kfifo_record_write_framed(&end->ring, from, size, stored);
+}
+
+static kfifo_status get_record(kfifo_end *end, void *to, uint32_t room, bool consume,
+                               uint32_t *length) {
+  return kfifo_record_read(&end->ring, to, room, consume, length);
+}
+
+static kfifo_status reserve_record(kfifo_end *end, uint32_t count, struct kfifo_span *span) {
+  return kfifo_record_reserve(&end->ring, count, span);
+}
+
+static void commit_record(kfifo_end *end, struct kfifo_span span) {
+  kfifo_record_commit(&end->ring, span);
+}
+
+static kfifo_status acquire_record(kfifo_end *end, uint32_t count, struct kfifo_span *span) {
+  (void)count;
+  return kfifo_record_acquire(&end->ring, span);
+}
+
+static kfifo_status has_records(kfifo_end *end, uint32_t count) {
+  struct kfifo_span span;
+  uint32_t records;
+  KFIFO_TRY(kfifo_record_walk(&end->ring, count, &span, &records));
+  return records == count ? KFIFO_OK : KFIFO_EMPTY;
+}
+
+const struct kfifo_verbs kfifo_record_verbs = {
+    .put = put_record,
+    .put_many = put_records,
+    .get = get_record,
+    .skip = skip,
+    .clear = clear,
+    .reserve = reserve_record,
+    .commit = commit_record,
+    .acquire = acquire_record,
+    .has_messages = has_records,
+    .measure = measure,
+    .has_room = has_room,
+};

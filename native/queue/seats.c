@@ -1,0 +1,109 @@
+#include "seats.h"
+
+enum { GENERATION = 1 << 10 };
+
+static uint32_t first_seat(kfifo_side side) {
+  return (uint32_t)side * KFIFO_MAX_ENDS;
+}
+
+static struct kfifo_side_state *side_of(kfifo_queue *queue, uint32_t seat) {
+  return &queue->header->sides[seat / KFIFO_MAX_ENDS];
+}
+
+static bool is_live(uint32_t word, uint32_t seat) {
+  return kfifo_token_state(word) == KFIFO_SEAT_LIVE && kfifo_token_seat(word) == seat;
+}
+
+/* Without a file, ends are threads of this process, and their host reports their deaths. */
+static bool has_holder(kfifo_queue *queue, uint32_t seat) {
+  return !queue->mapping.file || atomic_load(&queue->ends[seat]) ||
+         kfifo_os_seat_is_locked(queue->mapping.file, seat);
+}
+
+/*
+ * Any number may bury the same end, and any of them may be killed halfway: the death is recorded
+ * before the seat is freed, and recording it twice changes nothing. Reading `last_change` while the
+ * seat is still occupied keeps a slow burier from overwriting the news of a successor.
+ */
+static void bury(kfifo_queue *queue, uint32_t token) {
+  uint32_t seat = kfifo_token_seat(token);
+  struct kfifo_side_state *side = side_of(queue, seat);
+  uint32_t change = atomic_load(&side->last_change);
+  if (!kfifo_seat_is_occupied(queue, token)) return;
+  atomic_compare_exchange_strong(&side->last_change, &change,
+                                 kfifo_token_as(token, KFIFO_SEAT_DEAD));
+  atomic_compare_exchange_strong(&queue->header->seats[seat], &token,
+                                 kfifo_token_as(token, KFIFO_SEAT_FREE));
+}
+
+bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token) {
+  return kfifo_token_state(token) == KFIFO_SEAT_LIVE &&
+         atomic_load(&queue->header->seats[kfifo_token_seat(token)]) == token;
+}
+
+bool kfifo_seat_is_alive(kfifo_queue *queue, uint32_t token) {
+  if (!kfifo_seat_is_occupied(queue, token)) return false;
+  if (has_holder(queue, kfifo_token_seat(token))) return true;
+  bury(queue, token);
+  return false;
+}
+
+uint32_t kfifo_seats_sweep(kfifo_queue *queue, kfifo_side side) {
+  uint32_t living = 0;
+  for (uint32_t seat = first_seat(side); seat < first_seat(side) + KFIFO_MAX_ENDS; seat++) {
+    uint32_t word = atomic_load(&queue->header->seats[seat]);
+    living += is_live(word, seat) && kfifo_seat_is_alive(queue, word);
+  }
+  return living;
+}
+
+uint32_t kfifo_seats_count(kfifo_queue *queue, kfifo_side side) {
+  uint32_t living = 0;
+  for (uint32_t seat = first_seat(side); seat < first_seat(side) + KFIFO_MAX_ENDS; seat++) {
+    living += is_live(atomic_load(&queue->header->seats[seat]), seat) && has_holder(queue, seat);
+  }
+  return living;
+}
+
+static void let_go(kfifo_queue *queue, uint32_t seat) {
+  if (queue->mapping.file) kfifo_os_unlock_seat(queue->mapping.file, seat);
+  atomic_store(&queue->ends[seat], NULL);
+}
+
+static kfifo_status try_seat(kfifo_end *end, uint32_t seat) {
+  kfifo_queue *queue = end->queue;
+  uint32_t word = atomic_load(&queue->header->seats[seat]);
+  kfifo_end *nobody = NULL;
+  if (is_live(word, seat)) return KFIFO_BUSY;
+  if (!atomic_compare_exchange_strong(&queue->ends[seat], &nobody, end)) return KFIFO_BUSY;
+
+  kfifo_status status =
+      queue->mapping.file ? kfifo_os_lock_seat(queue->mapping.file, seat) : KFIFO_OK;
+  end->token = (word / GENERATION + 1) * GENERATION | seat << 2 | KFIFO_SEAT_LIVE;
+  if (status == KFIFO_OK &&
+      !atomic_compare_exchange_strong(&queue->header->seats[seat], &word, end->token)) {
+    status = KFIFO_BUSY;
+  }
+  if (status != KFIFO_OK) let_go(queue, seat);
+  return status;
+}
+
+kfifo_status kfifo_seat_take(kfifo_end *end) {
+  uint32_t first = first_seat(end->side);
+  for (uint32_t seat = first; seat < first + KFIFO_MAX_ENDS; seat++) {
+    kfifo_status status = try_seat(end, seat);
+    if (status != KFIFO_BUSY) return status;
+  }
+  return kfifo_fail(KFIFO_END_TAKEN, "the queue already has %d %ss, which is the limit; close one",
+                    KFIFO_MAX_ENDS, end->side == KFIFO_WRITER ? "writer" : "reader");
+}
+
+void kfifo_seat_leave(kfifo_end *end, bool died) {
+  uint32_t seat = kfifo_token_seat(end->token);
+  if (died) {
+    bury(end->queue, end->token);
+  } else {
+    atomic_store(&end->header->seats[seat], kfifo_token_as(end->token, KFIFO_SEAT_FREE));
+  }
+  let_go(end->queue, seat);
+}

@@ -1,0 +1,64 @@
+/* Sleeping, waking, and noticing that nobody is left to wake us. */
+#include "goals.h"
+#include "seats.h"
+
+enum { PROBE_INTERVAL_NS = 50000000 };
+
+uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event) {
+  return atomic_load(&queue->header->events[event]);
+}
+
+void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
+                           void *context) {
+  queue->wake = wake;
+  queue->wake_context = context;
+}
+
+/* Nobody counts the sleepers, so one that is killed costs a single needless wake. */
+void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event) {
+  _Atomic uint32_t *word = &queue->header->events[event];
+  uint32_t value = atomic_load(word);
+  while (!atomic_compare_exchange_weak(word, &value, (value | 1) + 1)) continue;
+  if (queue->wake) {
+    queue->wake(queue->wake_context, event);
+  } else {
+    kfifo_os_wake(queue->mapping.file, (const void *)word);
+  }
+}
+
+void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns) {
+  kfifo_os_sleep(queue->mapping.file, (const void *)&queue->header->events[event], expected,
+                 timeout_ns);
+}
+
+/* The death that left the other side without an end, if this end has yet to report it; else 0. */
+static uint32_t probe(kfifo_end *end) {
+  uint64_t now = kfifo_os_now_ns();
+  if (now < end->next_probe) return 0;
+  end->next_probe = now + PROBE_INTERVAL_NS;
+  kfifo_side other = end->side == KFIFO_WRITER ? KFIFO_READER : KFIFO_WRITER;
+  if (kfifo_seats_sweep(end->queue, other) > 0) return 0;
+  uint32_t change = atomic_load(&end->header->sides[other].last_change);
+  return kfifo_token_state(change) == KFIFO_SEAT_DEAD && change != end->death_seen ? change : 0;
+}
+
+kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
+                           struct kfifo_sleep *sleep) {
+  kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
+  if (status != KFIFO_TIMEOUT) return status;
+  /* The look that follows comes after the probe, so what the dead peer wrote is delivered first. */
+  uint32_t death = probe(end);
+
+  sleep->expected = atomic_fetch_or(&end->header->events[sleep->event], 1) | 1;
+  /* [wake] Orders the announcement before the look; see kfifo_signal. */
+  atomic_thread_fence(memory_order_seq_cst);
+  status = kfifo_goal_check(end, goal, amount, sleep);
+  if (status != KFIFO_TIMEOUT) {
+    if (death) end->next_probe = 0;
+    return status;
+  }
+  if (!death) return KFIFO_TIMEOUT;
+  end->death_seen = death;
+  atomic_store(&end->header->sides[!end->side].reported, death);
+  return KFIFO_PEER_DIED;
+}

@@ -1,0 +1,64 @@
+/* The first part of a wait. lib/pure/spin.ts follows the same policy. */
+#include "../core/relax.h"
+#include "goals.h"
+
+enum {
+  SPIN_NS = 50000,
+  /* From here on the peer may be waiting for our core. */
+  YIELD_AFTER_NS = 8000,
+  MIN_PAUSE_NS = 32,
+  MAX_PAUSE_NS = 4096,
+  MAX_PENALTY = 64
+};
+
+static uint64_t pause_for(uint64_t now, uint64_t ns) {
+  uint64_t until = now + ns;
+  while (now < until) {
+    kfifo_relax();
+    now = kfifo_os_now_ns();
+  }
+  return now;
+}
+
+/*
+ * Each look at the peer's counter takes its cache line away from the peer. An end that keeps up
+ * with a stream therefore lets some of it build up before it looks; one that waits for single
+ * answers looks at once.
+ */
+static void learn_pace(kfifo_end *end, uint32_t amount) {
+  if (!kfifo_goal_is_outrun(end, amount)) {
+    end->first_pause /= 2;
+  } else if (end->first_pause < MAX_PAUSE_NS) {
+    end->first_pause = 2 * end->first_pause + MIN_PAUSE_NS;
+  }
+}
+
+kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
+  bool missed = end->missed;
+  end->missed = false;
+  if (!missed || end->spins_to_skip > 0) {
+    kfifo_status status = kfifo_end_check(end, goal, amount);
+    if (status != KFIFO_TIMEOUT) return status;
+    if (end->spins_to_skip > 0) {
+      end->spins_to_skip--;
+      return status;
+    }
+  }
+
+  uint64_t start = kfifo_os_now_ns();
+  uint64_t now = pause_for(start, end->first_pause);
+  while (now - start < SPIN_NS) {
+    kfifo_status status = kfifo_end_check(end, goal, amount);
+    if (status != KFIFO_TIMEOUT) {
+      if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) learn_pace(end, amount);
+      end->spin_penalty = 0;
+      return status;
+    }
+    if (now - start > YIELD_AFTER_NS) kfifo_os_yield();
+    now = pause_for(now, MIN_PAUSE_NS + (now - start) / 8);
+  }
+  /* Where messages come far apart, spinning only burns time: try it ever more rarely. */
+  end->spins_to_skip = end->spin_penalty;
+  if (end->spin_penalty < MAX_PENALTY) end->spin_penalty = 2 * end->spin_penalty + 1;
+  return KFIFO_TIMEOUT;
+}

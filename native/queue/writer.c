@@ -1,0 +1,57 @@
+/* What every kind of queue does around a write. */
+#include "region.h"
+
+static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
+  (void)flags;
+  if (end->side != KFIFO_WRITER || end->hold) return KFIFO_INVALID;
+  return atomic_load(&end->header->ended) ? KFIFO_ENDED : KFIFO_OK;
+}
+
+static inline kfifo_status leave(kfifo_end *end, kfifo_status status) {
+  end->missed = status == KFIFO_FULL;
+  if (status == KFIFO_OK) kfifo_signal(end->queue, KFIFO_EVENT_DATA);
+  return status;
+}
+
+kfifo_status kfifo_end_put(kfifo_end *end, const void *from, size_t size, unsigned flags) {
+  if (size > KFIFO_MAX_BYTES) return KFIFO_TOO_LARGE;
+  KFIFO_TRY(enter(end, flags));
+  return leave(end, end->verbs->put(end, from, (uint32_t)size));
+}
+
+kfifo_status kfifo_end_put_many(kfifo_end *end, const void *from, size_t size, unsigned flags,
+                                uint32_t *stored) {
+  *stored = 0;
+  if (size > KFIFO_MAX_BYTES) return KFIFO_TOO_LARGE;
+  KFIFO_TRY(enter(end, flags));
+  return leave(end, end->verbs->put_many(end, from, (uint32_t)size, stored));
+}
+
+kfifo_status kfifo_end_reserve(kfifo_end *end, uint32_t count, unsigned flags,
+                               struct kfifo_region *region) {
+  struct kfifo_span span;
+  *region = (struct kfifo_region){0};
+  if (!end->verbs->reserve) return KFIFO_UNSUPPORTED;
+  KFIFO_TRY(kfifo_end_commit(end, 0));
+  KFIFO_TRY(enter(end, flags));
+  kfifo_status status = end->verbs->reserve(end, count, &span);
+  if (status != KFIFO_OK) return leave(end, status);
+  if (span.count == 0) return leave(end, status);
+  kfifo_end_hold(end, KFIFO_HOLDS_SPAN, span, region);
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_end_commit(kfifo_end *end, uint32_t count) {
+  if (end->side != KFIFO_WRITER || count > (end->hold ? end->held.count : 0)) return KFIFO_INVALID;
+  if (!end->hold) return KFIFO_OK;
+  end->hold = KFIFO_HOLDS_NOTHING;
+  if (count > 0) end->verbs->commit(end, (struct kfifo_span){end->held.start, count});
+  return leave(end, KFIFO_OK);
+}
+
+kfifo_status kfifo_end_finish(kfifo_end *end) {
+  if (end->side != KFIFO_WRITER || end->hold) return KFIFO_INVALID;
+  atomic_store(&end->header->ended, 1);
+  for (uint32_t event = 0; event < KFIFO_EVENTS; event++) kfifo_signal(end->queue, event);
+  return KFIFO_OK;
+}
