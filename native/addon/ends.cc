@@ -1,0 +1,199 @@
+// The calls on an end.
+#include <cstdlib>
+#include <cstring>
+
+#include "call.h"
+
+namespace kfifo {
+namespace {
+
+// Wraps `Body` so that it runs only on an end that exists.
+template <size_t N, napi_value (*Body)(napi_env, Call<N> &, const End &)>
+napi_value OnEnd(napi_env env, napi_callback_info info) {
+  Call<N> call(env, info);
+  const End *end = call.FindEnd();
+  return end ? Body(env, call, *end) : call.Answer(kClosed);
+}
+
+// A source that lies in the queue's own memory could change while it is copied, so it moves first.
+template <typename Write>
+kfifo_status WriteFrom(const End &end, Bytes from, Write write) {
+  if (!end.Overlaps(from.data, from.size) || from.size == 0) return write(from.data);
+  void *copy = std::malloc(from.size);
+  if (!copy) return KFIFO_NO_SPACE;
+  kfifo_status status = write(std::memcpy(copy, from.data, from.size));
+  std::free(copy);
+  return status;
+}
+
+napi_value Put(napi_env, Call<2> &call, const End &end) {
+  Bytes from;
+  if (!call.ReadBytes(1, &from)) return call.Answer(KFIFO_INVALID);
+  return call.Answer(WriteFrom(end, from, [&](const void *data) {
+    return kfifo_end_put(end.end, data, from.size, call.flags());
+  }));
+}
+
+napi_value PutText(napi_env env, Call<2> &call, const End &end) {
+  char *text = reinterpret_cast<char *>(call.state().scratch);
+  size_t size = 0;
+  // Text is cut at a whole character, so anything this close to the limit may have been cut.
+  if (napi_get_value_string_utf8(env, call[1], text, kScratchBytes, &size) != napi_ok ||
+      size + 4 >= kScratchBytes) {
+    return call.Answer(KFIFO_INVALID);
+  }
+  return call.Answer(kfifo_end_put(end.end, text, size, call.flags()));
+}
+
+napi_value PutMany(napi_env, Call<2> &call, const End &end) {
+  Bytes from;
+  uint32_t stored = 0;
+  if (!call.ReadTypedArray(1, &from)) return call.Answer(KFIFO_INVALID);
+  kfifo_status status = WriteFrom(end, from, [&](const void *data) {
+    return kfifo_end_put_many(end.end, data, from.size, call.flags(), &stored);
+  });
+  return call.Answer(status, stored);
+}
+
+kfifo_status Read(State &state, const End &end, Bytes to, unsigned flags, uint32_t *length) {
+  kfifo_status status = kfifo_end_get(end.end, to.data, to.size, flags, length);
+  if (status == KFIFO_TOO_SMALL) state.results[0] = *length;
+  return status;
+}
+
+napi_value Get(napi_env, Call<2> &call, const End &end) {
+  Bytes to;
+  uint32_t length = 0;
+  if (!call.ReadBytes(1, &to) || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_INVALID);
+  kfifo_status status = Read(call.state(), end, to, call.flags(), &length);
+  return call.Answer(status, length);
+}
+
+bool IsAscii(const uint8_t *bytes, size_t size) {
+  uint64_t bits = 0, word;
+  for (; size >= 8; size -= 8, bytes += 8) {
+    std::memcpy(&word, bytes, 8);
+    bits |= word;
+  }
+  while (size > 0) bits |= bytes[--size];
+  return (bits & 0x8080808080808080u) == 0;
+}
+
+// Reads into the scratch array. With `kText`, a message that is all ASCII comes back as a string.
+template <bool kText>
+napi_value GetShort(napi_env env, Call<1> &call, const End &end) {
+  uint8_t *scratch = call.state().scratch;
+  uint32_t length = 0;
+  kfifo_status status = Read(call.state(), end, {scratch, kScratchBytes}, call.flags(), &length);
+  napi_value text = nullptr;
+  if (kText && status == KFIFO_OK && IsAscii(scratch, length) &&
+      napi_create_string_latin1(env, reinterpret_cast<char *>(scratch), length, &text) == napi_ok) {
+    return text;
+  }
+  return call.Answer(status, length);
+}
+
+napi_value GetMany(napi_env, Call<2> &call, const End &end) {
+  Bytes to;
+  uint32_t count = 0;
+  if (!call.ReadTypedArray(1, &to) || end.Overlaps(to.data, to.size)) {
+    return call.Answer(KFIFO_INVALID);
+  }
+  kfifo_status status = kfifo_end_get_many(end.end, to.data, to.size, call.flags(), &count);
+  return call.Answer(status, count);
+}
+
+napi_value Skip(napi_env, Call<2> &call, const End &end) {
+  uint32_t skipped = 0;
+  kfifo_status status = kfifo_end_skip(end.end, call.Number(1), call.flags(), &skipped);
+  return call.Answer(status, skipped);
+}
+
+napi_value Clear(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(kfifo_end_clear(end.end, call.flags()));
+}
+
+napi_value Finish(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(kfifo_end_finish(end.end));
+}
+
+// Reserve or acquire. The region's offset in the data area goes to the results.
+template <kfifo_status (*Take)(kfifo_end *, uint32_t, unsigned, kfifo_region *)>
+napi_value Hold(napi_env, Call<2> &call, const End &end) {
+  kfifo_region region;
+  kfifo_status status = Take(end.end, call.Number(1), call.flags(), &region);
+  uint8_t *data = static_cast<uint8_t *>(end.memory.start) + end.memory.data_offset;
+  call.state().results[0] =
+      region.count ? static_cast<double>(static_cast<uint8_t *>(region.data[0]) - data) : 0;
+  return call.Answer(status, region.count);
+}
+
+template <kfifo_status (*Settle)(kfifo_end *, uint32_t)>
+napi_value LetGo(napi_env, Call<2> &call, const End &end) {
+  return call.Answer(Settle(end.end, call.Number(1)));
+}
+
+// The waiting calls carry their goal in the flags.
+template <kfifo_status (*Look)(kfifo_end *, kfifo_goal, uint32_t)>
+napi_value Await(napi_env, Call<2> &call, const End &end) {
+  return call.Answer(Look(end.end, static_cast<kfifo_goal>(call.flags() & 1), call.Number(1)));
+}
+
+napi_value Arm(napi_env, Call<2> &call, const End &end) {
+  kfifo_sleep sleep = {};
+  kfifo_status status =
+      kfifo_end_arm(end.end, static_cast<kfifo_goal>(call.flags() & 1), call.Number(1), &sleep);
+  double *results = call.state().results;
+  results[0] = sleep.event;
+  results[1] = static_cast<int32_t>(sleep.expected);
+  results[2] = sleep.limit_ms;
+  return call.Answer(status);
+}
+
+napi_value Mark(napi_env, Call<1> &call, const End &end) {
+  uint32_t mark = 0;
+  kfifo_status status = kfifo_end_mark(end.end, &mark);
+  return call.Answer(status, mark);
+}
+
+napi_value Detach(napi_env, Call<1> &call, const End &end) {
+  kfifo_end_close(end.end);
+  call.state().ends.Remove(call.Number(0) >> 3);
+  return call.Answer(KFIFO_OK);
+}
+
+}  // namespace
+
+void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
+  const struct {
+    const char *name;
+    napi_callback callback;
+  } calls[] = {
+      {"put", OnEnd<2, Put>},
+      {"putText", OnEnd<2, PutText>},
+      {"putMany", OnEnd<2, PutMany>},
+      {"finish", OnEnd<1, Finish>},
+      {"get", OnEnd<2, Get>},
+      {"getShort", OnEnd<1, GetShort<false>>},
+      {"getText", OnEnd<1, GetShort<true>>},
+      {"getMany", OnEnd<2, GetMany>},
+      {"skip", OnEnd<2, Skip>},
+      {"clear", OnEnd<1, Clear>},
+      {"reserve", OnEnd<2, Hold<kfifo_end_reserve>>},
+      {"commit", OnEnd<2, LetGo<kfifo_end_commit>>},
+      {"acquire", OnEnd<2, Hold<kfifo_end_acquire>>},
+      {"release", OnEnd<2, LetGo<kfifo_end_release>>},
+      {"check", OnEnd<2, Await<kfifo_end_check>>},
+      {"spin", OnEnd<2, Await<kfifo_end_spin>>},
+      {"arm", OnEnd<2, Arm>},
+      {"mark", OnEnd<1, Mark>},
+      {"detach", OnEnd<1, Detach>},
+  };
+  for (const auto &call : calls) {
+    napi_value function = nullptr;
+    napi_create_function(env, call.name, NAPI_AUTO_LENGTH, call.callback, state, &function);
+    exports.Set(call.name, function);
+  }
+}
+
+}  // namespace kfifo

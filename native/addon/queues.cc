@@ -1,0 +1,180 @@
+// The calls on a queue.
+#include "options.h"
+#include "queue.h"
+
+namespace kfifo {
+namespace {
+
+using Info = const Napi::CallbackInfo &;
+
+State &StateOf(Info info) {
+  return *static_cast<State *>(info.Data());
+}
+
+double NumberAt(Info info, size_t index) {
+  return info[index].IsNumber() ? info[index].As<Napi::Number>().DoubleValue() : 0;
+}
+
+uint32_t WordAt(Info info, size_t index) {
+  return info[index].IsNumber() ? info[index].As<Napi::Number>().Uint32Value() : 0;
+}
+
+Napi::Value Answer(Info info, int status, double count = 0) {
+  return Napi::Number::New(info.Env(), status == KFIFO_OK ? count : -status);
+}
+
+// Wraps `Body` so that it runs only on a queue that exists.
+template <Napi::Value (*Body)(Info, Queue &)>
+Napi::Value OnQueue(Info info) {
+  std::unique_ptr<Queue> *queue = StateOf(info).queues.Find(WordAt(info, 0));
+  return queue ? Body(info, **queue) : Answer(info, kClosed);
+}
+
+kfifo_status OpenOnly(const kfifo_options *, const kfifo_place *place, kfifo_queue **queue) {
+  return kfifo_queue_open(place, queue);
+}
+
+// (shape, place, notify): the new queue's id.
+template <kfifo_status (*How)(const kfifo_options *, const kfifo_place *, kfifo_queue **)>
+Napi::Value Open(Info info) {
+  Options options(info[0]);
+  Place place(info[1]);
+  if (place.value.memory && !info[2].IsFunction()) return Answer(info, KFIFO_INVALID);
+  kfifo_queue *opened = nullptr;
+  kfifo_status status = How(&options.value, &place.value, &opened);
+  if (status != KFIFO_OK) return Answer(info, status);
+  auto queue = std::make_unique<Queue>(opened);
+  if (place.value.memory) queue->LiveIn(info[1].As<Napi::Object>(), info[2].As<Napi::Function>());
+  return Answer(info, KFIFO_OK, StateOf(info).queues.Add(std::move(queue)));
+}
+
+Napi::Value Unlink(Info info) {
+  Place place(info[0]);
+  return Answer(info, kfifo_queue_unlink(&place.value));
+}
+
+Napi::Value BytesNeeded(Info info) {
+  Options options(info[0]);
+  uint64_t bytes = 0;
+  kfifo_status status = kfifo_queue_bytes_needed(&options.value, &bytes);
+  return Answer(info, status, static_cast<double>(bytes));
+}
+
+// How far past a 128-byte boundary a place's memory starts.
+Napi::Value Misalignment(Info info) {
+  Place place(info[0]);
+  auto address = reinterpret_cast<uintptr_t>(place.value.memory);
+  return Answer(info, KFIFO_OK, static_cast<double>(address % 128));
+}
+
+Napi::Value DefaultDirectory(Info info) {
+  char path[KFIFO_PATH_MAX];
+  kfifo_status status = kfifo_default_directory(path, sizeof path);
+  return status == KFIFO_OK ? Napi::String::New(info.Env(), path) : Answer(info, status);
+}
+
+Napi::Value LastError(Info info) {
+  return Napi::String::New(info.Env(), kfifo_last_error());
+}
+
+Napi::Value Describe(Info info, Queue &queue) {
+  Napi::Object shape = ShapeOf(info.Env(), *kfifo_queue_options(queue.get()));
+  shape.Set("dataOffset", static_cast<double>(kfifo_queue_memory(queue.get()).data_offset));
+  return shape;
+}
+
+Napi::Value Expose(Info info, Queue &queue) {
+  return queue.Expose(info.Env());
+}
+
+template <kfifo_status (*Look)(kfifo_queue *, kfifo_stats *)>
+Napi::Value Measure(Info info, Queue &queue) {
+  kfifo_stats stats = {};
+  kfifo_status status = Look(queue.get(), &stats);
+  const uint64_t numbers[] = {stats.length,  stats.available, stats.full,   stats.ended,
+                              stats.dropped, stats.writers,   stats.readers};
+  double *result = StateOf(info).results;
+  for (uint64_t number : numbers) *result++ = static_cast<double>(number);
+  return Answer(info, status);
+}
+
+Napi::Value Reset(Info info, Queue &queue) {
+  return Answer(info, kfifo_queue_reset(queue.get()));
+}
+
+Napi::Value Attach(Info info, Queue &queue) {
+  End end = {nullptr, &queue, kfifo_queue_memory(queue.get())};
+  kfifo_side side = WordAt(info, 1) ? KFIFO_READER : KFIFO_WRITER;
+  kfifo_status status = kfifo_queue_attach(queue.get(), side, &end.end);
+  return Answer(info, status, end ? StateOf(info).ends.Add(end) : 0);
+}
+
+Napi::Value Close(Info info, Queue &queue) {
+  State &state = StateOf(info);
+  for (uint32_t id = 0; id < state.ends.Size(); id++) {
+    const End *end = state.ends.Find(id);
+    if (end && end->queue == &queue) state.ends.Remove(id);
+  }
+  state.queues.Remove(WordAt(info, 0));
+  return Answer(info, KFIFO_OK);
+}
+
+uint32_t EventAt(Info info) {
+  return WordAt(info, 1) % kEventCount;
+}
+
+Napi::Value Rouse(Info info, Queue &queue) {
+  kfifo_queue_rouse(queue.get(), EventAt(info));
+  return Answer(info, KFIFO_OK);
+}
+
+// (id, event, expected, milliseconds)
+Napi::Value Sleep(Info info, Queue &queue) {
+  double ms = NumberAt(info, 3);
+  uint64_t ns = ms > 0 && ms < 1e6 ? static_cast<uint64_t>(ms * 1e6) : 0;
+  kfifo_queue_sleep(queue.get(), EventAt(info), WordAt(info, 2), ns);
+  return Answer(info, KFIFO_OK);
+}
+
+// (id, event, expected): 1 if a wake will be reported with the ticket `id * 4 + event`, 0 if it
+// has happened already.
+Napi::Value Watch(Info info, Queue &queue) {
+  uintptr_t ticket = uintptr_t{WordAt(info, 0)} * kEventCount + EventAt(info);
+  napi_threadsafe_function on_wake = StateOf(info).on_wake;
+  Watcher *watcher = on_wake ? queue.WatcherFor(EventAt(info), on_wake, ticket) : nullptr;
+  if (!watcher) return Answer(info, KFIFO_SYSTEM);
+  return Answer(info, KFIFO_OK, watcher->Watch(WordAt(info, 2)));
+}
+
+}  // namespace
+
+void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
+  const struct {
+    const char *name;
+    Napi::Value (*callback)(Info);
+  } calls[] = {
+      {"create", Open<kfifo_queue_create>},
+      {"open", Open<OpenOnly>},
+      {"openOrCreate", Open<kfifo_queue_open_or_create>},
+      {"unlink", Unlink},
+      {"bytesNeeded", BytesNeeded},
+      {"misalignment", Misalignment},
+      {"defaultDirectory", DefaultDirectory},
+      {"lastError", LastError},
+      {"describe", OnQueue<Describe>},
+      {"expose", OnQueue<Expose>},
+      {"level", OnQueue<Measure<kfifo_queue_level>>},
+      {"stats", OnQueue<Measure<kfifo_queue_stats>>},
+      {"reset", OnQueue<Reset>},
+      {"attach", OnQueue<Attach>},
+      {"close", OnQueue<Close>},
+      {"rouse", OnQueue<Rouse>},
+      {"sleep", OnQueue<Sleep>},
+      {"watch", OnQueue<Watch>},
+  };
+  for (const auto &call : calls) {
+    exports.Set(call.name, Napi::Function::New(env, call.callback, call.name, state));
+  }
+}
+
+}  // namespace kfifo

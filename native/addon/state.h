@@ -1,0 +1,84 @@
+// What the addon keeps for each thread that loads it. JavaScript names queues and ends by ids into
+// these tables and never sees a pointer.
+#ifndef KFIFO_ADDON_STATE_H
+#define KFIFO_ADDON_STATE_H
+
+#include <napi.h>
+
+#include <memory>
+#include <vector>
+
+#include "../queue/host.h"
+
+namespace kfifo {
+
+// Calls answer a count, or a negated status. This one is for an id that names nothing.
+constexpr int kClosed = 64;
+
+constexpr size_t kScratchBytes = 64 * 1024;
+constexpr size_t kResultCount = 8;
+constexpr uint32_t kEventCount = 4;
+
+// Ids are reused, and 0 is never one.
+template <typename T>
+class Table {
+ public:
+  Table() : items_(1) {}
+
+  uint32_t Add(T item) {
+    if (free_.empty()) {
+      free_.push_back(Size());
+      items_.emplace_back();
+    }
+    uint32_t id = free_.back();
+    free_.pop_back();
+    items_[id] = std::move(item);
+    return id;
+  }
+
+  T *Find(uint32_t id) { return id < items_.size() && items_[id] ? &items_[id] : nullptr; }
+
+  void Remove(uint32_t id) {
+    items_[id] = T();
+    free_.push_back(id);
+  }
+
+  uint32_t Size() const { return static_cast<uint32_t>(items_.size()); }
+
+ private:
+  std::vector<T> items_;
+  std::vector<uint32_t> free_;
+};
+
+class Queue;
+
+struct End {
+  kfifo_end *end = nullptr;
+  Queue *queue = nullptr;
+  kfifo_memory memory = {};
+
+  explicit operator bool() const { return end != nullptr; }
+
+  bool Overlaps(const void *data, size_t size) const {
+    auto start = reinterpret_cast<uintptr_t>(memory.start), at = reinterpret_cast<uintptr_t>(data);
+    return at < start + memory.size && start < at + size;
+  }
+};
+
+struct State {
+  Table<std::unique_ptr<Queue>> queues;
+  Table<End> ends;
+  // Two arrays that JavaScript reads after a call: short messages, and further numbers.
+  uint8_t *scratch = nullptr;
+  double *results = nullptr;
+  std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
+  // Carries a watcher's wake-up to this thread's event loop.
+  napi_threadsafe_function on_wake = nullptr;
+};
+
+void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state);
+void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state);
+
+}  // namespace kfifo
+
+#endif
