@@ -52,7 +52,8 @@ if(CMAKE_JS_VERSION)
   # cmake-js lists the Node-API headers and node-addon-api's directory in CMAKE_JS_INC.
   target_include_directories(kfifo_addon SYSTEM PRIVATE ${CMAKE_JS_INC})
   # The same as in binding.gyp.
-  target_compile_definitions(kfifo_addon PRIVATE NAPI_VERSION=8 NAPI_DISABLE_CPP_EXCEPTIONS)
+  target_compile_definitions(kfifo_addon PRIVATE
+    NAPI_VERSION=8 NAPI_DISABLE_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
   target_link_libraries(kfifo_addon PRIVATE kfifo ${CMAKE_JS_LIB})
   if(APPLE)
     target_link_options(kfifo_addon PRIVATE -undefined dynamic_lookup)
@@ -70,6 +71,10 @@ if(KFIFO_TESTS)
     get_filename_component(topic ${source} NAME_WE)
     add_executable(test_${topic} ${source})
     target_link_libraries(test_${topic} PRIVATE kfifo)
+    if(MINGW)
+      # So that a test runs without the compiler's DLLs on the path.
+      target_link_options(test_${topic} PRIVATE -static)
+    endif()
     add_test(NAME ${topic} COMMAND test_${topic})
     set_tests_properties(${topic} PROPERTIES TIMEOUT 60)
   endforeach()
