@@ -1,6 +1,6 @@
 // Brings build/ up to date, compiling only what changed and printing only warnings and errors.
 import { spawnSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const nodeGyp = createRequire(import.meta.url).resolve('node-gyp/bin/node-gyp.js');
@@ -8,7 +8,9 @@ const nodeGyp = createRequire(import.meta.url).resolve('node-gyp/bin/node-gyp.js
 /** @param {string} path */
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-const configured = modified('build/Makefile') > modified('binding.gyp');
+// binding.gyp lists the sources at configure time; adding or removing one touches its directory.
+const inputs = ['binding.gyp', ...readdirSync('native').map((name) => `native/${name}`)];
+const configured = modified('build/Makefile') > Math.max(...inputs.map(modified));
 const steps = configured ? ['build'] : ['configure', 'build'];
 const { status, stdout } = spawnSync(
   process.execPath,
