@@ -1,0 +1,173 @@
+import { checkBytes, checkChoice, isBytes } from './arguments.js';
+import { failure, invalid, reasonOf, show, type KfifoError } from './errors.js';
+import { builtin } from './host.js';
+import { decodeText } from './text.js';
+
+/** Turns values into bytes and back. `decode` may keep the bytes that it gets. */
+export interface Codec<T> {
+  encode(value: T): Uint8Array;
+  decode(bytes: Uint8Array): T;
+}
+
+export type CodecName = 'bytes' | 'utf8' | 'json' | 'v8';
+
+/** The `codec` option. Given `T`, the codecs that can carry it. */
+export type CodecOption<T = unknown> =
+  | Codec<T>
+  | 'json'
+  | 'v8'
+  | (string extends T ? 'utf8' : never)
+  | (Uint8Array extends T ? 'bytes' : never);
+
+/** The values that a codec carries. */
+export type Message<C> = C extends 'bytes'
+  ? Uint8Array
+  : C extends 'utf8'
+    ? string
+    : C extends Codec<infer T>
+      ? T
+      : unknown;
+
+/** The values of a queue of `T` that is opened with the codec `C`. */
+export type Opened<T, C> = C extends undefined | 'json' | 'v8' ? T : Message<C>;
+
+/** What goes to an engine: bytes, or well-formed text that it encodes as UTF-8. */
+export type Payload = Uint8Array | string;
+
+/** A codec as the ends use it. Its calls throw nothing but KfifoError. */
+export interface Coding<T> {
+  /** The name in the queue's header. */
+  readonly format: CodecName | 'custom';
+  encode(value: T): Payload;
+  /** `bytes` stay the caller's unless `owned`. */
+  decode(bytes: Uint8Array, owned: boolean): T;
+  /** On codecs of text: decodes what the engine has made a string already. */
+  readonly parse?: (text: string) => T;
+}
+
+function cannotEncode(format: string, why: string, details?: { cause: unknown }): KfifoError {
+  return failure('CODEC', `the ${format} codec cannot encode the value: ${why}`, details);
+}
+
+function cannotDecode(format: string, cause: unknown, bytes: Uint8Array): KfifoError {
+  const message = `the ${format} codec cannot decode a ${bytes.length}-byte message (see the error's bytes): ${reasonOf(cause)}`;
+  return failure('CODEC', message, { cause, bytes });
+}
+
+function guardEncode<T, R>(format: string, encode: (value: T) => R, value: T): R {
+  try {
+    return encode(value);
+  } catch (cause) {
+    throw cannotEncode(format, reasonOf(cause), { cause });
+  }
+}
+
+function guardDecode<T>(
+  format: string,
+  decode: (bytes: Uint8Array) => T,
+  bytes: Uint8Array,
+  owned: boolean,
+): T {
+  try {
+    return decode(bytes);
+  } catch (cause) {
+    throw cannotDecode(format, cause, owned ? bytes : bytes.slice());
+  }
+}
+
+const bytes: Coding<Uint8Array> = {
+  format: 'bytes',
+  encode: (value) => checkBytes('a message', value),
+  decode: (message, owned) => (owned ? message : message.slice()),
+};
+
+const utf8: Coding<string> = {
+  format: 'utf8',
+  encode(value) {
+    if (typeof value !== 'string') throw invalid('a message', 'a string', value);
+    if (value.isWellFormed()) return value;
+    throw cannotEncode(
+      'utf8',
+      `it has half a surrogate pair, which UTF-8 cannot carry; use toWellFormed(), or the 'json' codec`,
+    );
+  },
+  decode: (message, owned) => guardDecode('utf8', decodeText, message, owned),
+  parse: (text) => text,
+};
+
+const parseJson = (message: Uint8Array): unknown => JSON.parse(decodeText(message));
+
+const json: Coding<unknown> = {
+  format: 'json',
+  encode(value) {
+    const text = guardEncode<unknown, string | undefined>('json', JSON.stringify, value);
+    if (text !== undefined) return text;
+    throw cannotEncode('json', `${show(value)} has no JSON form`);
+  },
+  decode: (message, owned) => guardDecode('json', parseJson, message, owned),
+  parse(text) {
+    try {
+      return JSON.parse(text) as unknown;
+    } catch (cause) {
+      throw cannotDecode('json', cause, new TextEncoder().encode(text));
+    }
+  },
+};
+
+/** The decoder gets bytes of its own, as its result may be a view of them. */
+function fromCodec<T>(format: 'v8' | 'custom', codec: Codec<T>): Coding<T> {
+  const encode = (value: T): Uint8Array => {
+    const message: unknown = codec.encode(value);
+    return checkBytes(isBytes(message) ? 'the encoded message' : 'what encode returns', message);
+  };
+  const decode = (message: Uint8Array): T => codec.decode(message);
+  return {
+    format,
+    encode: (value) => guardEncode(format, encode, value),
+    decode: (message, owned) =>
+      guardDecode(format, decode, owned ? message : message.slice(), true),
+  };
+}
+
+function v8(): Coding<unknown> {
+  const { serialize, deserialize } = builtin('v8', `the 'v8' codec`);
+  return fromCodec<unknown>('v8', {
+    encode(value) {
+      if (value === undefined)
+        throw new Error('a reader would take undefined for "no message"; send null');
+      return serialize(value);
+    },
+    decode: deserialize,
+  });
+}
+
+const CODEC_NAMES = ['bytes', 'utf8', 'json', 'v8'] as const;
+
+export function checkCodec(option: unknown = 'bytes'): Coding<unknown> {
+  if (typeof option === 'object' && option !== null) {
+    const codec = option as Codec<unknown>;
+    if (typeof codec.encode === 'function' && typeof codec.decode === 'function')
+      return fromCodec('custom', codec);
+    throw failure('INVALID_ARGUMENT', 'a codec object must have the functions encode and decode');
+  }
+  const name = checkChoice('codec', option, CODEC_NAMES);
+  return name === 'v8' ? v8() : ({ bytes, utf8, json }[name] as Coding<unknown>);
+}
+
+/** The coding for a queue whose header says `format`, given the codec that the opener asked for. */
+export function codingFor(format: string, asked: Coding<unknown> | undefined): Coding<unknown> {
+  const named = (CODEC_NAMES as readonly string[]).includes(format);
+  if (!asked) {
+    if (named) return checkCodec(format);
+    throw failure(
+      'INVALID_ARGUMENT',
+      `the queue has a ${show(format)} codec; pass that codec to open, or codec: 'bytes'`,
+    );
+  }
+  if (asked.format === format || asked.format === 'bytes' || (asked.format === 'custom' && !named))
+    return asked;
+  throw failure(
+    'MISMATCH',
+    `the queue has the ${show(format)} codec, not '${asked.format}'; leave the option out`,
+  );
+}

@@ -1,0 +1,101 @@
+import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
+import { Flag, Status } from '../engine.js';
+import { failure } from '../errors.js';
+import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
+import type { Attachment } from './end.js';
+import { InPlace } from './in-place.js';
+import { Reader } from './reader.js';
+
+/** The reader of a Fifo. */
+export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
+  /** @internal */
+  private readonly layout: ElementLayout;
+  /** @internal */
+  private readonly inPlace: InPlace<ElementArray<T>>;
+  /** @internal */
+  private one: ElementBuffer | undefined = undefined;
+
+  /** @internal */
+  constructor(attachment: Attachment, layout: ElementLayout) {
+    super(attachment);
+    this.layout = layout;
+    this.inPlace = new InPlace(this.queue, this.core, arrayOf(layout));
+  }
+
+  /** The next element, left in the queue. */
+  peek(): Element<T> | undefined {
+    return this.take(Flag.Peek);
+  }
+
+  /** Fills `into` from its start with as many elements as wait and fit, and returns how many. */
+  getMany(into: ElementArray<T> | Element<T>[]): number {
+    return this.takeMany(into, Flag.None);
+  }
+
+  /** As `getMany`, but the elements stay in the queue. */
+  peekMany(into: ElementArray<T> | Element<T>[]): number {
+    return this.takeMany(into, Flag.Peek);
+  }
+
+  /** Views of up to `max` waiting elements, left in the ring. */
+  acquire(max = Infinity): ElementArray<T>[] {
+    return this.inPlace.acquire(this, max);
+  }
+
+  /** Consumes the first `count` acquired elements (default: all). The rest stay in the queue. */
+  release(count?: number): void {
+    this.inPlace.release(this, count);
+  }
+
+  /** @internal */
+  protected take(flags: Flag): Element<T> | undefined {
+    const { bytes, view } = (this.one ??= new ElementBuffer(this.layout.size));
+    this.begin();
+    const answer = this.core.get(bytes, flags);
+    if (answer < 0) return this.miss(answer);
+    this.outcome = Status.Ok;
+    return this.layout.read(view, 0) as Element<T>;
+  }
+
+  /** @internal Reads the elements where they lie, and publishes once. */
+  protected override visitAll(visit: (value: Element<T>) => void, max: number): number {
+    const data = this.queue.memory()?.data;
+    if (!data) return super.visitAll(visit, max);
+    const total = this.check(this.core.acquire(max, Flag.None));
+    const view = new DataView(data.buffer, data.byteOffset, data.length);
+    const { size, read } = this.layout;
+    let count = 0;
+    this.draining = () => this.core.release(count);
+    try {
+      for (let at = this.core.detail(); count < total && !this.isClosed; at += size) {
+        if (at === data.length) at = 0;
+        count++;
+        visit(read(view, at) as Element<T>);
+      }
+    } finally {
+      this.draining = undefined;
+      this.core.release(count);
+    }
+    return count;
+  }
+
+  private takeMany(into: unknown, flags: Flag): number {
+    if (Array.isArray(into)) return this.takeValues(into, flags);
+    const cells = checkElementArray('the array to read into', into, this.layout);
+    this.begin();
+    return this.check(this.core.getMany(cells, flags));
+  }
+
+  private takeValues(into: unknown[], flags: Flag): number {
+    if (!Object.isExtensible(into))
+      throw failure('INVALID_ARGUMENT', 'the array to read into is frozen or sealed; use another');
+    const { size, read } = this.layout;
+    const { bytes, view } = new ElementBuffer(
+      Math.min(into.length, this.queue.shape.capacity) * size,
+    );
+    this.begin();
+    const count = this.check(this.core.getMany(bytes, flags));
+    for (let index = 0; index < count; index++) into[index] = read(view, index * size);
+    return count;
+  }
+}

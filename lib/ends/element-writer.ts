@@ -1,0 +1,77 @@
+import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
+import { Flag } from '../engine.js';
+import { Limit } from '../layout.js';
+import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
+import type { Attachment } from './end.js';
+import { InPlace } from './in-place.js';
+import { Writer } from './writer.js';
+
+/** The writer of a Fifo. */
+export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
+  /** @internal */
+  protected readonly limit: number;
+  /** @internal */
+  private readonly layout: ElementLayout;
+  /** @internal */
+  private readonly inPlace: InPlace<ElementArray<T>>;
+  /** @internal Undefined while in use: a struct's getter may itself write to this end. */
+  private spare: ElementBuffer | undefined = undefined;
+
+  /** @internal */
+  constructor(attachment: Attachment, layout: ElementLayout) {
+    super(attachment);
+    this.layout = layout;
+    this.limit = layout.size;
+    this.inPlace = new InPlace(this.queue, this.core, arrayOf(layout));
+  }
+
+  /** Stores as many elements as fit, at once, and returns how many. One bad value stores none. */
+  putMany(values: ElementArray<T> | readonly Element<T>[]): number {
+    const elements = Array.isArray(values)
+      ? this.pack(values)
+      : checkElementArray('values', values, this.layout);
+    return this.check(
+      this.admit() || this.core.putMany(withinLimit(elements, this.layout.size), Flag.None),
+    );
+  }
+
+  /** Views of the ring for up to `count` elements. */
+  reserve(count: number): ElementArray<T>[] {
+    return this.inPlace.reserve(this, count);
+  }
+
+  /** Publishes the first `count` reserved elements. 0 gives the reservation up. */
+  commit(count: number): void {
+    this.inPlace.commit(this, count);
+  }
+
+  /** @internal */
+  protected encode(value: Element<T>): Uint8Array {
+    const buffer = this.spare ?? new ElementBuffer(this.layout.size);
+    this.spare = undefined;
+    this.layout.write(buffer.view, 0, value, 'an element');
+    this.spare = buffer;
+    return buffer.bytes;
+  }
+
+  private pack(values: readonly unknown[]): Uint8Array {
+    const { size, write } = this.layout;
+    const count = values.length;
+    const kept = Math.min(count, this.queue.shape.capacity);
+    // Values that cannot fit are checked all the same, in one extra place at the end.
+    const { bytes, view } = new ElementBuffer(Math.min(count, kept + 1) * size);
+    for (let index = 0; index < count; index++)
+      write(view, Math.min(index, kept) * size, values[index], 'an element');
+    return bytes.subarray(0, kept * size);
+  }
+}
+
+/** No ring holds more than this, and the engines count bytes in 32 bits. */
+function withinLimit(elements: ArrayBufferView, size: number): ArrayBufferView {
+  if (elements.byteLength <= Limit.DataBytes) return elements;
+  return new Uint8Array(
+    elements.buffer,
+    elements.byteOffset,
+    Limit.DataBytes - (Limit.DataBytes % size),
+  );
+}

@@ -1,0 +1,62 @@
+import { Flag } from '../engine.js';
+import { readLength } from '../layout.js';
+import { corrupt } from './failures.js';
+import { InPlace } from './in-place.js';
+import { PeekingReader } from './message-reader.js';
+
+/** The reader of a RecordFifo. */
+export class RecordReader<T> extends PeekingReader<T> {
+  /** @internal */
+  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+
+  /** Views of the next record's bytes, left in the ring. An empty record has none either. */
+  acquire(max = Infinity): Uint8Array[] {
+    return this.inPlace.acquire(this, max);
+  }
+
+  /** Consumes the acquired record. With 0, it stays in the queue. */
+  release(count?: number): void {
+    this.inPlace.release(this, count);
+  }
+
+  /** @internal Walks the records where they lie, and publishes once. */
+  protected override visitAll(visit: (value: T) => void, max: number): number {
+    const data = this.queue.memory()?.data;
+    if (!data) return super.visitAll(visit, max);
+    const size = this.check(this.core.acquire(0, Flag.Framed));
+    const start = this.core.detail();
+    const { buffer, byteOffset, length: capacity } = data;
+    const { lengthBytes } = this.queue.shape;
+    const { coding } = this;
+    const lends = coding.format === 'bytes';
+    const mask = capacity - 1;
+    let used = 0;
+    let count = 0;
+    this.draining = () => this.core.release(used);
+    try {
+      while (used < size && count < max && !this.isClosed) {
+        const length = readLength(data, start + used, lengthBytes, mask);
+        if (lengthBytes + length > size - used) throw corrupt();
+        const at = (start + used + lengthBytes) & mask;
+        const wraps = at + length > capacity;
+        const bytes = wraps
+          ? unwrap(data, at, length)
+          : new Uint8Array(buffer, byteOffset + at, length);
+        used += lengthBytes + length;
+        count++;
+        visit(lends ? (bytes as T) : coding.decode(bytes, wraps));
+      }
+    } finally {
+      this.draining = undefined;
+      this.core.release(used);
+    }
+    return count;
+  }
+}
+
+function unwrap(data: Uint8Array, at: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  bytes.set(data.subarray(at));
+  bytes.set(data.subarray(0, at + length - data.length), data.length - at);
+  return bytes;
+}

@@ -1,0 +1,238 @@
+import { checkCount } from '../arguments.js';
+import type { Payload } from '../codecs.js';
+import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';
+import { Limit } from '../layout.js';
+import { encodeText } from '../text.js';
+import {
+  FOREVER,
+  checkSyncWait,
+  checkWait,
+  deadlineAfter,
+  timeLeft,
+  timedOut,
+  type SyncWaitOptions,
+  type WaitOptions,
+} from '../waiting/options.js';
+import { pacedDone, pacedFailure } from '../waiting/pacer.js';
+import { NOT_YET, type Job } from '../waiting/waits.js';
+import { End } from './end.js';
+
+export type OfferResult = 'ok' | 'full' | 'busy' | 'ended';
+
+/** The writing end of any queue. */
+export abstract class Writer<T> extends End {
+  /** @internal `end()` has been called, and waits behind pending sends. */
+  protected ending = false;
+  /** @internal Elements or bytes that `reserve` has handed out. */
+  reserved = 0;
+
+  /** @internal Checks a value and makes it a payload, which is valid until the next call. */
+  protected abstract encode(value: T): Payload;
+
+  /** @internal The largest payload. */
+  protected abstract readonly limit: number;
+
+  /** Stores a value if there is room now. False: it was not stored. */
+  put(value: T): boolean {
+    const payload = this.encode(value);
+    const status = this.store(payload, Flag.None);
+    return status === Status.Ok || this.refuse(status, payload);
+  }
+
+  /** As `put`, but it waits for no lock, and tells why a value was not stored. */
+  offer(value: T): OfferResult {
+    const payload = this.encode(value);
+    const status = this.store(payload, Flag.NoWait);
+    if (status === Status.Ok) return 'ok';
+    if (status === Status.Ended) return 'ended';
+    this.refuse(status, payload);
+    return status === Status.Full ? 'full' : 'busy';
+  }
+
+  /** Stores a value once there is room. Overlapping sends keep their call order. */
+  send(value: T, wait?: WaitOptions): Promise<void> {
+    try {
+      const patience = checkWait(wait);
+      const payload = this.encode(value);
+      const status = this.waits.queued.first
+        ? this.turnAway(payload)
+        : this.write(payload, Flag.NoWait);
+      if (status === Status.Ok) return pacedDone();
+      this.refuse(status, payload);
+      // The caller may reuse its array while this send waits.
+      return this.waits.submit(
+        this.sendJob(typeof payload === 'string' ? encodeText(payload) : new Uint8Array(payload)),
+        patience,
+      );
+    } catch (error) {
+      return pacedFailure(error);
+    }
+  }
+
+  /** As `send`, but it blocks the thread. */
+  sendSync(value: T, wait?: SyncWaitOptions): void {
+    const timeout = checkSyncWait(wait);
+    const payload = this.encode(value);
+    const status = this.store(payload, Flag.NoWait);
+    if (status === Status.Ok) return;
+    this.refuse(status, payload);
+    this.sendBlocking(typeof payload === 'string' ? encodeText(payload) : payload, timeout);
+  }
+
+  /** Waits for room for `count` elements, or for a message of `count` bytes. */
+  ready(count = 1, wait?: WaitOptions): Promise<void> {
+    try {
+      const job = this.readyJob(this.checkRoom(count), (met) => this.checkNotEnded(met));
+      return this.waits.submit(job, checkWait(wait));
+    } catch (error) {
+      return pacedFailure(error);
+    }
+  }
+
+  /** As `ready`, but it blocks the thread. */
+  readySync(count = 1, wait?: SyncWaitOptions): void {
+    const timeout = checkSyncWait(wait);
+    const amount = this.checkRoom(count);
+    const deadline = deadlineAfter(timeout);
+    this.waits.blockForQueued(timeout, deadline);
+    this.checkNotEnded(this.waits.block(Goal.Ready, amount, timeout, deadline));
+  }
+
+  /** Waits until all that was written, or sent, before this call has been read. */
+  flush(wait?: WaitOptions): Promise<void> {
+    try {
+      const patience = checkWait(wait);
+      this.checkOpen();
+      return this.waits.submit(this.flushJob(), patience);
+    } catch (error) {
+      return pacedFailure(error);
+    }
+  }
+
+  /** As `flush`, but it blocks the thread. */
+  flushSync(wait?: SyncWaitOptions): void {
+    const timeout = checkSyncWait(wait);
+    const deadline = deadlineAfter(timeout);
+    this.waits.blockForQueued(timeout, deadline);
+    this.waits.block(Goal.Flushed, this.check(this.core.mark()), timeout, deadline);
+  }
+
+  /** Ends the stream for every writer, once this end's pending sends are done. */
+  end(): void {
+    this.checkOpen();
+    if (this.reserved > 0) throw this.failure(Status.Invalid);
+    if (this.ending) return;
+    if (this.waits.catchUp()) return this.finish();
+    this.ending = true;
+    // If the sends ahead are rejected, this job is too; the stream must end all the same.
+    const job = { goal: Goal.Ready, amount: 0, holdsLine: true, attempt: () => this.finish() };
+    this.waits.submit(job, FOREVER).catch(() => this.ending && this.finish());
+  }
+
+  /** @internal */
+  onReset(): void {
+    this.reserved = 0;
+  }
+
+  /** @internal */
+  protected onClosing(): void {
+    if (this.ending) this.finish();
+  }
+
+  /** @internal Status.Ok if a new write may go ahead now; it must not overtake a pending send. */
+  admit(): Answer {
+    if (!this.waits.queued.first && !this.ending) return Status.Ok;
+    return this.waits.catchUp() && !this.ending
+      ? Status.Ok
+      : this.ending
+        ? Status.Ended
+        : Status.Full;
+  }
+
+  /** @internal A count passes, and "no room" is 0. Any other status throws. */
+  check(answer: Answer, amount = 0): number {
+    if (answer >= 0) return answer;
+    if (answer === Status.Full || answer === Status.Busy) return 0;
+    throw this.failure(answer, amount);
+  }
+
+  private finish(): void {
+    this.ending = false;
+    this.core.finish();
+  }
+
+  private write(payload: Payload, flags: Flag): Answer {
+    if (this.ending) return Status.Ended;
+    if (typeof payload !== 'string') return this.core.put(payload, flags);
+    if (payload.length < Limit.ScratchBytes / 4) return this.core.putText(payload, flags);
+    return this.core.put(encodeText(payload), flags);
+  }
+
+  private store(payload: Payload, flags: Flag): Answer {
+    return this.waits.catchUp() ? this.write(payload, flags) : this.turnAway(payload);
+  }
+
+  /** The status of a write that has pending sends ahead of it. */
+  private turnAway(payload: Payload): Answer {
+    if (this.ending) return Status.Ended;
+    return sizeOf(payload) > this.limit ? Status.TooLarge : Status.Full;
+  }
+
+  private refuse(status: Answer, payload: Payload): false {
+    if (status === Status.Full || status === Status.Busy) return false;
+    throw this.failure(status, sizeOf(payload));
+  }
+
+  private checkNotEnded(open: boolean): void {
+    if (!open) throw this.failure(Status.Ended);
+  }
+
+  private checkRoom(count: number): number {
+    const amount = checkCount('count', count);
+    this.checkOpen();
+    this.checkNotEnded(!this.ending);
+    return amount;
+  }
+
+  private roomFor(message: Uint8Array): number {
+    return this.queue.shape.kind === Kind.Elements ? 1 : message.length;
+  }
+
+  private trySend(message: Uint8Array): boolean {
+    const status = this.core.put(message, Flag.NoWait);
+    return status === Status.Ok || this.refuse(status, message);
+  }
+
+  private sendJob(message: Uint8Array): Job<void> {
+    const attempt = (): void | typeof NOT_YET => (this.trySend(message) ? undefined : NOT_YET);
+    return { goal: Goal.Ready, amount: this.roomFor(message), holdsLine: true, attempt };
+  }
+
+  private sendBlocking(message: Uint8Array, timeout: number): void {
+    const deadline = deadlineAfter(timeout);
+    this.waits.blockForQueued(timeout, deadline);
+    for (;;) {
+      this.waits.block(Goal.Ready, this.roomFor(message), timeout, deadline);
+      if (this.trySend(message)) return;
+      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
+    }
+  }
+
+  private flushJob(): Job<void> {
+    const job: Job<void> = {
+      goal: Goal.Flushed,
+      amount: -1,
+      holdsLine: false,
+      attempt: () => {
+        if (job.amount < 0) job.amount = this.check(this.core.mark());
+        const status = this.core.check(Goal.Flushed, job.amount);
+        return status === Status.Pending ? NOT_YET : void this.check(status);
+      },
+    };
+    return job;
+  }
+}
+
+function sizeOf(payload: Payload): number {
+  return (typeof payload === 'string' ? encodeText(payload) : payload).length;
+}

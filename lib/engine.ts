@@ -1,0 +1,154 @@
+/** What the facade needs from an engine. The addon is one engine, and lib/pure is the other. */
+import type { QueueEvent } from './layout.js';
+import type { Sleeper } from './waiting/sleeper.js';
+
+/** kfifo_status, negated, so that a call can answer a count or a status in one number. */
+export const enum Status {
+  Ok = 0,
+  Empty = -1,
+  Full = -2,
+  Busy = -3,
+  Ended = -4,
+  Invalid = -5,
+  TooLarge = -6,
+  TooSmall = -7,
+  Corrupt = -8,
+  EndTaken = -9,
+  /** From the steps of a wait: not yet. */
+  Pending = -10,
+  PeerDied = -11,
+  Exists = -12,
+  NotFound = -13,
+  Mismatch = -14,
+  NoSpace = -15,
+  Unsupported = -16,
+  Denied = -17,
+  System = -18,
+  Closed = -64,
+}
+
+/** A count if it is not negative, else a status. */
+export type Answer = number;
+
+export const enum Flag {
+  None = 0,
+  Peek = 1,
+  NoWait = 2,
+  /** `acquire` takes every waiting record with its length field, and `release` counts bytes. */
+  Framed = 4,
+}
+
+export const enum Goal {
+  Ready,
+  Flushed,
+}
+
+export const enum Side {
+  Writer,
+  Reader,
+}
+
+export const enum Kind {
+  Elements = 1,
+  Records = 2,
+}
+
+/** struct kfifo_options. */
+export interface Shape {
+  kind: Kind;
+  /** 0: whatever fits the memory. */
+  capacity: number;
+  elementSize: number;
+  lengthBytes: number;
+  format: string;
+}
+
+/** struct kfifo_place. */
+export interface Place {
+  name?: string;
+  directory?: string;
+  mode?: number;
+  owner?: number | 'any';
+  memory?: Uint8Array;
+}
+
+export interface Level {
+  length: number;
+  available: number;
+  full: boolean;
+  ended: boolean;
+  dropped: number;
+}
+
+export interface Engine {
+  create(shape: Shape, place: Place): QueueCore;
+  open(place: Place): QueueCore;
+  openOrCreate(shape: Shape, place: Place): QueueCore;
+  unlink(place: Place): boolean;
+  bytesNeeded(shape: Shape): number;
+}
+
+/** A queue's memory, as JavaScript sees it. */
+export interface Memory {
+  header: Int32Array;
+  data: Uint8Array;
+}
+
+/** An open queue. Nothing is called after `close`. */
+export interface QueueCore {
+  readonly shape: Shape;
+  readonly sleeper: Sleeper;
+  /** Undefined where the runtime cannot show native memory. */
+  memory(): Memory | undefined;
+  /** Where others can open the queue. */
+  share(): Place;
+  level(): Level;
+  countEnds(): { writers: number; readers: number };
+  attach(side: Side): EndCore;
+  /** Wakes an event's sleepers. */
+  rouse(event: QueueEvent): void;
+  reset(): void;
+  close(): void;
+}
+
+/** What `arm` asks its caller to sleep on. */
+export interface Sleep {
+  event: QueueEvent;
+  expected: number;
+  limitMs: number;
+}
+
+/** The kfifo_end_ calls of the C library. After `close`, each answers Status.Closed. */
+export interface EndCore {
+  /** Where `getShort` and `getText` leave a message. One serves the whole thread. */
+  readonly scratch: Uint8Array;
+
+  put(message: Uint8Array, flags: Flag): Answer;
+  /** For text of fewer characters than a quarter of the scratch array. */
+  putText(text: string, flags: Flag): Answer;
+  putMany(from: ArrayBufferView, flags: Flag): Answer;
+  finish(): Answer;
+
+  get(into: Uint8Array, flags: Flag): Answer;
+  getShort(flags: Flag): Answer;
+  /** As `getShort`, but it may answer the decoded text itself. */
+  getText(flags: Flag): Answer | string;
+  getMany(into: ArrayBufferView, flags: Flag): Answer;
+  skip(count: number, flags: Flag): Answer;
+  clear(flags: Flag): Answer;
+
+  reserve(count: number, flags: Flag): Answer;
+  commit(count: number): Answer;
+  acquire(count: number, flags: Flag): Answer;
+  release(count: number): Answer;
+
+  /** Straight after Status.TooSmall: the length. After reserve or acquire: the byte offset. */
+  detail(): number;
+
+  check(goal: Goal, amount: number): Answer;
+  spin(goal: Goal, amount: number): Answer;
+  arm(goal: Goal, amount: number, sleep: Sleep): Answer;
+  mark(): Answer;
+
+  close(): void;
+}

@@ -1,0 +1,93 @@
+export type KfifoErrorKind =
+  | 'INVALID_ARGUMENT'
+  | 'TOO_LARGE'
+  | 'BUFFER_TOO_SMALL'
+  | 'CODEC'
+  | 'END_TAKEN'
+  | 'ENDED'
+  | 'CLOSED'
+  | 'TIMEOUT'
+  | 'PEER_DIED'
+  | 'EXISTS'
+  | 'NOT_FOUND'
+  | 'MISMATCH'
+  | 'CORRUPT'
+  | 'NO_SPACE'
+  | 'UNSUPPORTED'
+  | 'DENIED'
+  | 'SYSTEM';
+
+export type KfifoErrorCode = `ERR_KFIFO_${KfifoErrorKind}`;
+
+/** Every failure but an abort. A call that throws one has changed nothing, unless it says so. */
+export class KfifoError extends Error {
+  readonly code: KfifoErrorCode;
+  /** With `ERR_KFIFO_CODEC` from a read: the message that could not be decoded. */
+  declare readonly bytes?: Uint8Array;
+
+  constructor(
+    code: KfifoErrorCode,
+    message: string,
+    details: { cause?: unknown; bytes?: Uint8Array } = {},
+  ) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    if (details.bytes) this.bytes = details.bytes;
+  }
+}
+KfifoError.prototype.name = 'KfifoError';
+
+/** Replaces control characters with escapes, so that text from a queue cannot drive a terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\p{Bidi_Control}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function failure(
+  kind: KfifoErrorKind,
+  message: string,
+  details?: { cause?: unknown; bytes?: Uint8Array },
+): KfifoError {
+  return new KfifoError(`ERR_KFIFO_${kind}`, printable(message), details);
+}
+
+/** A value as an error quotes it. Runs none of the value's own code. */
+export function show(value: unknown): string {
+  switch (typeof value) {
+    case 'string':
+      return `'${value.length > 60 ? `${value.slice(0, 60)}…` : value}'`;
+    case 'bigint':
+      return `${value}n`;
+    case 'function':
+      return 'a function';
+    case 'object':
+      if (value === null) return 'null';
+      if (ArrayBuffer.isView(value)) return `a ${arrayTypeOf(value) ?? 'DataView'}`;
+      return Array.isArray(value) ? 'an array' : 'an object';
+    default:
+      return String(value);
+  }
+}
+
+const typedArrayPrototype = Object.getPrototypeOf(Uint8Array.prototype) as object;
+
+/** 'Uint8Array' and so on, for a typed array of any realm. It cannot be forged. */
+export function arrayTypeOf(value: unknown): string | undefined {
+  return Reflect.get(typedArrayPrototype, Symbol.toStringTag, value) as string | undefined;
+}
+
+export function invalid(what: string, expected: string, value: unknown): KfifoError {
+  return failure('INVALID_ARGUMENT', `${what} must be ${expected}, not ${show(value)}`);
+}
+
+export function reasonOf(cause: unknown): string {
+  return cause instanceof Error ? cause.message : show(cause);
+}
+
+/** Shaped like the error that Node's own calls reject with. */
+export function abortError(signal: AbortSignal): Error {
+  const error = new Error('The operation was aborted', { cause: signal.reason });
+  return Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
+}

@@ -1,0 +1,19 @@
+import './node-host.js';
+import type { ElementType } from './elements.js';
+import { Fifo as AnyFifo } from './fifo.js';
+import { nativeEngine } from './native/engine.js';
+import { RecordFifo as AnyRecordFifo } from './record-fifo.js';
+
+export * from './exports.js';
+
+/** A ring of bytes, numbers or fixed-size records. */
+export class Fifo<T extends ElementType = ElementType> extends AnyFifo<T> {
+  /** @internal */
+  static override readonly engine = nativeEngine;
+}
+
+/** A ring of messages of any length. */
+export class RecordFifo<T = unknown> extends AnyRecordFifo<T> {
+  /** @internal */
+  static override readonly engine = nativeEngine;
+}

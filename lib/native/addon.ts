@@ -1,0 +1,60 @@
+/** The addon's calls: see native/addon. A queue or an end is an id. */
+import { join } from 'node:path';
+import type { Answer, Place, Shape } from '../engine.js';
+
+/** An end's id times 8, plus the call's flags or goal. */
+type EndId = number;
+type Notify = (event: number) => void;
+
+export interface Addon {
+  scratch: ArrayBuffer;
+  results: ArrayBuffer;
+  onWake(callback: (ticket: number) => void): void;
+  lastError(): string;
+  defaultDirectory(): string | Answer;
+  misalignment(place: Place): number;
+  bytesNeeded(shape: Shape): Answer;
+  unlink(place: Place): Answer;
+  create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+  open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+  openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+
+  describe(queue: number): Shape & { dataOffset: number };
+  expose(queue: number): ArrayBuffer | undefined;
+  level(queue: number): Answer;
+  stats(queue: number): Answer;
+  reset(queue: number): Answer;
+  attach(queue: number, side: number): Answer;
+  close(queue: number): Answer;
+  rouse(queue: number, event: number): Answer;
+  sleep(queue: number, event: number, expected: number, ms: number): Answer;
+  watch(queue: number, event: number, expected: number): Answer;
+
+  put: (end: EndId, message: Uint8Array) => Answer;
+  putText: (end: EndId, text: string) => Answer;
+  putMany: (end: EndId, from: ArrayBufferView) => Answer;
+  finish: (end: EndId) => Answer;
+  get: (end: EndId, into: Uint8Array) => Answer;
+  getShort: (end: EndId) => Answer;
+  getText: (end: EndId) => Answer | string;
+  getMany: (end: EndId, into: ArrayBufferView) => Answer;
+  skip: (end: EndId, count: number) => Answer;
+  clear: (end: EndId) => Answer;
+  reserve: (end: EndId, count: number) => Answer;
+  commit: (end: EndId, count: number) => Answer;
+  acquire: (end: EndId, count: number) => Answer;
+  release: (end: EndId, count: number) => Answer;
+  check: (end: EndId, amount: number) => Answer;
+  spin: (end: EndId, amount: number) => Answer;
+  arm: (end: EndId, amount: number) => Answer;
+  mark: (end: EndId) => Answer;
+  detach: (end: EndId) => Answer;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- the loader has no types
+const load = require('node-gyp-build') as (root: string) => Addon;
+
+export const addon = load(join(__dirname, '..', '..'));
+
+/** Further numbers that the last call left. */
+export const results = new Float64Array(addon.results);

@@ -1,0 +1,94 @@
+import type { EndCore, Level, Memory, Place, QueueCore, Shape, Side } from '../engine.js';
+import type { QueueEvent } from '../layout.js';
+import { headerOf, memoryOf } from '../shared-memory.js';
+import { AtomicsSleeper, type Sleeper } from '../waiting/sleeper.js';
+import { addon, results } from './addon.js';
+import { NativeEnd } from './end.js';
+import { explained, intact } from './failures.js';
+import { NativeSleeper } from './sleeper.js';
+
+const forgotten = new FinalizationRegistry<number>((id) => addon.close(id));
+
+/**
+ * Queues with an end that others can see. Like a file descriptor, such an end stays until it is
+ * closed: what its peers observe must not depend on when the garbage collector runs.
+ */
+const inUse = new Set<NativeQueue>();
+
+export class NativeQueue implements QueueCore {
+  readonly shape: Shape;
+  readonly sleeper: Sleeper;
+  private readonly dataOffset: number;
+  /** Null until it is first asked for. */
+  private views: Memory | undefined | null = null;
+  private ends = 0;
+
+  constructor(
+    private readonly id: number,
+    private readonly place: Place,
+    private visible: boolean,
+  ) {
+    const { dataOffset, ...shape } = addon.describe(id);
+    this.shape = shape;
+    this.dataOffset = dataOffset;
+    this.sleeper = place.memory
+      ? new AtomicsSleeper(headerOf(place.memory))
+      : new NativeSleeper(id);
+    forgotten.register(this, id, this);
+  }
+
+  memory(): Memory | undefined {
+    if (this.views !== null) return this.views;
+    const exposed = addon.expose(this.id);
+    const bytes = exposed ? new Uint8Array(exposed) : this.place.memory;
+    return (this.views = bytes && memoryOf(bytes, this.dataOffset, this.shape));
+  }
+
+  share(): Place {
+    this.visible = true;
+    this.countEnd(0);
+    return this.place;
+  }
+
+  level(): Level {
+    intact(addon.level(this.id));
+    return {
+      length: results[0],
+      available: results[1],
+      full: results[2] !== 0,
+      ended: results[3] !== 0,
+      dropped: results[4],
+    };
+  }
+
+  countEnds(): { writers: number; readers: number } {
+    intact(addon.stats(this.id));
+    return { writers: results[5], readers: results[6] };
+  }
+
+  attach(side: Side): EndCore {
+    const end = new NativeEnd(explained(addon.attach(this.id, side)), () => this.countEnd(-1));
+    this.countEnd(1);
+    return end;
+  }
+
+  rouse(event: QueueEvent): void {
+    addon.rouse(this.id, event);
+  }
+
+  reset(): void {
+    explained(addon.reset(this.id));
+  }
+
+  close(): void {
+    forgotten.unregister(this);
+    this.sleeper.close();
+    addon.close(this.id);
+  }
+
+  private countEnd(change: number): void {
+    this.ends += change;
+    if (this.visible && this.ends > 0) inUse.add(this);
+    else inUse.delete(this);
+  }
+}

@@ -1,0 +1,18 @@
+import type { ElementType } from '../elements.js';
+import { Fifo as AnyFifo } from '../fifo.js';
+import { pureEngine } from './engine.js';
+import { RecordFifo as AnyRecordFifo } from '../record-fifo.js';
+
+export * from '../exports.js';
+
+/** A ring of bytes, numbers or fixed-size records. */
+export class Fifo<T extends ElementType = ElementType> extends AnyFifo<T> {
+  /** @internal */
+  static override readonly engine = pureEngine;
+}
+
+/** A ring of messages of any length. */
+export class RecordFifo<T = unknown> extends AnyRecordFifo<T> {
+  /** @internal */
+  static override readonly engine = pureEngine;
+}

@@ -1,0 +1,107 @@
+import type { Attachment, End } from './ends/end.js';
+import { Side } from './engine.js';
+import { SharedObject } from './shared-object.js';
+import { KeepAlive } from './waiting/keep-alive.js';
+
+export interface Stats {
+  capacity: number;
+  length: number;
+  /** Elements or messages that overflow has discarded. */
+  dropped: number;
+  /** Live ends, in all threads and processes. */
+  writers: number;
+  readers: number;
+  ended: boolean;
+}
+
+/** What all queues have in common. Sizes count elements, a RecordFifo's bytes, or else messages. */
+export abstract class Queue<
+  Class extends string,
+  Content,
+  W extends End,
+  R extends End,
+> extends SharedObject<Class, Content> {
+  /** @internal */
+  private readonly ends = new Set<End>();
+  /** @internal */
+  private readonly keepAlive = new KeepAlive();
+
+  /** @internal */
+  protected abstract newWriter(attachment: Attachment): W;
+  /** @internal */
+  protected abstract newReader(attachment: Attachment): R;
+
+  get capacity(): number {
+    return this.shape.capacity;
+  }
+
+  get length(): number {
+    return this.core.level().length;
+  }
+
+  /** What can be written now. For a RecordFifo: the largest payload. */
+  get available(): number {
+    return this.core.level().available;
+  }
+
+  get isEmpty(): boolean {
+    return this.length === 0;
+  }
+
+  get isFull(): boolean {
+    return this.core.level().full;
+  }
+
+  /** Looks at the queue without disturbing it. */
+  stats(): Stats {
+    const { length, dropped, ended } = this.core.level();
+    return { capacity: this.capacity, length, dropped, ...this.core.countEnds(), ended };
+  }
+
+  /** Attaches a writer. `ERR_KFIFO_END_TAKEN` if the queue is for one writer and has it. */
+  writer(): W {
+    return this.adopt(this.newWriter(this.attach(Side.Writer)));
+  }
+
+  /** Attaches a reader. `ERR_KFIFO_END_TAKEN` if the queue is for one reader and has it. */
+  reader(): R {
+    return this.adopt(this.newReader(this.attach(Side.Reader)));
+  }
+
+  /** Back to new. `ERR_KFIFO_END_TAKEN` while another queue object holds an end. */
+  reset(): void {
+    this.core.reset();
+    for (const end of this.ends) end.onReset();
+  }
+
+  /** Keeps the process alive until this queue is closed, even while it is idle. */
+  ref(): this {
+    if (!this.closed) this.keepAlive.set(true);
+    for (const end of this.ends) end.ref();
+    return this;
+  }
+
+  /** Lets the process exit even while this queue's ends wait. */
+  unref(): this {
+    this.keepAlive.set(false);
+    for (const end of this.ends) end.unref();
+    return this;
+  }
+
+  /** Closes this object's ends too. A name keeps its content until `unlink`. */
+  override close(): void {
+    for (const end of this.ends) end.close();
+    this.keepAlive.set(false);
+    super.close();
+  }
+
+  private attach(side: Side): Attachment {
+    const queue = this.core;
+    return { queue, core: queue.attach(side), side, onClose: (end) => this.ends.delete(end) };
+  }
+
+  private adopt<E extends End>(end: E): E {
+    this.ends.add(end);
+    return this.keepAlive.duringWaits ? end : end.unref();
+  }
+}

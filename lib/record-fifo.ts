@@ -1,0 +1,119 @@
+import { checkChoice } from './arguments.js';
+import {
+  checkCodec,
+  codingFor,
+  type CodecOption,
+  type Coding,
+  type Message,
+  type Opened,
+} from './codecs.js';
+import type { Attachment } from './ends/end.js';
+import { RecordWriter } from './ends/message-writer.js';
+import { RecordReader } from './ends/record-reader.js';
+import { Kind, type QueueCore } from './engine.js';
+import type { Handle, NameOptions, SharedMemory } from './placement.js';
+import { Queue } from './queue.js';
+import { RING_OPTIONS, checkRingOptions, type RingOptions } from './ring-options.js';
+import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+
+export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
+  /** The size of each record's length field, which caps its length. Default: 4. */
+  lengthBytes?: 1 | 2 | 4;
+  /** Default: `'bytes'`. */
+  codec?: C;
+}
+
+export type RecordFifoHandle<T = unknown> = Handle<'RecordFifo', T>;
+
+const blueprint: Blueprint<Coding<unknown>> = {
+  className: 'RecordFifo',
+  kind: Kind.Records,
+  contentOption: 'codec',
+  otherOptions: ['lengthBytes', ...RING_OPTIONS],
+  checkContent: checkCodec,
+  shapeOf({ lengthBytes = 4, ...options }, { format }, place) {
+    return {
+      kind: Kind.Records,
+      elementSize: 1,
+      lengthBytes: checkChoice('lengthBytes', lengthBytes, [1, 2, 4]),
+      format,
+      ...checkRingOptions(options, place),
+    };
+  },
+  contentOf: ({ format }, asked) => codingFor(format, asked),
+};
+
+/** A ring of messages of any length. Its sizes count bytes, length fields included. */
+export class RecordFifo<T = unknown> extends Queue<
+  'RecordFifo',
+  T,
+  RecordWriter<T>,
+  RecordReader<T>
+> {
+  /** @internal */
+  static readonly blueprint = blueprint;
+
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create<C extends CodecOption = 'bytes'>(
+    options: RecordFifoOptions<C>,
+  ): RecordFifo<Message<C>>;
+  static create<T>(options: RecordFifoOptions & { codec: CodecOption<T> }): RecordFifo<T>;
+  static create(options: RecordFifoOptions): RecordFifo {
+    return create(this, 'create', options);
+  }
+
+  /** Reads every option from the queue's header. A custom codec must be given again. */
+  static open<T = unknown, C extends CodecOption | undefined = undefined>(
+    queue: RecordFifoHandle<T> | string | SharedMemory,
+    options?: NameOptions & { codec?: C },
+  ): RecordFifo<Opened<T, C>>;
+  static open<T>(
+    queue: RecordFifoHandle<T> | string | SharedMemory,
+    options: NameOptions & { codec: CodecOption<T> },
+  ): RecordFifo<T>;
+  static open(queue: unknown, options?: unknown): RecordFifo {
+    return open(this, queue, options);
+  }
+
+  /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate<C extends CodecOption = 'bytes'>(
+    options: RecordFifoOptions<C>,
+  ): RecordFifo<Message<C>>;
+  static openOrCreate<T>(options: RecordFifoOptions & { codec: CodecOption<T> }): RecordFifo<T>;
+  static openOrCreate(options: RecordFifoOptions): RecordFifo {
+    return create(this, 'openOrCreate', options);
+  }
+
+  /** Removes a name, and tells whether it was there. Those who have the queue open keep it. */
+  static unlink(name: string, options?: Pick<NameOptions, 'directory'>): boolean {
+    return unlink(this.engine, name, options);
+  }
+
+  /** The size of `memory` that these options need. */
+  static bytesNeeded(options: RecordFifoOptions): number {
+    return bytesNeeded(this, options);
+  }
+
+  /** @internal */
+  private readonly coding: Coding<T>;
+
+  /** @internal */
+  constructor(core: QueueCore, coding: Coding<T>) {
+    super('RecordFifo', core);
+    this.coding = coding;
+  }
+
+  get lengthBytes(): 1 | 2 | 4 {
+    return this.shape.lengthBytes as 1 | 2 | 4;
+  }
+
+  /** @internal */
+  protected newWriter(attachment: Attachment): RecordWriter<T> {
+    return new RecordWriter(attachment, this.coding);
+  }
+
+  /** @internal */
+  protected newReader(attachment: Attachment): RecordReader<T> {
+    return new RecordReader(attachment, this.coding);
+  }
+}

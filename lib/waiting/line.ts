@@ -1,0 +1,25 @@
+export interface InLine<T> {
+  ahead: T | undefined;
+  behind: T | undefined;
+}
+
+/** First come, first served; anyone can leave in constant time. */
+export class Line<T extends InLine<T>> {
+  first: T | undefined = undefined;
+  private last: T | undefined = undefined;
+
+  join(item: T): void {
+    item.ahead = this.last;
+    item.behind = undefined;
+    if (this.last) this.last.behind = item;
+    else this.first = item;
+    this.last = item;
+  }
+
+  leave(item: T): void {
+    if (item.ahead) item.ahead.behind = item.behind;
+    else this.first = item.behind;
+    if (item.behind) item.behind.ahead = item.ahead;
+    else this.last = item.ahead;
+  }
+}

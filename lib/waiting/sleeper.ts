@@ -1,0 +1,86 @@
+import { failure } from '../errors.js';
+import { Word, type QueueEvent } from '../layout.js';
+
+interface Watch {
+  expected: number;
+  listeners: Set<() => void>;
+}
+
+/** Sleeps on a queue's events, in this thread's place or on its event loop. */
+export abstract class Sleeper {
+  private readonly watches: (Watch | undefined)[] = [];
+
+  /** Blocks until a wake or for `ms`, unless the event has left `expected`. May return early. */
+  abstract sleep(event: QueueEvent, expected: number, ms: number): void;
+
+  /** Arranges a call of `fire` after the next wake. False if the event has left `expected`. */
+  protected abstract start(event: QueueEvent, expected: number): boolean;
+
+  abstract close(): void;
+
+  /** Calls `listener` once after the next wake. False, and no call, if that has come already. */
+  watch(event: QueueEvent, expected: number, listener: () => void): boolean {
+    let watch = this.watches[event];
+    if (watch?.expected !== expected) {
+      // The event has moved on, so earlier listeners are due, though the news has not arrived.
+      if (watch) {
+        watch.listeners.delete(listener);
+        watch.listeners.forEach(queueMicrotask);
+        this.watches[event] = undefined;
+      }
+      if (!this.start(event, expected)) return false;
+      watch = this.watches[event] = { expected, listeners: new Set() };
+    }
+    watch.listeners.add(listener);
+    return true;
+  }
+
+  fire(event: QueueEvent): void {
+    const watch = this.watches[event];
+    this.watches[event] = undefined;
+    if (watch) for (const listener of watch.listeners) listener();
+  }
+}
+
+/** Where Atomics.waitAsync is missing, a watch looks this often. */
+const POLL_MS = 2;
+
+/** For a queue in a SharedArrayBuffer. */
+export class AtomicsSleeper extends Sleeper {
+  /** The events that an Atomics.waitAsync is outstanding on, with the value that it expected. */
+  private readonly waiting = new Map<QueueEvent, number>();
+
+  constructor(private readonly header: Int32Array) {
+    super();
+  }
+
+  sleep(event: QueueEvent, expected: number, ms: number): void {
+    try {
+      Atomics.wait(this.header, Word.Events + event, expected, ms);
+    } catch (cause) {
+      throw failure(
+        'UNSUPPORTED',
+        'this thread is not allowed to block; use the call without Sync',
+        { cause },
+      );
+    }
+  }
+
+  protected start(event: QueueEvent, expected: number): boolean {
+    const fire = (): void => {
+      if (this.waiting.get(event) === expected) this.waiting.delete(event);
+      this.fire(event);
+    };
+    if (!Atomics.waitAsync) return Boolean(setTimeout(fire, POLL_MS));
+    const wait = Atomics.waitAsync(this.header, Word.Events + event, expected);
+    if (!wait.async) return false;
+    this.waiting.set(event, expected);
+    void wait.value.then(fire);
+    return true;
+  }
+
+  /** A wake is the only way to end an Atomics.waitAsync, which would otherwise pin this object. */
+  close(): void {
+    for (const event of this.waiting.keys()) Atomics.notify(this.header, Word.Events + event);
+  }
+}
