@@ -1,0 +1,95 @@
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+
+const DEMO = fileURLToPath(new URL('../examples/send-file/main.mjs', import.meta.url));
+const QUEUE_DIRECTORY = existsSync('/dev/shm') ? '/dev/shm' : tmpdir();
+
+const queuesOf = ({ pid }) =>
+  readdirSync(QUEUE_DIRECTORY).filter((name) => name.startsWith(`send-file-${pid}-`));
+const sha256 = (content) => createHash('sha256').update(content).digest('hex');
+const occurrences = (output, part) => output.split(part).length - 1;
+
+describe('npm start', function () {
+  this.timeout(60_000);
+  let directory;
+  before(() => (directory = mkdtempSync(join(tmpdir(), 'kfifo-start-'))));
+  after(() => rmSync(directory, { recursive: true }));
+
+  const start = (...args) =>
+    spawn(process.execPath, [DEMO, ...args], {
+      env: { ...process.env, INIT_CWD: directory },
+      timeout: 50_000,
+    });
+
+  // The receivers share the demo's pipes, so this also waits until the last of them is gone.
+  async function finish(demo) {
+    const [stdout, stderr, [code]] = await Promise.all([
+      text(demo.stdout),
+      text(demo.stderr),
+      once(demo, 'close'),
+    ]);
+    assert.deepEqual(queuesOf(demo), []);
+    return { stdout, stderr, code };
+  }
+
+  async function send(...args) {
+    const { stdout, stderr, code } = await finish(start(...args));
+    assert.deepEqual({ stderr, code }, { stderr: '', code: 0 });
+    assert.equal(occurrences(stdout, 'SHA-256 matches'), 4);
+    assert.doesNotMatch(stdout, /NaN|∞/);
+    return stdout;
+  }
+
+  it('sends the node binary and a text, each beside child.send', async () => {
+    const output = await send();
+    assert.ok(output.includes(sha256(readFileSync(process.execPath))));
+    assert.match(output, /kfifo Fifo .* MB\/s.*\n {2}child\.send .* MB\/s/);
+    assert.match(output, /kfifo RecordFifo .* lines\/s.*\n {2}child\.send .* lines\/s/);
+  });
+
+  for (const [kind, content] of Object.entries({
+    'an empty file': '',
+    'a BOM, mixed line endings and a line longer than the ring': `\ufeffé\r\n\n\r😀\n${'x'.repeat(1 << 21)}`,
+  })) {
+    it(`round-trips ${kind}, as bytes and as lines`, async () => {
+      writeFileSync(join(directory, 'text'), content);
+      assert.equal(occurrences(await send('text'), sha256(content)), 2);
+    });
+  }
+
+  it('sends a binary file as bytes and takes the lines from a sample', async () => {
+    const content = Uint8Array.of(0xff, 0x0a, 0xc3);
+    writeFileSync(join(directory, 'binary'), content);
+    const output = await send('binary');
+    assert.equal(occurrences(output, sha256(content)), 1);
+    assert.match(output, /binary is not UTF-8 text/);
+  });
+
+  for (const [args, message] of [
+    [['absent'], /^send-file: .*absent does not exist.*\n$/],
+    [['.'], /^send-file: .* is a directory.*\n$/],
+    [['one', 'two'], /expected one path, got 2\nusage/],
+  ]) {
+    it(`explains why it cannot send "${args.join(' ')}"`, async () => {
+      const { stderr, code } = await finish(start(...args));
+      assert.match(stderr, message);
+      assert.equal(code, 1);
+    });
+  }
+
+  it('removes its queue and its receiver when interrupted', async () => {
+    const demo = start();
+    const finished = finish(demo);
+    while (queuesOf(demo).length === 0 && demo.exitCode === null && !demo.killed) await sleep(1);
+    demo.kill('SIGINT');
+    assert.equal((await finished).code, 130);
+  });
+});
