@@ -1,0 +1,4 @@
+import * as engine from 'kfifo/pure';
+import { kfifoContender } from '../kfifo-contender.mjs';
+
+export default kfifoContender(engine);

@@ -1,0 +1,36 @@
+// One message a call, as fast as the reader takes them.
+/** @import { Work } from '../contract.js' */
+import { batchLength, stamper, START, STOP } from '../messages.mjs';
+
+// The last lap is the one measured. The warm-up is cut into laps so that the code that handles a
+// marker has run before the optimiser compiles the loops.
+const LAPS_MS = [50, 50, 50, 50, 250];
+
+/** @type {Work} */
+export default {
+  unit: 'million messages a second',
+
+  async drive(trial, { send, pace }) {
+    const stamp = stamper(trial);
+    const batch = batchLength(trial);
+    /** @param {number} first */
+    const sendBatch = (first) => {
+      for (let i = 0; i < batch; i++) send(stamp(first + i));
+    };
+
+    let sent = 0;
+    for (const lap of LAPS_MS) {
+      send(stamp(START));
+      const deadline = performance.now() + lap;
+      do {
+        sendBatch(sent);
+        sent += batch;
+        if (pace) await pace(sent);
+      } while (performance.now() < deadline);
+    }
+    send(stamp(STOP));
+    return sent;
+  },
+
+  figure: ({ messages, seconds }) => messages / seconds / 1e6,
+};

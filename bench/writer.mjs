@@ -1,0 +1,49 @@
+// One trial, in a process of its own: starts the reader, writes to it and prints the figure.
+/** @import { Contender, Link, Reading, Trial, Work } from './contract.js' */
+import { fork } from 'node:child_process';
+import { Worker } from 'node:worker_threads';
+
+const READER = new URL('reader.mjs', import.meta.url);
+
+/**
+ * @param {Trial} trial
+ * @param {unknown} address
+ * @returns {Link}
+ */
+function startReader(trial, address) {
+  if (trial.between === 'threads') {
+    const worker = new Worker(READER, { workerData: { trial, address } });
+    return { post: (m) => worker.postMessage(m), listen: (f) => worker.on('message', f) };
+  }
+  // JSON is the faster serialization for a number, and cannot carry bytes.
+  const serialization = trial.payload === 'int32' ? 'json' : 'advanced';
+  const child = fork(READER, [JSON.stringify({ trial, address })], { serialization });
+  child.on('exit', () => process.exit(1));
+  return {
+    post: (m) => child.send(/** @type {import('node:child_process').Serializable} */ (m)),
+    listen: (f) => child.on('message', f),
+  };
+}
+
+/**
+ * @param {Link} link
+ * @returns {Promise<unknown>}
+ */
+const nextReport = (link) =>
+  new Promise((resolve) => link.listen((report) => typeof report === 'object' && resolve(report)));
+
+/** @type {Trial} */
+const trial = JSON.parse(process.argv[2]);
+/** @type {Contender} */
+const contender = (await import(`./contenders/${trial.contender}.mjs`)).default;
+/** @type {Work} */
+const work = (await import(`./works/${trial.work}.mjs`)).default;
+
+const { address, connect } = contender.create(trial);
+const link = startReader(trial, address);
+await nextReport(link);
+const report = nextReport(link);
+const sent = await work.drive(trial, connect(link));
+const reading = /** @type {Reading} */ (await report);
+if (reading.total !== sent) throw new Error(`sent ${sent} messages, ${reading.total} arrived`);
+process.stdout.write(JSON.stringify(work.figure(reading)), () => process.exit());
