@@ -1,0 +1,22 @@
+// The entry point of every peer, thread or process: see test/support/peers.mjs.
+import { isMainThread, parentPort, workerData } from 'node:worker_threads';
+import { kinds } from '../support/kinds.mjs';
+import { styles } from '../support/styles.mjs';
+import { roles } from './roles.mjs';
+
+const job = isMainThread ? JSON.parse(process.argv[2]) : workerData;
+const post = (report) => (isMainThread ? process.send(report) : parentPort.postMessage(report));
+const Queue = (await import(job.engine))[job.kind];
+
+// No top-level await here: whether a pending wait keeps the peer alive is under test.
+roles[job.role]({
+  ...job,
+  Queue,
+  queue: job.handle && Queue.open(job.handle),
+  value: kinds[job.kind].value,
+  verbs: styles[job.style ?? 'async'],
+  report: (value) => post({ value }),
+}).then(
+  (value) => post({ value }),
+  (error) => post({ failure: error.stack }),
+);

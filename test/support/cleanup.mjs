@@ -1,0 +1,33 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const steps = [];
+let directory;
+let names = 0;
+
+/** Runs `step` after the current test, passed or failed; the last one given runs first. */
+export function afterTest(step) {
+  steps.push(step);
+}
+
+export function closedAfterTest(queue) {
+  afterTest(() => queue.close());
+  return queue;
+}
+
+export async function cleanUpTest() {
+  while (steps.length > 0) await steps.pop()();
+}
+
+/** An unused name in a directory that goes when the run does. */
+export function freshName() {
+  directory ??= mkdtempSync(join(tmpdir(), 'kfifo-test-'));
+  return { name: `queue-${names++}`, directory };
+}
+
+export const fileOf = ({ name, directory }) => join(directory, `${name}.kfifo`);
+
+export function cleanUpRun() {
+  if (directory) rmSync(directory, { recursive: true, force: true });
+}

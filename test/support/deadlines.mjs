@@ -1,0 +1,17 @@
+const slowdown = Number(process.env.KFIFO_TEST_SLOWDOWN ?? 1);
+if (!(slowdown >= 1)) {
+  throw new Error(`KFIFO_TEST_SLOWDOWN is ${process.env.KFIFO_TEST_SLOWDOWN}; give 1 or more`);
+}
+
+/** A deadline in milliseconds, stretched for emulators and slow machines. */
+export const scaled = (ms) => ms * slowdown;
+
+/** For Sync verbs: mocha's own timer cannot fire while one of them blocks the thread. */
+export const inTime = { timeout: scaled(5000) };
+
+/** Whether the promise is still unsettled after its work has had a chance to run. */
+export function isPending(promise) {
+  const settled = () => false;
+  const later = new Promise((resolve) => setTimeout(resolve, 3, true));
+  return Promise.race([promise.then(settled, settled), later]);
+}

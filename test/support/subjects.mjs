@@ -1,0 +1,88 @@
+import * as native from 'kfifo';
+import * as pure from 'kfifo/pure';
+import { closedAfterTest, freshName } from './cleanup.mjs';
+import { kinds } from './kinds.mjs';
+
+export const engines = { kfifo: native, 'kfifo/pure': pure };
+
+/**
+ * Every row runs the whole conformance suite. `options` go to each `create`; `peers` lists who
+ * joins the queue in the tests that need a second party, as [thread or process, its engine].
+ */
+const table = ['Fifo', 'RecordFifo'].flatMap((kind) => [
+  { kind, engine: 'kfifo', placement: 'private', peers: [['thread', 'kfifo']] },
+  { kind, engine: 'kfifo', placement: 'memory', peers: [['thread', 'kfifo/pure']] },
+  { kind, engine: 'kfifo', placement: 'named', peers: [['process', 'kfifo']] },
+  { kind, engine: 'kfifo/pure', placement: 'private', peers: [['thread', 'kfifo/pure']] },
+  { kind, engine: 'kfifo/pure', placement: 'memory', peers: [['thread', 'kfifo']] },
+]);
+
+const placements = {
+  private: () => ({}),
+  named: freshName,
+  // Not at the start of its buffer, so that a forgotten byteOffset shows.
+  memory: (Queue, options) => ({
+    memory: new Uint8Array(new SharedArrayBuffer(24 + Queue.bytesNeeded(options)), 24),
+  }),
+};
+
+export const range = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);
+
+export const withEnds = (queue) => ({ queue, writer: queue.writer(), reader: queue.reader() });
+
+function toSubject({ kind, engine, placement, options: fixed = {}, peers = [], can = {} }) {
+  const traits = kinds[kind];
+  const Queue = engines[engine][kind];
+  const values = (count, from) => range(count, from).map(traits.value);
+  const create = (given = traits.holding(4)) => {
+    const options = { ...fixed, ...given };
+    return closedAfterTest(Queue.create({ ...options, ...placements[placement](Queue, options) }));
+  };
+  const variant = Object.entries(fixed).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
+  return {
+    ...traits,
+    title: `${kind} (${[engine, placement, ...variant].join(', ')})`,
+    kind,
+    engine,
+    placement,
+    peers,
+    api: engines[engine],
+    Queue,
+    can: {
+      [placement]: true,
+      oneWriter: fixed.writers !== 'many',
+      oneReader: fixed.readers !== 'many',
+      ...traits.can,
+      ...can,
+    },
+    values,
+    create,
+    open: (handle, options) => closedAfterTest(Queue.open(handle, options)),
+    /** A new queue with both of its ends. */
+    pair: (options) => withEnds(create(options)),
+    /** The same, with room for four sample values and `count` of them stored. */
+    filled(count) {
+      const ends = withEnds(create());
+      for (const value of values(count)) ends.writer.put(value);
+      return ends;
+    },
+  };
+}
+
+export const subjects = table.map(toSubject);
+
+/** Declares `body` once for every subject that has all the capabilities in `needs`. */
+export function describeEach(title, needs, body) {
+  const chosen = subjects.filter(({ can }) => needs.every((need) => can[need]));
+  if (chosen.length === 0) throw new Error(`no subject has ${needs}; "${title}" would not run`);
+  describe(title, () => {
+    for (const subject of chosen) describe(subject.title, () => body(subject));
+  });
+}
+
+/** Everything that is waiting, read with `get`. */
+export function takeAll(reader) {
+  const taken = [];
+  for (let value; (value = reader.get()) !== undefined;) taken.push(value);
+  return taken;
+}

@@ -1,0 +1,37 @@
+import { RecordFifo } from 'kfifo';
+import * as pure from 'kfifo/pure';
+import { exactly } from './exactly';
+
+exactly<Uint8Array | undefined>()(RecordFifo.create({ capacity: 64 }).reader().get());
+exactly<unknown>()(RecordFifo.create({ capacity: 64, codec: 'json' }).reader().get());
+
+const text: RecordFifo<string> = RecordFifo.create({ capacity: 64, codec: 'utf8' });
+exactly<string | undefined>()(RecordFifo.open('name', { codec: 'utf8' }).reader().get());
+exactly<string | undefined>()(
+  pure.RecordFifo.create({ capacity: 64, codec: 'utf8' }).reader().get(),
+);
+exactly<Promise<boolean>>()(text.reader().ready());
+
+const codec = {
+  encode: (date: Date) => Uint8Array.of(date.getTime()),
+  decode: (bytes: Uint8Array) => new Date(bytes[0]),
+};
+exactly<Date | undefined>()(RecordFifo.create({ capacity: 64, codec }).reader().get());
+
+export async function read(): Promise<void> {
+  using reader = text.reader();
+  for await (const line of reader) exactly<string>()(line);
+  const polled = reader.poll();
+  if (polled.status === 'ok') exactly<string>()(polled.value);
+  // @ts-expect-error only 'ok' has a value
+  else exactly<string>()(polled.value);
+}
+
+// @ts-expect-error a text queue takes no numbers
+text.writer().put(1);
+// @ts-expect-error getMany belongs to Fifo
+text.reader().getMany(new Uint8Array(8));
+// @ts-expect-error so does elementSize
+exactly<number>()(text.elementSize);
+// @ts-expect-error a length field has 1, 2 or 4 bytes
+RecordFifo.create({ capacity: 64, lengthBytes: 3 });
