@@ -17,5 +17,7 @@ export default defineConfig(
     files: ['lib/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    // An engine answers a count or a status in one number, so the two are compared throughout.
+    rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' },
   },
 );

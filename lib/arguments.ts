@@ -1,4 +1,5 @@
-import { arrayTypeOf, failure, invalid, show } from './errors.js';
+import { failure, invalid, show } from './errors.js';
+import { arrayTypeOf } from './typed-arrays.js';
 
 export function checkInteger(what: string, value: unknown, least = 0, most = Infinity): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most)

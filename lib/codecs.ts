@@ -151,7 +151,7 @@ export function checkCodec(option: unknown = 'bytes'): Coding<unknown> {
     throw failure('INVALID_ARGUMENT', 'a codec object must have the functions encode and decode');
   }
   const name = checkChoice('codec', option, CODEC_NAMES);
-  return name === 'v8' ? v8() : ({ bytes, utf8, json }[name] as Coding<unknown>);
+  return name === 'v8' ? v8() : { bytes, utf8, json }[name];
 }
 
 /** The coding for a queue whose header says `format`, given the codec that the opener asked for. */

@@ -1,3 +1,5 @@
+import { arrayTypeOf } from './typed-arrays.js';
+
 export type KfifoErrorKind =
   | 'INVALID_ARGUMENT'
   | 'TOO_LARGE'
@@ -69,13 +71,6 @@ export function show(value: unknown): string {
     default:
       return String(value);
   }
-}
-
-const typedArrayPrototype = Object.getPrototypeOf(Uint8Array.prototype) as object;
-
-/** 'Uint8Array' and so on, for a typed array of any realm. It cannot be forged. */
-export function arrayTypeOf(value: unknown): string | undefined {
-  return Reflect.get(typedArrayPrototype, Symbol.toStringTag, value) as string | undefined;
 }
 
 export function invalid(what: string, expected: string, value: unknown): KfifoError {

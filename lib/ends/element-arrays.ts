@@ -1,7 +1,8 @@
 import { checkAttached } from '../arguments.js';
 import type { ElementLayout } from '../elements.js';
-import { arrayTypeOf, failure, invalid } from '../errors.js';
+import { failure, invalid } from '../errors.js';
 import type { Cells, CellsConstructor } from '../numbers.js';
+import { arrayTypeOf } from '../typed-arrays.js';
 
 /** The typed array that holds many elements: the number type's own, or else their raw bytes. */
 export function arrayOf(layout: ElementLayout): CellsConstructor {

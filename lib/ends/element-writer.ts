@@ -1,6 +1,7 @@
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
 import { Flag } from '../engine.js';
 import { Limit } from '../layout.js';
+import { byteLengthOf, bytesOf } from '../typed-arrays.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace } from './in-place.js';
@@ -68,10 +69,6 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
 
 /** No ring holds more than this, and the engines count bytes in 32 bits. */
 function withinLimit(elements: ArrayBufferView, size: number): ArrayBufferView {
-  if (elements.byteLength <= Limit.DataBytes) return elements;
-  return new Uint8Array(
-    elements.buffer,
-    elements.byteOffset,
-    Limit.DataBytes - (Limit.DataBytes % size),
-  );
+  if (byteLengthOf(elements) <= Limit.DataBytes) return elements;
+  return bytesOf(elements, Limit.DataBytes - (Limit.DataBytes % size));
 }

@@ -25,7 +25,7 @@ export class MessageWriter<T> extends Writer<T> {
 
   /** Stores as many values as fit, at once, and returns how many. One bad value stores none. */
   putMany(values: readonly T[]): number {
-    if (!Array.isArray(values as unknown)) throw invalid('values', 'an array', values);
+    if (!Array.isArray(values)) throw invalid('values', 'an array', values);
     const { lengthBytes, capacity } = this.queue.shape;
     let batch = borrow();
     let size = 0;

@@ -2,13 +2,10 @@
 import { Flag, Status, type Answer, type EndCore } from '../engine.js';
 import { Limit, QueueEvent, Word, readLength, writeLength } from '../layout.js';
 import { encodeTextInto } from '../text.js';
+import { byteLengthOf, bytesOf } from '../typed-arrays.js';
 import { WaitingEnd } from './waiting-end.js';
 
 const scratch = new Uint8Array(Limit.ScratchBytes);
-
-function bytesOf(view: ArrayBufferView): Uint8Array {
-  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-}
 
 export class PureEnd extends WaitingEnd implements EndCore {
   readonly scratch = scratch;
@@ -23,7 +20,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   }
 
   put(message: Uint8Array): Answer {
-    return this.write(message, message.length);
+    return this.write(message, byteLengthOf(message));
   }
 
   putText(text: string): Answer {
@@ -93,7 +90,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   getMany(into: ArrayBufferView, flags: Flag): Answer {
     const { ring } = this;
     if (!this.isSafeTarget(into)) return Status.Invalid;
-    const count = this.waiting(Math.floor(into.byteLength / ring.elementSize));
+    const count = this.waiting(Math.floor(byteLengthOf(into) / ring.elementSize));
     if (count <= 0) return count;
     ring.copyOut(ring.header[Word.Out], bytesOf(into), count * ring.elementSize);
     if (!(flags & Flag.Peek)) this.consume(count);
@@ -200,7 +197,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
     const { ring } = this;
     const length = this.nextLength();
     if (length < 0) return length;
-    if (length > into.length) {
+    if (length > byteLengthOf(into)) {
       this.lastDetail = length;
       return Status.TooSmall;
     }

@@ -1,6 +1,7 @@
 /** The counters and the copies: the twin of <kfifo/ring.h>. Counters are signed 32-bit here. */
 import { Status, type Answer, type Memory, type Shape } from '../engine.js';
 import { QueueEvent, Word, readLength, recordLimit } from '../layout.js';
+import { byteLengthOf, bytesOf } from '../typed-arrays.js';
 
 /** Below this, a loop beats making a view and calling `set`. */
 const LOOP_BYTES = 24;
@@ -104,7 +105,8 @@ export class Ring {
   }
 
   /** Whether a view shares bytes with the queue. */
-  overlaps({ buffer, byteOffset, byteLength }: ArrayBufferView): boolean {
+  overlaps(view: ArrayBufferView): boolean {
+    const { buffer, byteOffset, byteLength } = bytesOf(view);
     return (
       buffer === this.buffer &&
       byteOffset < this.dataOffset + this.dataBytes &&
@@ -117,9 +119,9 @@ export class Ring {
     const at = this.offsetOf(counter);
     const first = this.dataBytes - at;
     if (size <= first)
-      return this.data.set(size === from.length ? from : from.subarray(0, size), at);
+      return this.data.set(size === byteLengthOf(from) ? from : bytesOf(from, size), at);
     // The first piece could overwrite a source that lies in the ring.
-    const source = this.overlaps(from) ? new Uint8Array(from) : from;
+    const source = this.overlaps(from) ? new Uint8Array(from) : bytesOf(from);
     this.data.set(source.subarray(0, first), at);
     this.data.set(source.subarray(first, size));
   }

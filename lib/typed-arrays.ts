@@ -1,0 +1,25 @@
+/** What a typed array really is, whatever its own properties or a subclass claim. */
+const prototype = Object.getPrototypeOf(Uint8Array.prototype) as object;
+
+function intrinsic<T>(key: PropertyKey): (this: unknown) => T {
+  return (Object.getOwnPropertyDescriptor(prototype, key) as { get: (this: unknown) => T }).get;
+}
+
+const getType = intrinsic<string | undefined>(Symbol.toStringTag);
+const getBuffer = intrinsic<ArrayBufferLike>('buffer');
+const getOffset = intrinsic<number>('byteOffset');
+const getSize = intrinsic<number>('byteLength');
+
+/** 'Uint8Array' and so on, for a typed array of any realm. */
+export function arrayTypeOf(value: unknown): string | undefined {
+  return getType.call(value);
+}
+
+export function byteLengthOf(array: ArrayBufferView): number {
+  return getSize.call(array);
+}
+
+/** The array's bytes, or the first `size` of them, as a plain view. */
+export function bytesOf(array: ArrayBufferView, size = byteLengthOf(array)): Uint8Array {
+  return new Uint8Array(getBuffer.call(array), getOffset.call(array), size);
+}
