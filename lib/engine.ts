@@ -128,6 +128,8 @@ export interface EndCore {
   putText(text: string, flags: Flag): Answer;
   putMany(from: ArrayBufferView, flags: Flag): Answer;
   finish(): Answer;
+  /** A hint that `size` more bytes will be written soon. JavaScript alone cannot give it. */
+  warm?(size: number): void;
 
   get(into: Uint8Array, flags: Flag): Answer;
   getShort(flags: Flag): Answer;

@@ -2,9 +2,9 @@ import { formatOf, layoutOf, parseFormat, type ElementType } from './elements.js
 import { FifoReader } from './ends/element-reader.js';
 import { FifoWriter } from './ends/element-writer.js';
 import type { Attachment } from './ends/end.js';
-import { NumberReader, NumberWriter } from './ends/number-ends.js';
 import { Kind, type QueueCore, type Shape } from './engine.js';
 import { failure, show } from './errors.js';
+import { NumberReader, NumberWriter } from './lanes/numbers.js';
 import type { Handle, NameOptions, SharedMemory } from './placement.js';
 import { Queue } from './queue.js';
 import { RING_OPTIONS, checkRingOptions, type RingOptions } from './ring-options.js';

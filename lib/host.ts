@@ -9,10 +9,17 @@ interface Builtins {
 type Loader = <Name extends keyof Builtins>(name: Name) => Builtins[Name];
 
 let load: Loader | undefined;
+let storesInOrder = false;
 
 /** Called by the entry points for Node.js. Code that browsers load imports none of Node's modules. */
-export function provideBuiltins(loader: Loader): void {
+export function describeHost(loader: Loader, keepsOrder: boolean): void {
   load = loader;
+  storesInOrder = keepsOrder;
+}
+
+/** Whether a plain store to a typed array is a release store: neither the compiler nor the processor moves an earlier access past it. */
+export function keepsStoresInOrder(): boolean {
+  return storesInOrder;
 }
 
 /** One of Node's modules, loaded when `feature` first needs it. */

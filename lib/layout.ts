@@ -14,6 +14,7 @@ export const enum Word {
   Checksum = 11,
   Ended = 32,
   Events = 33,
+  Unfenced = 37,
   In = 64,
   OutSeen = 65,
   Out = 96,

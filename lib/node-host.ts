@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- loading these up front would slow every start */
-import { provideBuiltins } from './host.js';
+import { describeHost } from './host.js';
 
 const loaders = {
   fs: (): unknown => require('node:fs'),
@@ -7,4 +7,6 @@ const loaders = {
   v8: (): unknown => require('node:v8'),
 };
 
-provideBuiltins((name) => loaders[name]() as never);
+// V8 keeps accesses to typed arrays in program order, since any two may be views of the same bytes,
+// and x86-64 lets no store pass an earlier access. Bun has another compiler.
+describeHost((name) => loaders[name]() as never, process.arch === 'x64' && !process.versions.bun);

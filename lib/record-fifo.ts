@@ -11,6 +11,7 @@ import type { Attachment } from './ends/end.js';
 import { RecordWriter } from './ends/message-writer.js';
 import { RecordReader } from './ends/record-reader.js';
 import { Kind, type QueueCore } from './engine.js';
+import { ShortRecordReader, ShortRecordWriter } from './lanes/records.js';
 import type { Handle, NameOptions, SharedMemory } from './placement.js';
 import { Queue } from './queue.js';
 import { RING_OPTIONS, checkRingOptions, type RingOptions } from './ring-options.js';
@@ -109,11 +110,17 @@ export class RecordFifo<T = unknown> extends Queue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<T> {
-    return new RecordWriter(attachment, this.coding);
+    const memory = this.coding.format === 'bytes' && this.core.memory();
+    return memory
+      ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
+      : new RecordWriter(attachment, this.coding);
   }
 
   /** @internal */
   protected newReader(attachment: Attachment): RecordReader<T> {
-    return new RecordReader(attachment, this.coding);
+    const memory = this.core.memory();
+    return memory
+      ? new ShortRecordReader(attachment, this.coding, memory)
+      : new RecordReader(attachment, this.coding);
   }
 }

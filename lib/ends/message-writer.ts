@@ -31,7 +31,7 @@ export class MessageWriter<T> extends Writer<T> {
     let size = 0;
     let gathering = true;
     for (let index = 0; index < values.length; index++) {
-      const payload = this.coding.encode(values[index]);
+      const payload = this.coding.encode(values[index] as T);
       const start = size + lengthBytes;
       let length = payload.length;
       if (typeof payload === 'string') {

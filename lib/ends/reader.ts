@@ -183,6 +183,11 @@ export abstract class Reader<T> extends End {
     return count;
   }
 
+  /** @internal Whether nothing on this end stands in the way of a read. */
+  protected isUnhindered(): boolean {
+    return this.isClosed === false && this.acquired === 0 && this.draining === undefined;
+  }
+
   private isAnswered(): boolean {
     return this.outcome === Status.Ok || this.outcome === Status.Ended;
   }

@@ -156,6 +156,16 @@ export abstract class Writer<T> extends End {
     throw this.failure(answer, amount);
   }
 
+  /** @internal Whether nothing on this end stands in the way of a write. */
+  protected isUnhindered(): boolean {
+    return (
+      this.isClosed === false &&
+      this.ending === false &&
+      this.reserved === 0 &&
+      this.waits.queued.first === undefined
+    );
+  }
+
   private finish(): void {
     this.ending = false;
     this.core.finish();

@@ -48,6 +48,7 @@ export interface Addon {
   spin: (end: EndId, amount: number) => Answer;
   arm: (end: EndId, amount: number) => Answer;
   mark: (end: EndId) => Answer;
+  warm: (end: EndId, size: number) => void;
   detach: (end: EndId) => Answer;
 }
 

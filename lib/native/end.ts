@@ -3,7 +3,7 @@ import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
-const { reserve, commit, acquire, release, check, spin, arm, mark, detach } = addon;
+const { reserve, commit, acquire, release, check, spin, arm, mark, warm, detach } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 
@@ -27,6 +27,9 @@ export class NativeEnd implements EndCore {
   }
   putMany(from: ArrayBufferView, flags: Flag): Answer {
     return putMany(this.id | flags, from);
+  }
+  warm(size: number): void {
+    warm(this.id, size);
   }
   finish(): Answer {
     return finish(this.id);

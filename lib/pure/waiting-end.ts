@@ -6,11 +6,14 @@ import { Seat } from './seats.js';
 import { Spinner } from './spin.js';
 
 const SLICE_MS = 100;
+const SECOND_LOOK_MS = 1;
 
 export class WaitingEnd {
   protected closed = false;
   protected readonly spinner = new Spinner();
   private readonly seat: Seat;
+  private announced = 0;
+  private announcedAt = 0;
 
   constructor(
     protected readonly ring: Ring,
@@ -19,6 +22,7 @@ export class WaitingEnd {
   ) {
     const { header } = ring;
     this.seat = new Seat(header, side);
+    Atomics.store(header, Word.Unfenced + side, 0);
     if (side === Side.Writer) header[Word.OutSeen] = Atomics.load(header, Word.In) - ring.capacity;
     else header[Word.InSeen] = Atomics.load(header, Word.Out);
   }
@@ -54,9 +58,9 @@ export class WaitingEnd {
     if (status !== Status.Pending) return status;
     const death = this.seat.findDeath();
     sleep.event = this.side === Side.Reader ? QueueEvent.Data : QueueEvent.Room;
-    sleep.limitMs = SLICE_MS;
     // [wake] The announcement comes before the second look.
     sleep.expected = Atomics.or(this.ring.header, Word.Events + sleep.event, 1) | 1;
+    sleep.limitMs = this.mayBeMissed(sleep.expected) ? SECOND_LOOK_MS : SLICE_MS;
     status = this.check(goal, amount);
     if (status !== Status.Pending || !death) return status;
     this.seat.report(death);
@@ -67,6 +71,13 @@ export class WaitingEnd {
     this.closed = true;
     this.seat.leave();
     this.onClose();
+  }
+
+  private mayBeMissed(announced: number): boolean {
+    if (Atomics.load(this.ring.header, Word.Unfenced + (1 - this.side)) === 0) return false;
+    const now = performance.now();
+    if (announced !== this.announced) [this.announced, this.announcedAt] = [announced, now];
+    return now - this.announcedAt < SECOND_LOOK_MS;
   }
 
   private checkData(amount: number, used: number, ended: boolean): Answer {

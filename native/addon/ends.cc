@@ -156,6 +156,11 @@ napi_value Mark(napi_env, Call<1> &call, const End &end) {
   return call.Answer(status, mark);
 }
 
+napi_value Warm(napi_env, Call<2> &call, const End &end) {
+  kfifo_end_warm(end.end, call.Number(1));
+  return nullptr;
+}
+
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
   kfifo_end_close(end.end);
   call.state().ends.Remove(call.Number(0) >> 3);
@@ -187,6 +192,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"spin", OnEnd<2, Await<kfifo_end_spin>>},
       {"arm", OnEnd<2, Arm>},
       {"mark", OnEnd<1, Mark>},
+      {"warm", OnEnd<2, Warm>},
       {"detach", OnEnd<1, Detach>},
   };
   for (const auto &call : calls) {

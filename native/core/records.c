@@ -2,6 +2,7 @@
 
 #include "failure.h"
 #include "framing.h"
+#include "warm.h"
 
 uint32_t kfifo_record_limit(const struct kfifo_ring *ring, uint32_t free_bytes) {
   if (free_bytes < ring->length_bytes) return 0;
@@ -77,6 +78,7 @@ kfifo_status kfifo_record_acquire(const struct kfifo_ring *ring, struct kfifo_sp
 kfifo_status kfifo_record_write(const struct kfifo_ring *ring, const void *from, uint32_t length) {
   struct kfifo_span payload;
   KFIFO_TRY(reserve(ring, length, &payload));
+  kfifo_warm(ring, ring->length_bytes + length);
   kfifo_ring_copy_in(ring, payload.start, from, length);
   commit(ring, payload);
   return KFIFO_OK;

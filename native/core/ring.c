@@ -1,6 +1,7 @@
 #include <kfifo/ring.h>
 
 #include "failure.h"
+#include "warm.h"
 
 /* An onlooker's two loads can straddle any amount of traffic; this many tries settle it. */
 enum { MEASURE_TRIES = 16 };
@@ -17,6 +18,10 @@ kfifo_status kfifo_ring_measure(const struct kfifo_ring *ring, struct kfifo_span
     if (tries == MEASURE_TRIES) return KFIFO_OK;
     out = again;
   }
+}
+
+void kfifo_ring_warm(const struct kfifo_ring *ring, uint32_t size) {
+  kfifo_warm(ring, size);
 }
 
 static kfifo_status cut(struct kfifo_span *span, uint32_t count, kfifo_status if_none) {

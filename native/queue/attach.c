@@ -27,6 +27,7 @@ static kfifo_status join(kfifo_end *end) {
   } else {
     atomic_store(&counters->in_seen, atomic_load(&counters->out));
   }
+  atomic_store(&end->header->unfenced[end->side], 0);
   atomic_store(&side->last_change, end->token);
   end->death_seen = atomic_load(&end->header->sides[!end->side].reported);
   return KFIFO_OK;

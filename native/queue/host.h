@@ -35,6 +35,8 @@ kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep);
 void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
+/* kfifo_ring_warm, for a host that writes to the ring itself. */
+void kfifo_end_warm(kfifo_end *writer, uint32_t size);
 /* How far the writers have got. */
 kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark);
 

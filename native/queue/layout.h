@@ -65,7 +65,8 @@ struct kfifo_header {
 
   _Atomic uint32_t ended;
   _Atomic uint32_t events[KFIFO_EVENTS]; /* odd while someone sleeps; a wake makes it even again */
-  uint8_t event_padding[108];
+  _Atomic uint32_t unfenced[2]; /* by side: its end publishes without a fence; see sleep.c */
+  uint8_t event_padding[100];
 
   struct kfifo_counters counters;
   struct kfifo_side_state sides[2];

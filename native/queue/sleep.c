@@ -2,7 +2,7 @@
 #include "goals.h"
 #include "seats.h"
 
-enum { PROBE_INTERVAL_NS = 50000000 };
+enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
 
 uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event) {
   return atomic_load(&queue->header->events[event]);
@@ -42,6 +42,21 @@ static uint32_t probe(kfifo_end *end) {
   return kfifo_token_state(change) == KFIFO_SEAT_DEAD && change != end->death_seen ? change : 0;
 }
 
+/*
+ * [wake] A streaming peer may leave out its fence (lib/lanes/lane.ts), and says so beforehand. Its
+ * store can then still be on its way while it overlooks our announcement, so the first sleep is
+ * short.
+ */
+static bool may_be_missed(kfifo_end *end, uint32_t announced) {
+  if (!atomic_load(&end->header->unfenced[!end->side])) return false;
+  uint64_t now = kfifo_os_now_ns();
+  if (announced != end->announced) {
+    end->announced = announced;
+    end->announced_at = now;
+  }
+  return now - end->announced_at < SECOND_LOOK_MS * UINT64_C(1000000);
+}
+
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep) {
   kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
@@ -52,7 +67,9 @@ kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
   sleep->expected = atomic_fetch_or(&end->header->events[sleep->event], 1) | 1;
   /* [wake] Orders the announcement before the look; see kfifo_signal. */
   atomic_thread_fence(memory_order_seq_cst);
+  bool briefly = may_be_missed(end, sleep->expected);
   status = kfifo_goal_check(end, goal, amount, sleep);
+  if (briefly) sleep->limit_ms = SECOND_LOOK_MS;
   if (status != KFIFO_TIMEOUT) {
     if (death) end->next_probe = 0;
     return status;

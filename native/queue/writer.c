@@ -55,3 +55,7 @@ kfifo_status kfifo_end_finish(kfifo_end *end) {
   for (uint32_t event = 0; event < KFIFO_EVENTS; event++) kfifo_signal(end->queue, event);
   return KFIFO_OK;
 }
+
+void kfifo_end_warm(kfifo_end *end, uint32_t size) {
+  kfifo_ring_warm(&end->ring, size);
+}

@@ -123,6 +123,13 @@ static inline void kfifo_ring_copy_out(const struct kfifo_ring *ring, uint32_t c
   if (rest) memcpy((uint8_t *)to + first, ring->data, rest);
 }
 
+/*
+ * Writer only. Asks the processor for the cache lines of `size` free bytes a little way ahead. The
+ * reader has had them in its cache, and fetching each one only when it is written can take longer
+ * than all the rest of a short write.
+ */
+void kfifo_ring_warm(const struct kfifo_ring *ring, uint32_t size);
+
 /* Anyone. The elements (for records: bytes, length fields included) held a moment ago. */
 kfifo_status kfifo_ring_measure(const struct kfifo_ring *ring, struct kfifo_span *used);
 

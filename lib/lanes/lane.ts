@@ -1,0 +1,96 @@
+/**
+ * A number or a short message is cheaper to move in JavaScript than through any call. The ends in
+ * this folder do that in the plain case, and leave all else, errors included, to the engine, which
+ * works on the same words of the header. They serve a side with one end, on a ring that drops
+ * nothing.
+ */
+import { Side, type Memory, type QueueCore } from '../engine.js';
+import { keepsStoresInOrder } from '../host.js';
+import { QueueEvent, Word } from '../layout.js';
+import { Pace } from './pace.js';
+
+/** Publishes in a row that found nobody asleep, after which this end counts as streaming. */
+const STREAK = 256;
+
+/** One side's view of the counters. */
+export class Lane {
+  private readonly header: Int32Array;
+  private readonly counterWord: number;
+  private readonly seenWord: number;
+  private readonly otherWord: number;
+  private readonly capacity: number;
+  /** How far this side's counter may run ahead of the other's. */
+  private readonly lead: number;
+  private readonly pace = new Pace();
+  private readonly event: QueueEvent;
+  private readonly unfencedWord: number;
+  private readonly mayUnfence = keepsStoresInOrder();
+  private unfenced = false;
+  private streak = 0;
+
+  constructor(
+    private readonly queue: QueueCore,
+    { header }: Memory,
+    side: Side,
+  ) {
+    this.header = header;
+    this.counterWord = side === Side.Writer ? Word.In : Word.Out;
+    this.seenWord = side === Side.Writer ? Word.OutSeen : Word.InSeen;
+    this.otherWord = side === Side.Writer ? Word.Out : Word.In;
+    this.capacity = queue.shape.capacity;
+    this.lead = side === Side.Writer ? this.capacity : 0;
+    this.event = side === Side.Writer ? QueueEvent.Data : QueueEvent.Room;
+    this.unfencedWord = Word.Unfenced + side;
+  }
+
+  /** Renews the copy of the other side's counter, and tells whether `want` units are at hand. */
+  refill(want: number): boolean {
+    const { header } = this;
+    const seen = header[this.seenWord];
+    // [publish-in] [publish-out]
+    let other = Atomics.load(header, this.otherWord);
+    if (other === seen) return false;
+    if (this.pace.pauseIfChasing()) {
+      const before = (other - seen) | 0;
+      other = Atomics.load(header, this.otherWord);
+      this.pace.judge(before, (other - seen) | 0);
+    }
+    const atHand = (other + this.lead - header[this.counterWord]) >>> 0;
+    if (atHand > this.capacity) return false;
+    header[this.seenWord] = other;
+    return atHand >= want;
+  }
+
+  /**
+   * [publish-in] [publish-out] On x86-64 a release store is a plain store, but Atomics.store is a
+   * call and a full fence, which together cost more than the rest of a message. So a streaming
+   * end stores plainly there.
+   *
+   * [wake] Without the fence, it can miss a sleeper that announces itself at that very moment. It
+   * therefore says in the header that it is unfenced, and a sleeper that reads this looks again
+   * after a millisecond. The first sleeper that it does see brings the fence back.
+   */
+  publish(counter: number): void {
+    const { header } = this;
+    if (!this.unfenced) return this.publishFenced(counter);
+    header[this.counterWord] = counter;
+    if (header[Word.Events + this.event] & 1) this.wake();
+  }
+
+  private publishFenced(counter: number): void {
+    Atomics.store(this.header, this.counterWord, counter);
+    if (Atomics.load(this.header, Word.Events + this.event) & 1) this.wake();
+    else if (this.mayUnfence && ++this.streak === STREAK) this.setUnfenced(true);
+  }
+
+  private wake(): void {
+    this.streak = 0;
+    if (this.unfenced) this.setUnfenced(false);
+    this.queue.rouse(this.event);
+  }
+
+  private setUnfenced(unfenced: boolean): void {
+    this.unfenced = unfenced;
+    Atomics.store(this.header, this.unfencedWord, Number(unfenced));
+  }
+}

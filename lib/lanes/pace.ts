@@ -1,0 +1,37 @@
+/** Looks that follow each other this closely are a chase. */
+const CHASE_MS = 0.002;
+const PAUSE_MS = 0.006;
+const MAX_PENALTY = 8192;
+
+/**
+ * An end that is just as fast as its peer never finds the ring empty or full, so it never backs
+ * off: it takes a few messages, looks at the peer's counter again, and each look stalls the peer.
+ * A pause of a few microseconds breaks that up. Where pauses gain little, as with a peer on the
+ * same thread or one that waits for answers, they become ever rarer.
+ */
+export class Pace {
+  private lastLook = 0.5;
+  private penalty = 0;
+  private looksToSkip = 0;
+
+  /** Call after a look that found progress. True if it has paused; then look again, and `judge`. */
+  pauseIfChasing(): boolean {
+    if (this.looksToSkip > 0) {
+      this.looksToSkip--;
+      return false;
+    }
+    const now = performance.now();
+    const chasing = now - this.lastLook < CHASE_MS;
+    this.lastLook = now;
+    if (chasing) while (this.lastLook < now + PAUSE_MS) this.lastLook = performance.now();
+    return chasing;
+  }
+
+  judge(progressBefore: number, progressAfter: number): void {
+    this.penalty =
+      progressAfter >= 3 * progressBefore
+        ? this.penalty >> 2
+        : Math.min(2 * this.penalty + 1, MAX_PENALTY);
+    this.looksToSkip = this.penalty;
+  }
+}

@@ -1,0 +1,136 @@
+/** Short records that do not wrap, moved in JavaScript. See lane.ts. */
+import { isBytes } from '../arguments.js';
+import type { Coding } from '../codecs.js';
+import type { Attachment } from '../ends/end.js';
+import { RecordWriter } from '../ends/message-writer.js';
+import { RecordReader } from '../ends/record-reader.js';
+import { Side, type Memory } from '../engine.js';
+import { Word } from '../layout.js';
+import { byteLengthOf } from '../typed-arrays.js';
+import type { SyncWaitOptions } from '../waiting/options.js';
+import { Lane } from './lane.js';
+import { ReusedArray, copyShort } from './reused-array.js';
+
+const enum Short {
+  /** Any length field can say this much, and a call into C copies more faster. */
+  ByView = 255,
+  /** `set` copies into shared memory a byte at a time. */
+  BySet = 128,
+  /** The ring's cache lines are fetched ahead in steps of this many bytes. */
+  WarmStep = 2048,
+}
+
+const viewOf = ({ data }: Memory): DataView =>
+  new DataView(data.buffer, data.byteOffset, data.length);
+
+/** For the 'bytes' codec. */
+export class ShortRecordWriter extends RecordWriter<Uint8Array> {
+  private readonly lane: Lane;
+  private readonly header: Int32Array;
+  private readonly data: Uint8Array;
+  private readonly view: DataView;
+  private readonly mask: number;
+  private readonly lengthBytes: number;
+  private readonly source: ReusedArray;
+
+  constructor(attachment: Attachment, coding: Coding<Uint8Array>, memory: Memory) {
+    super(attachment, coding);
+    this.lane = new Lane(this.queue, memory, Side.Writer);
+    this.header = memory.header;
+    this.data = memory.data;
+    this.view = viewOf(memory);
+    this.mask = memory.data.length - 1;
+    this.lengthBytes = this.queue.shape.lengthBytes;
+    this.source = new ReusedArray(memory);
+  }
+
+  override put(value: Uint8Array): boolean {
+    return this.putDirectly(value) || super.put(value);
+  }
+
+  override sendSync(value: Uint8Array, wait?: SyncWaitOptions): void {
+    if (wait !== undefined || !this.putDirectly(value)) super.sendSync(value, wait);
+  }
+
+  private putDirectly(value: Uint8Array): boolean {
+    const { header, mask, source, lengthBytes, view } = this;
+    const reused = value === source.array && value.length === source.length;
+    const length = reused ? source.length : this.shortLength(value);
+    if (length === 0 || length > Short.ByView || !this.isUnhindered() || header[Word.Ended] !== 0)
+      return false;
+    const counter = header[Word.In];
+    const at = counter & mask;
+    const last = lengthBytes + length - 1;
+    if (at + last > mask) return false;
+    if ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.lane.refill(last + 1))
+      return false;
+    if (reused) copyShort(source.view, 0, view, at + lengthBytes, length);
+    else this.data.set(value, at + lengthBytes);
+    if (lengthBytes === 4) view.setInt32(at, length, true);
+    else if (lengthBytes === 2) view.setInt16(at, length, true);
+    else view.setUint8(at, length);
+    const next = (counter + last + 1) | 0;
+    this.lane.publish(next);
+    if ((counter ^ next) & Short.WarmStep) this.core.warm?.(Short.WarmStep);
+    return true;
+  }
+
+  /** 0 for what the engine should see. */
+  private shortLength(value: unknown): number {
+    if (!isBytes(value)) return 0;
+    const length = byteLengthOf(value);
+    if (length <= Short.ByView) this.source.notice(value);
+    return length <= Short.BySet ? length : 0;
+  }
+}
+
+export class ShortRecordReader<T> extends RecordReader<T> {
+  private readonly lane: Lane;
+  private readonly header: Int32Array;
+  private readonly view: DataView;
+  private readonly mask: number;
+  private readonly lengthBytes: number;
+  private readonly target: ReusedArray;
+
+  constructor(attachment: Attachment, coding: Coding<T>, memory: Memory) {
+    super(attachment, coding);
+    this.lane = new Lane(this.queue, memory, Side.Reader);
+    this.header = memory.header;
+    this.view = viewOf(memory);
+    this.mask = memory.data.length - 1;
+    this.lengthBytes = this.queue.shape.lengthBytes;
+    this.target = new ReusedArray(memory);
+  }
+
+  override getInto(bytes: Uint8Array): number | undefined {
+    const { header, target, lengthBytes } = this;
+    if (bytes !== target.array || bytes.length !== target.length) {
+      target.notice(bytes);
+      return super.getInto(bytes);
+    }
+    const counter = header[Word.Out];
+    const length = this.shortLength(counter);
+    if (length < 0 || length > target.length) return super.getInto(bytes);
+    copyShort(this.view, (counter & this.mask) + lengthBytes, target.view, 0, length);
+    this.lane.publish((counter + lengthBytes + length) | 0);
+    return length;
+  }
+
+  /** The next record's length, or -1 for what the engine should see. */
+  private shortLength(counter: number): number {
+    const { mask, view, lengthBytes } = this;
+    const at = counter & mask;
+    if (!this.isUnhindered()) return -1;
+    if (this.header[Word.InSeen] === counter) this.lane.refill(1);
+    const used = (this.header[Word.InSeen] - counter) | 0;
+    if (used < lengthBytes || used - 1 > mask || at + lengthBytes > mask) return -1;
+    const length =
+      lengthBytes === 4
+        ? view.getInt32(at, true)
+        : lengthBytes === 2
+          ? view.getUint16(at, true)
+          : view.getUint8(at);
+    const fits = length >= 0 && length <= Short.ByView && lengthBytes + length <= used;
+    return fits && at + lengthBytes + length - 1 <= mask ? length : -1;
+  }
+}
