@@ -51,6 +51,19 @@ export const enum Side {
 export const enum Kind {
   Elements = 1,
   Records = 2,
+  Slots = 3,
+  Blocks = 4,
+  Linked = 5,
+}
+
+/** By kind. */
+export const CLASS_NAMES = ['', 'Fifo', 'RecordFifo', 'SlotQueue', 'BlockPool', 'LinkedQueue'];
+
+/** kfifo_overflow. */
+export const enum Policy {
+  Reject,
+  DropOldest,
+  DropOldestAfter,
 }
 
 /** struct kfifo_options. */
@@ -61,7 +74,25 @@ export interface Shape {
   elementSize: number;
   lengthBytes: number;
   format: string;
+  /** A bit for each side. */
+  many: number;
+  overflow: Policy;
+  dropAfterMs: number;
+  spareSlots: number;
+  maxBytes: number;
 }
+
+export const PLAIN_SHAPE: Readonly<Omit<Shape, 'kind'>> = {
+  capacity: 0,
+  elementSize: 1,
+  lengthBytes: 0,
+  format: 'bytes',
+  many: 0,
+  overflow: Policy.Reject,
+  dropAfterMs: 0,
+  spareSlots: 0,
+  maxBytes: 0,
+};
 
 /** struct kfifo_place. */
 export interface Place {
@@ -70,6 +101,7 @@ export interface Place {
   mode?: number;
   owner?: number | 'any';
   memory?: Uint8Array;
+  id?: number;
 }
 
 export interface Level {
@@ -152,5 +184,6 @@ export interface EndCore {
   arm(goal: Goal, amount: number, sleep: Sleep): Answer;
   mark(): Answer;
 
-  close(): void;
+  /** With `died`, the other side hears of it as of a death. */
+  close(died?: boolean): void;
 }

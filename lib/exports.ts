@@ -21,6 +21,7 @@ export type { KfifoErrorCode } from './errors.js';
 export type { FifoHandle, FifoOptions } from './fifo.js';
 export type { NumberType } from './numbers.js';
 export type { NameOptions, Placement, SharedMemory } from './placement.js';
+export type { Overflow } from './queue-options.js';
 export type { Stats } from './queue.js';
 export type { RecordFifoHandle, RecordFifoOptions } from './record-fifo.js';
 export type { SyncWaitOptions, WaitOptions } from './waiting/options.js';

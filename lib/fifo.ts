@@ -4,10 +4,11 @@ import { FifoWriter } from './ends/element-writer.js';
 import type { Attachment } from './ends/end.js';
 import { Kind, type QueueCore, type Shape } from './engine.js';
 import { failure, show } from './errors.js';
+import { laneMemory } from './lanes/lane.js';
 import { NumberReader, NumberWriter } from './lanes/numbers.js';
 import type { Handle, NameOptions, SharedMemory } from './placement.js';
 import { Queue } from './queue.js';
-import { RING_OPTIONS, checkRingOptions, type RingOptions } from './ring-options.js';
+import { RING_OPTIONS, checkRingOptions, type RingOptions } from './queue-options.js';
 import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
 
 export interface FifoOptions<T extends ElementType = ElementType> extends RingOptions {
@@ -35,7 +36,6 @@ function typeOf({ format, elementSize }: Shape, asked: ElementType | undefined):
 }
 
 const blueprint: Blueprint<ElementType> = {
-  className: 'Fifo',
   kind: Kind.Elements,
   contentOption: 'type',
   otherOptions: RING_OPTIONS,
@@ -46,9 +46,7 @@ const blueprint: Blueprint<ElementType> = {
   shapeOf(options, type, place) {
     const layout = layoutOf(type);
     return {
-      kind: Kind.Elements,
       elementSize: layout.size,
-      lengthBytes: 0,
       format: formatOf(layout),
       ...checkRingOptions(options, place),
     };
@@ -98,7 +96,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
 
   /** @internal */
   constructor(core: QueueCore, type: T) {
-    super('Fifo', core);
+    super(core);
     this.type = type;
   }
 
@@ -110,7 +108,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   /** @internal */
   protected newWriter(attachment: Attachment): FifoWriter<T> {
     const layout = layoutOf(this.type);
-    const memory = layout.number && this.core.memory();
+    const memory = layout.number && laneMemory(attachment);
     return memory
       ? (new NumberWriter(attachment, layout, memory) as never)
       : new FifoWriter(attachment, layout);
@@ -119,7 +117,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   /** @internal */
   protected newReader(attachment: Attachment): FifoReader<T> {
     const layout = layoutOf(this.type);
-    const memory = layout.number && this.core.memory();
+    const memory = layout.number && laneMemory(attachment);
     return memory
       ? (new NumberReader(attachment, layout, memory) as never)
       : new FifoReader(attachment, layout);

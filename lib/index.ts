@@ -5,6 +5,12 @@ import { nativeEngine } from './native/engine.js';
 import { RecordFifo as AnyRecordFifo } from './record-fifo.js';
 
 export * from './exports.js';
+export type { BacklogOptions, BacklogWarning } from './backlog.js';
+export { BlockPool, type BlockPoolHandle, type BlockPoolOptions } from './block-pool.js';
+export type { MessageReader, PeekingReader } from './ends/message-reader.js';
+export type { MessageWriter } from './ends/message-writer.js';
+export { LinkedQueue, type LinkedQueueHandle, type LinkedQueueOptions } from './linked-queue.js';
+export { SlotQueue, type SlotQueueHandle, type SlotQueueOptions } from './slot-queue.js';
 
 /** A ring of bytes, numbers or fixed-size records. */
 export class Fifo<T extends ElementType = ElementType> extends AnyFifo<T> {

@@ -81,6 +81,25 @@ export function checkPlacement(options: Record<string, unknown>): Place {
   return place;
 }
 
+/** A handle's fields, less its class. */
+export function checkHandle(
+  className: string,
+  handle: unknown,
+  known: readonly string[],
+): Record<string, unknown> {
+  const { kfifo, ...fields } =
+    typeof handle === 'object' ? ({ ...handle } as Record<string, unknown>) : {};
+  if (typeof kfifo !== 'string')
+    throw invalid(
+      'the queue to open',
+      known.includes('name') ? `a name, a queue's handle or its memory` : `a queue's handle`,
+      handle,
+    );
+  if (kfifo !== className)
+    throw failure('MISMATCH', `the handle is of a ${show(kfifo)}, not of a ${className}`);
+  return checkOptions('a handle', fields, known);
+}
+
 /** The place that the first argument of `open` names. */
 export function checkTarget(
   className: string,
@@ -92,13 +111,7 @@ export function checkTarget(
   if (isShared(target) || ArrayBuffer.isView(target))
     return checkPlacement({ memory: target, directory, owner });
 
-  const { kfifo, ...place } =
-    typeof target === 'object' ? ({ ...target } as Record<string, unknown>) : {};
-  if (typeof kfifo !== 'string')
-    throw invalid('the queue to open', `a name, a queue's handle or its memory`, target);
-  if (kfifo !== className)
-    throw failure('MISMATCH', `the handle is of a ${show(kfifo)}, not of a ${className}`);
-  checkOptions('a handle', place, ['name', 'memory', ...NAME_OPTIONS]);
+  const place = checkHandle(className, target, ['name', 'memory', ...NAME_OPTIONS]);
   if (place.name === undefined && place.memory === undefined) {
     throw failure('INVALID_ARGUMENT', 'the handle has neither a name nor memory');
   }

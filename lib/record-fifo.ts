@@ -1,20 +1,14 @@
 import { checkChoice } from './arguments.js';
-import {
-  checkCodec,
-  codingFor,
-  type CodecOption,
-  type Coding,
-  type Message,
-  type Opened,
-} from './codecs.js';
+import type { CodecOption, Coding, Message, Opened } from './codecs.js';
 import type { Attachment } from './ends/end.js';
 import { RecordWriter } from './ends/message-writer.js';
 import { RecordReader } from './ends/record-reader.js';
-import { Kind, type QueueCore } from './engine.js';
+import { Kind } from './engine.js';
+import { laneMemory } from './lanes/lane.js';
 import { ShortRecordReader, ShortRecordWriter } from './lanes/records.js';
+import { MessageQueue, WITH_CODEC } from './message-queue.js';
 import type { Handle, NameOptions, SharedMemory } from './placement.js';
-import { Queue } from './queue.js';
-import { RING_OPTIONS, checkRingOptions, type RingOptions } from './ring-options.js';
+import { RING_OPTIONS, checkRingOptions, type RingOptions } from './queue-options.js';
 import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
 
 export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
@@ -27,25 +21,20 @@ export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
 export type RecordFifoHandle<T = unknown> = Handle<'RecordFifo', T>;
 
 const blueprint: Blueprint<Coding<unknown>> = {
-  className: 'RecordFifo',
+  ...WITH_CODEC,
   kind: Kind.Records,
-  contentOption: 'codec',
   otherOptions: ['lengthBytes', ...RING_OPTIONS],
-  checkContent: checkCodec,
   shapeOf({ lengthBytes = 4, ...options }, { format }, place) {
     return {
-      kind: Kind.Records,
-      elementSize: 1,
       lengthBytes: checkChoice('lengthBytes', lengthBytes, [1, 2, 4]),
       format,
       ...checkRingOptions(options, place),
     };
   },
-  contentOf: ({ format }, asked) => codingFor(format, asked),
 };
 
 /** A ring of messages of any length. Its sizes count bytes, length fields included. */
-export class RecordFifo<T = unknown> extends Queue<
+export class RecordFifo<T = unknown> extends MessageQueue<
   'RecordFifo',
   T,
   RecordWriter<T>,
@@ -95,22 +84,13 @@ export class RecordFifo<T = unknown> extends Queue<
     return bytesNeeded(this, options);
   }
 
-  /** @internal */
-  private readonly coding: Coding<T>;
-
-  /** @internal */
-  constructor(core: QueueCore, coding: Coding<T>) {
-    super('RecordFifo', core);
-    this.coding = coding;
-  }
-
   get lengthBytes(): 1 | 2 | 4 {
     return this.shape.lengthBytes as 1 | 2 | 4;
   }
 
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<T> {
-    const memory = this.coding.format === 'bytes' && this.core.memory();
+    const memory = this.coding.format === 'bytes' && laneMemory(attachment);
     return memory
       ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
       : new RecordWriter(attachment, this.coding);
@@ -118,7 +98,7 @@ export class RecordFifo<T = unknown> extends Queue<
 
   /** @internal */
   protected newReader(attachment: Attachment): RecordReader<T> {
-    const memory = this.core.memory();
+    const memory = laneMemory(attachment);
     return memory
       ? new ShortRecordReader(attachment, this.coding, memory)
       : new RecordReader(attachment, this.coding);

@@ -1,4 +1,4 @@
-import type { Memory, Shape } from './engine.js';
+import { Kind, type Memory, type QueueCore, type Shape } from './engine.js';
 import { failure } from './errors.js';
 import { Limit } from './layout.js';
 
@@ -20,13 +20,32 @@ export function headerOf({ buffer, byteOffset }: Uint8Array): Int32Array {
   return new Int32Array(buffer, byteOffset, Limit.HeaderBytes / 4);
 }
 
+/** The twin of native/core/pool.h. */
+export const BLOCK_HEADER_BYTES = 16;
+
+export function blockStride(blockSize: number): number {
+  return BLOCK_HEADER_BYTES + Math.ceil(blockSize / 16) * 16;
+}
+
+/** For a ring or a block pool. */
 export function memoryOf(
   bytes: Uint8Array,
   dataOffset: number,
-  { capacity, elementSize }: Shape,
+  { kind, capacity, elementSize }: Shape,
 ): Memory {
+  const stride = kind === Kind.Blocks ? blockStride(elementSize) : elementSize;
   return {
     header: headerOf(bytes),
-    data: bytes.subarray(dataOffset, dataOffset + capacity * elementSize),
+    data: bytes.subarray(dataOffset, dataOffset + capacity * stride),
   };
+}
+
+/** The data area, for the calls that lend views of it. */
+export function dataOf(queue: QueueCore): Uint8Array {
+  const memory = queue.memory();
+  if (memory) return memory.data;
+  throw failure(
+    'UNSUPPORTED',
+    'this runtime refuses external ArrayBuffers, so named memory has no views; use the calls that copy',
+  );
 }

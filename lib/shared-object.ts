@@ -1,6 +1,14 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { checkOptions } from './arguments.js';
-import type { Engine, Kind, Place, QueueCore, Shape } from './engine.js';
+import {
+  CLASS_NAMES,
+  PLAIN_SHAPE,
+  type Engine,
+  type Kind,
+  type Place,
+  type QueueCore,
+  type Shape,
+} from './engine.js';
 import { failure } from './errors.js';
 import {
   NAME_OPTIONS,
@@ -13,13 +21,12 @@ import {
 
 /** How one class of queue reads its options. `Content` is its codec or its element type. */
 export interface Blueprint<Content> {
-  readonly className: string;
   readonly kind: Kind;
   /** The option that names the content; `open` takes it too. */
   readonly contentOption?: string;
   readonly otherOptions: readonly string[];
   checkContent(option: unknown): Content;
-  shapeOf(options: Record<string, unknown>, content: Content, place: Place): Shape;
+  shapeOf(options: Record<string, unknown>, content: Content, place: Place): Partial<Shape>;
   /** The content of an opened queue, held against what the opener asked for. */
   contentOf(shape: Shape, asked: Content | undefined): Content;
 }
@@ -31,18 +38,20 @@ interface Maker<Content, Instance> {
   readonly blueprint: Blueprint<Content>;
 }
 
-const CLASS_NAMES = ['', 'Fifo', 'RecordFifo'];
-
 function plan<Content>(
   blueprint: Blueprint<Content>,
   given: unknown,
 ): { shape: Shape; place: Place; content: Content } {
-  const { className, contentOption, otherOptions } = blueprint;
+  const { kind, contentOption, otherOptions } = blueprint;
   const known = [...(contentOption ? [contentOption] : []), ...otherOptions, ...PLACEMENT_OPTIONS];
-  const options = checkOptions(`the options of a ${className}`, given, known);
+  const options = checkOptions(`the options of a ${CLASS_NAMES[kind]}`, given, known);
   const content = blueprint.checkContent(contentOption && options[contentOption]);
   const place = checkPlacement(options);
-  return { shape: blueprint.shapeOf(options, content, place), place, content };
+  return {
+    shape: { ...PLAIN_SHAPE, kind, ...blueprint.shapeOf(options, content, place) },
+    place,
+    content,
+  };
 }
 
 export function create<Content, Instance>(
@@ -59,7 +68,8 @@ export function open<Content, Instance>(
   target: unknown,
   given: unknown = {},
 ): Instance {
-  const { className, contentOption, kind } = maker.blueprint;
+  const { contentOption, kind } = maker.blueprint;
+  const className = CLASS_NAMES[kind];
   const options = checkOptions('the options of open', given, [
     ...(contentOption ? [contentOption] : []),
     ...NAME_OPTIONS,
@@ -67,12 +77,19 @@ export function open<Content, Instance>(
   const option = contentOption && options[contentOption];
   const asked = option === undefined ? undefined : maker.blueprint.checkContent(option);
   const core = maker.engine.open(checkTarget(className, target, options));
-  try {
+  return orClose(core, () => {
     if (core.shape.kind !== kind) {
       const found = CLASS_NAMES[core.shape.kind];
       throw failure('MISMATCH', `the queue is a ${found}, not a ${className}; use ${found}.open`);
     }
     return new maker(core, maker.blueprint.contentOf(core.shape, asked));
+  });
+}
+
+/** Closes a queue that has just been opened if it turns out to be the wrong one. */
+export function orClose<Instance>(core: QueueCore, wrap: () => Instance): Instance {
+  try {
+    return wrap();
   } catch (error) {
     core.close();
     throw error;
@@ -105,14 +122,14 @@ export abstract class SharedObject<Class extends string, Content> {
   private isClosed = false;
 
   /** @internal */
-  constructor(className: Class, core: QueueCore) {
+  constructor(core: QueueCore) {
     if (typeof core?.attach !== 'function') {
       throw failure(
         'INVALID_ARGUMENT',
-        `a ${className} is not made with new; use ${className}.create`,
+        `a ${new.target.name} is not made with new; use ${new.target.name}.create`,
       );
     }
-    this.className = className;
+    this.className = CLASS_NAMES[core.shape.kind] as Class;
     this.openCore = core;
   }
 

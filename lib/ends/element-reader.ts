@@ -3,7 +3,7 @@ import { Flag, Status } from '../engine.js';
 import { failure } from '../errors.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
-import { InPlace } from './in-place.js';
+import { InPlace, readableData } from './in-place.js';
 import { Reader } from './reader.js';
 
 /** The reader of a Fifo. */
@@ -59,7 +59,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
 
   /** @internal Reads the elements where they lie, and publishes once. */
   protected override visitAll(visit: (value: Element<T>) => void, max: number): number {
-    const data = this.queue.memory()?.data;
+    const data = readableData(this.queue);
     if (!data) return super.visitAll(visit, max);
     const total = this.check(this.core.acquire(max, Flag.None));
     const view = new DataView(data.buffer, data.byteOffset, data.length);

@@ -1,5 +1,5 @@
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
-import { Flag } from '../engine.js';
+import { Flag, Policy } from '../engine.js';
 import { Limit } from '../layout.js';
 import { byteLengthOf, bytesOf } from '../typed-arrays.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
@@ -58,7 +58,11 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
   private pack(values: readonly unknown[]): Uint8Array {
     const { size, write } = this.layout;
     const count = values.length;
-    const kept = Math.min(count, this.queue.shape.capacity);
+    const { capacity, overflow } = this.queue.shape;
+    const kept = Math.min(
+      count,
+      overflow === Policy.Reject ? capacity : Math.floor(Limit.DataBytes / size),
+    );
     // Values that cannot fit are checked all the same, in one extra place at the end.
     const { bytes, view } = new ElementBuffer(Math.min(count, kept + 1) * size);
     for (let index = 0; index < count; index++)

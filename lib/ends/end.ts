@@ -41,11 +41,20 @@ export abstract class End {
 
   /** Gives up this end; the stream goes on. Pending waits reject with `ERR_KFIFO_CLOSED`. */
   close(): void {
+    this.leave(false);
+  }
+
+  /** @internal Closes, but the other side hears of it as of a death. */
+  abandon(): void {
+    this.leave(true);
+  }
+
+  private leave(died: boolean): void {
     if (this.isClosed) return;
     this.isClosed = true;
     this.waits.close(() => this.failure(Status.Closed));
     this.onClosing();
-    this.core.close();
+    this.core.close(died);
     this.attachment.onClose(this);
   }
 

@@ -1,6 +1,6 @@
 import { Kind, Side, Status, type Answer, type Shape } from '../engine.js';
 import { failure, type KfifoError } from '../errors.js';
-import { recordLimit } from '../layout.js';
+import { Limit, recordLimit } from '../layout.js';
 
 export function corrupt(): KfifoError {
   return failure(
@@ -10,7 +10,15 @@ export function corrupt(): KfifoError {
 }
 
 /** The largest message that a queue can ever hold. */
-export function messageLimit({ capacity, lengthBytes }: Shape): number {
+export function messageLimit({
+  kind,
+  capacity,
+  elementSize,
+  lengthBytes,
+  maxBytes,
+}: Shape): number {
+  if (kind === Kind.Slots) return elementSize;
+  if (kind === Kind.Linked) return Math.min(maxBytes || Infinity, Limit.DataBytes - 4);
   return recordLimit(lengthBytes, capacity);
 }
 
@@ -19,6 +27,10 @@ function whyTooLarge(shape: Shape, side: Side, amount: number): string {
   if (side === Side.Reader || shape.kind === Kind.Elements) {
     const unit = shape.kind === Kind.Elements ? 'elements' : 'messages';
     return `${amount} ${unit} never fit a queue of capacity ${capacity}; wait for fewer, or create a larger queue`;
+  }
+  if (shape.kind !== Kind.Records) {
+    const option = shape.kind === Kind.Slots ? 'slotSize' : 'maxBytes';
+    return `a ${amount}-byte message never fits this queue (at most ${messageLimit(shape)}); create the queue with a larger ${option}`;
   }
   const fieldLimit = recordLimit(lengthBytes, Infinity);
   if (amount > fieldLimit && lengthBytes < 4) {
@@ -41,7 +53,7 @@ export function endFailure(shape: Shape, side: Side, status: Answer, amount: num
     case Status.PeerDied:
       return failure(
         'PEER_DIED',
-        `the last ${peer} died, or exited without close() or end(); wait again for a new one to attach`,
+        `the last ${peer} died, or left without close() or end(); wait again for a new one to attach`,
       );
     case Status.NoSpace:
       return failure('NO_SPACE', `there is no memory for a message of ${amount} bytes`);

@@ -1,10 +1,16 @@
 /** Writing and reading without a copy, for both rings. */
 import { checkCount, checkInteger } from '../arguments.js';
-import { Flag, Kind, type EndCore, type QueueCore } from '../engine.js';
+import { Flag, Kind, Policy, type EndCore, type QueueCore } from '../engine.js';
 import { failure } from '../errors.js';
 import type { CellsConstructor } from '../numbers.js';
+import { dataOf } from '../shared-memory.js';
 import type { Reader } from './reader.js';
 import type { Writer } from './writer.js';
+
+/** The data area, if a reader may look at it in place. */
+export function readableData(queue: QueueCore): Uint8Array | undefined {
+  return queue.shape.overflow === Policy.Reject ? queue.memory()?.data : undefined;
+}
 
 /** Turns what an end holds into views of the ring. */
 export class InPlace<View> {
@@ -17,7 +23,7 @@ export class InPlace<View> {
   reserve(writer: Writer<never>, count: number): View[] {
     const wanted = checkCount('count', count);
     writer.checkOpen();
-    const data = this.data();
+    const data = dataOf(this.queue);
     let answer = writer.admit();
     if (answer === 0) answer = this.core.reserve(wanted, Flag.None);
     else this.core.commit(0);
@@ -41,7 +47,13 @@ export class InPlace<View> {
   acquire(reader: Reader<unknown>, max: number): View[] {
     const most = checkCount('max', max);
     reader.checkOpen();
-    const data = this.data();
+    if (this.queue.shape.overflow !== Policy.Reject) {
+      throw failure(
+        'UNSUPPORTED',
+        `a queue that drops could overwrite a view while it is read; use the calls that copy, or overflow: 'reject'`,
+      );
+    }
+    const data = dataOf(this.queue);
     reader.begin();
     const answer = this.core.acquire(most, Flag.None);
     const count = reader.check(answer);
@@ -57,17 +69,9 @@ export class InPlace<View> {
       0,
       reader.acquired,
     );
+    reader.acquired = 0;
     reader.begin();
     reader.check(this.core.release(count));
-  }
-
-  private data(): Uint8Array {
-    const memory = this.queue.memory();
-    if (memory) return memory.data;
-    throw failure(
-      'UNSUPPORTED',
-      `this runtime refuses external ArrayBuffers, so a named queue has no views; use the calls that copy`,
-    );
   }
 
   private views(data: Uint8Array, count: number): View[] {

@@ -1,7 +1,7 @@
 import type { Coding, Payload } from '../codecs.js';
-import { Flag, Status } from '../engine.js';
+import { Flag, Kind, Policy, Status } from '../engine.js';
 import { invalid } from '../errors.js';
-import { writeLength } from '../layout.js';
+import { Limit, writeLength } from '../layout.js';
 import { encodeTextInto } from '../text.js';
 import type { Attachment } from './end.js';
 import { messageLimit } from './failures.js';
@@ -26,7 +26,10 @@ export class MessageWriter<T> extends Writer<T> {
   /** Stores as many values as fit, at once, and returns how many. One bad value stores none. */
   putMany(values: readonly T[]): number {
     if (!Array.isArray(values)) throw invalid('values', 'an array', values);
-    const { lengthBytes, capacity } = this.queue.shape;
+    const { kind, capacity, overflow } = this.queue.shape;
+    const lengthBytes = this.queue.shape.lengthBytes || 4;
+    const mostBytes =
+      kind === Kind.Records && overflow === Policy.Reject ? capacity : Limit.DataBytes;
     let batch = borrow();
     let size = 0;
     let gathering = true;
@@ -39,7 +42,7 @@ export class MessageWriter<T> extends Writer<T> {
         length = encodeTextInto(payload, batch.subarray(start));
       }
       if (length > this.limit) throw this.failure(Status.TooLarge, length);
-      gathering &&= start + length <= capacity;
+      gathering &&= start + length <= mostBytes;
       if (!gathering) continue;
       if (typeof payload !== 'string')
         (batch = grow(batch, size, start + length)).set(payload, start);
@@ -48,6 +51,7 @@ export class MessageWriter<T> extends Writer<T> {
     }
     const answer = this.admit() || this.core.putMany(batch.subarray(0, size), Flag.None);
     giveBack(batch);
+    if (answer > 0) this.onStored?.(answer);
     return this.check(answer);
   }
 

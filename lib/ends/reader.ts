@@ -55,7 +55,13 @@ export abstract class Reader<T> extends End {
   /** Discards all that waits. Safe while a writer runs. */
   clear(): void {
     this.begin();
-    this.check(this.core.clear(Flag.None));
+    const status = this.core.clear(Flag.None);
+    if (status === Status.Busy)
+      throw failure(
+        'TIMEOUT',
+        'another reader keeps the lock, so nothing was cleared; try again once it has released',
+      );
+    this.check(status);
   }
 
   /**
@@ -141,14 +147,16 @@ export abstract class Reader<T> extends End {
     this.draining?.();
   }
 
-  /** @internal Every read starts here. The core gives up what was acquired. */
+  /** @internal Every read starts here. It gives up what was acquired. */
   begin(): void {
     if (this.draining)
       throw failure(
         'INVALID_ARGUMENT',
         'a reader cannot read from within its own drain; return from visit first',
       );
+    if (this.acquired === 0) return;
     this.acquired = 0;
+    this.core.release(0);
   }
 
   /** @internal A count passes, and "nothing there" is 0. Any other status throws. */

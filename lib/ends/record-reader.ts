@@ -1,7 +1,7 @@
 import { Flag } from '../engine.js';
 import { readLength } from '../layout.js';
 import { corrupt } from './failures.js';
-import { InPlace } from './in-place.js';
+import { InPlace, readableData } from './in-place.js';
 import { PeekingReader } from './message-reader.js';
 
 /** The reader of a RecordFifo. */
@@ -21,7 +21,7 @@ export class RecordReader<T> extends PeekingReader<T> {
 
   /** @internal Walks the records where they lie, and publishes once. */
   protected override visitAll(visit: (value: T) => void, max: number): number {
-    const data = this.queue.memory()?.data;
+    const data = readableData(this.queue);
     if (!data) return super.visitAll(visit, max);
     const size = this.check(this.core.acquire(0, Flag.Framed));
     const start = this.core.detail();

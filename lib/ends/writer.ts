@@ -25,6 +25,8 @@ export abstract class Writer<T> extends End {
   protected ending = false;
   /** @internal Elements or bytes that `reserve` has handed out. */
   reserved = 0;
+  /** @internal Called with the number of values after each write that stored some. */
+  onStored: ((count: number) => void) | undefined = undefined;
 
   /** @internal Checks a value and makes it a payload, which is valid until the next call. */
   protected abstract encode(value: T): Payload;
@@ -173,9 +175,16 @@ export abstract class Writer<T> extends End {
 
   private write(payload: Payload, flags: Flag): Answer {
     if (this.ending) return Status.Ended;
-    if (typeof payload !== 'string') return this.core.put(payload, flags);
-    if (payload.length < Limit.ScratchBytes / 4) return this.core.putText(payload, flags);
-    return this.core.put(encodeText(payload), flags);
+    return this.writeNow(payload, flags);
+  }
+
+  private writeNow(payload: Payload, flags: Flag): Answer {
+    let status;
+    if (typeof payload !== 'string') status = this.core.put(payload, flags);
+    else if (payload.length < Limit.ScratchBytes / 4) status = this.core.putText(payload, flags);
+    else status = this.core.put(encodeText(payload), flags);
+    if (status === Status.Ok) this.onStored?.(1);
+    return status;
   }
 
   private store(payload: Payload, flags: Flag): Answer {
@@ -209,7 +218,7 @@ export abstract class Writer<T> extends End {
   }
 
   private trySend(message: Uint8Array): boolean {
-    const status = this.core.put(message, Flag.NoWait);
+    const status = this.writeNow(message, Flag.NoWait);
     return status === Status.Ok || this.refuse(status, message);
   }
 

@@ -4,13 +4,20 @@
  * works on the same words of the header. They serve a side with one end, on a ring that drops
  * nothing.
  */
-import { Side, type Memory, type QueueCore } from '../engine.js';
+import type { Attachment } from '../ends/end.js';
+import { Policy, Side, type Memory, type QueueCore } from '../engine.js';
 import { keepsStoresInOrder } from '../host.js';
 import { QueueEvent, Word } from '../layout.js';
 import { Pace } from './pace.js';
 
 /** Publishes in a row that found nobody asleep, after which this end counts as streaming. */
 const STREAK = 256;
+
+/** The queue's memory, if this end may work on it directly. */
+export function laneMemory({ queue, side }: Attachment): Memory | undefined {
+  const { many, overflow } = queue.shape;
+  return many & (1 << side) || overflow !== Policy.Reject ? undefined : queue.memory();
+}
 
 /** One side's view of the counters. */
 export class Lane {

@@ -19,13 +19,16 @@ export interface Addon {
   open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
 
-  describe(queue: number): Shape & { dataOffset: number };
+  describe(queue: number): Shape & { dataOffset: number; id: number };
   expose(queue: number): ArrayBuffer | undefined;
   level(queue: number): Answer;
   stats(queue: number): Answer;
   reset(queue: number): Answer;
   attach(queue: number, side: number): Answer;
   close(queue: number): Answer;
+  allocBlock(queue: number): Answer;
+  freeBlock(queue: number, index: number): Answer;
+  backlog(queue: number, threshold: number, intervalMs: number): Answer;
   rouse(queue: number, event: number): Answer;
   sleep(queue: number, event: number, expected: number, ms: number): Answer;
   watch(queue: number, event: number, expected: number): Answer;

@@ -85,8 +85,8 @@ export class NativeEnd implements EndCore {
     return status;
   }
 
-  close(): void {
-    detach(this.id);
+  close(died = false): void {
+    detach(this.id | Number(died));
     this.id = 0;
     this.onClose();
   }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { Status, type Engine, type Place, type Shape } from '../engine.js';
+import { Kind, Status, type Engine, type Place, type Shape } from '../engine.js';
 import { Word } from '../layout.js';
 import { allocateShared } from '../shared-memory.js';
 import { addon } from './addon.js';
@@ -38,9 +38,9 @@ function start(
   shape: Shape | undefined,
   given: Place,
 ): NativeQueue {
-  const placed = given.name !== undefined || given.memory !== undefined;
+  const placed = given.name !== undefined || given.memory !== undefined || !shape;
   const { mode, ...place } =
-    placed || !shape ? locate(given) : ({ memory: allocate(shape) } as Place);
+    placed || shape.kind === Kind.Linked ? locate(given) : ({ memory: allocate(shape) } as Place);
   const id = explained(
     addon[how](shape, { ...place, mode }, place.memory && notifierFor(place.memory)),
   );

@@ -1,4 +1,4 @@
-import type { EndCore, Level, Memory, Place, QueueCore, Shape, Side } from '../engine.js';
+import type { Answer, EndCore, Level, Memory, Place, QueueCore, Shape, Side } from '../engine.js';
 import type { QueueEvent } from '../layout.js';
 import { headerOf, memoryOf } from '../shared-memory.js';
 import { AtomicsSleeper, type Sleeper } from '../waiting/sleeper.js';
@@ -22,13 +22,15 @@ export class NativeQueue implements QueueCore {
   /** Null until it is first asked for. */
   private views: Memory | undefined | null = null;
   private ends = 0;
+  private pinned = false;
 
   constructor(
     private readonly id: number,
     private readonly place: Place,
     private visible: boolean,
   ) {
-    const { dataOffset, ...shape } = addon.describe(id);
+    const { dataOffset, id: linkedId, ...shape } = addon.describe(id);
+    if (linkedId) this.place = { id: linkedId };
     this.shape = shape;
     this.dataOffset = dataOffset;
     this.sleeper = place.memory
@@ -46,6 +48,8 @@ export class NativeQueue implements QueueCore {
 
   share(): Place {
     this.visible = true;
+    // Unlike other handles, an id does not keep its queue alive while it is on its way.
+    this.pinned = this.place.id !== undefined;
     this.countEnd(0);
     return this.place;
   }
@@ -76,19 +80,33 @@ export class NativeQueue implements QueueCore {
     addon.rouse(this.id, event);
   }
 
+  allocBlock(): Answer {
+    return addon.allocBlock(this.id);
+  }
+
+  freeBlock(index: number): Answer {
+    return addon.freeBlock(this.id, index);
+  }
+
+  backlog(threshold: number, intervalMs: number): { due: boolean; written: number; read: number } {
+    const due = addon.backlog(this.id, threshold, intervalMs) === 1;
+    return { due, written: results[0], read: results[1] };
+  }
+
   reset(): void {
     explained(addon.reset(this.id));
   }
 
   close(): void {
     forgotten.unregister(this);
+    inUse.delete(this);
     this.sleeper.close();
     addon.close(this.id);
   }
 
   private countEnd(change: number): void {
     this.ends += change;
-    if (this.visible && this.ends > 0) inUse.add(this);
+    if (this.pinned || (this.visible && this.ends > 0)) inUse.add(this);
     else inUse.delete(this);
   }
 }

@@ -1,7 +1,7 @@
 /** Planning, writing and checking a header: the twin of native/queue/layout.c and shape.c. */
 import { fls, roundUpPowerOfTwo } from '../bits.js';
-import { Kind, type Shape } from '../engine.js';
-import { failure } from '../errors.js';
+import { Kind, PLAIN_SHAPE, type Shape } from '../engine.js';
+import { failure, type KfifoError } from '../errors.js';
 import { Limit, Word } from '../layout.js';
 import { headerOf } from '../shared-memory.js';
 import { encodeText } from '../text.js';
@@ -20,8 +20,16 @@ function planOf(shape: Shape, formatLength: number): Plan {
   return { shape, dataOffset, size: dataOffset + shape.capacity * shape.elementSize };
 }
 
+function needsAddon(): KfifoError {
+  return failure(
+    'UNSUPPORTED',
+    `kfifo/pure has one writer and one reader, and drops nothing; for 'many' or overflow, import from 'kfifo'`,
+  );
+}
+
 /** Rounds the capacity. With none, takes what fits into `room` bytes. */
 export function makePlan(wanted: Shape, room: number): Plan {
+  if (wanted.many || wanted.overflow) throw needsAddon();
   const formatLength = encodeText(wanted.format).length;
   if (formatLength > Limit.FormatBytes) {
     throw failure(
@@ -106,14 +114,16 @@ export function readPlan(memory: Uint8Array): Plan {
   );
   if (kind !== Kind.Elements && kind !== Kind.Records)
     throw failure('MISMATCH', 'the memory holds neither a Fifo nor a RecordFifo');
-  if (rest.some(Boolean)) {
-    throw failure(
-      'UNSUPPORTED',
-      `kfifo/pure cannot open a queue with 'many' ends or with overflow; import from 'kfifo'`,
-    );
-  }
+  if (rest.some(Boolean)) throw needsAddon();
   const plan = planOf(
-    { kind, capacity, elementSize, lengthBytes, format: new TextDecoder().decode(format) },
+    {
+      ...PLAIN_SHAPE,
+      kind,
+      capacity,
+      elementSize,
+      lengthBytes,
+      format: new TextDecoder().decode(format),
+    },
     formatLength,
   );
   if (!isPossible(plan.shape))

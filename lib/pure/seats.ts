@@ -73,7 +73,7 @@ export class Seat {
     this.deathSeen = Atomics.load(header, sideWord(this.other, SideWord.Reported));
   }
 
-  /** A death on the other side that the addon has recorded and this end has not reported; else 0. */
+  /** A death on the other side that has been recorded and that this end has not reported; else 0. */
   findDeath(): number {
     const change = Atomics.load(this.header, sideWord(this.other, SideWord.LastChange));
     const isNews = (change & 3) === State.Dead && change !== this.deathSeen;
@@ -85,9 +85,13 @@ export class Seat {
     Atomics.store(this.header, sideWord(this.other, SideWord.Reported), death);
   }
 
-  leave(): void {
+  leave(died: boolean): void {
     const { header, side, token } = this;
-    Atomics.store(header, sideWord(side, SideWord.LastChange), token & ~3);
+    Atomics.store(
+      header,
+      sideWord(side, SideWord.LastChange),
+      (token & ~3) | (died ? State.Dead : State.Free),
+    );
     Atomics.compareExchange(header, sideWord(side, SideWord.Lock), token, 0);
     freeSeat(header, token);
   }

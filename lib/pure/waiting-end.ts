@@ -67,9 +67,9 @@ export class WaitingEnd {
     return Status.PeerDied;
   }
 
-  close(): void {
+  close(died = false): void {
     this.closed = true;
-    this.seat.leave();
+    this.seat.leave(died);
     this.onClose();
   }
 

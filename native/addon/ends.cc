@@ -161,8 +161,9 @@ napi_value Warm(napi_env, Call<2> &call, const End &end) {
   return nullptr;
 }
 
+// With a flag set, the end leaves as if it had died.
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
-  kfifo_end_close(end.end);
+  (call.flags() ? kfifo_end_abandon : kfifo_end_close)(end.end);
   call.state().ends.Remove(call.Number(0) >> 3);
   return call.Answer(KFIFO_OK);
 }

@@ -12,6 +12,11 @@ uint32_t NumberField(Napi::Value object, const char *key) {
   return value.IsNumber() ? value.As<Napi::Number>().Uint32Value() : 0;
 }
 
+uint64_t WideField(Napi::Value object, const char *key) {
+  Napi::Value value = Field(object, key);
+  return value.IsNumber() ? static_cast<uint64_t>(value.As<Napi::Number>().Int64Value()) : 0;
+}
+
 const char *TextField(Napi::Value object, const char *key, std::string *text) {
   Napi::Value value = Field(object, key);
   if (!value.IsString()) return nullptr;
@@ -27,6 +32,12 @@ Options::Options(Napi::Value shape) {
   value.element_size = NumberField(shape, "elementSize");
   value.length_bytes = NumberField(shape, "lengthBytes");
   value.format = TextField(shape, "format", &format);
+  value.many_writers = NumberField(shape, "many") & 1;
+  value.many_readers = NumberField(shape, "many") & 2;
+  value.overflow = static_cast<kfifo_overflow>(NumberField(shape, "overflow"));
+  value.drop_after_ms = NumberField(shape, "dropAfterMs");
+  value.spare_slots = NumberField(shape, "spareSlots");
+  value.max_bytes = WideField(shape, "maxBytes");
 }
 
 Napi::Object ShapeOf(Napi::Env env, const kfifo_options &options) {
@@ -36,12 +47,18 @@ Napi::Object ShapeOf(Napi::Env env, const kfifo_options &options) {
   shape.Set("elementSize", options.element_size);
   shape.Set("lengthBytes", options.length_bytes);
   shape.Set("format", options.format);
+  shape.Set("many", (options.many_writers ? 1 : 0) | (options.many_readers ? 2 : 0));
+  shape.Set("overflow", static_cast<uint32_t>(options.overflow));
+  shape.Set("dropAfterMs", options.drop_after_ms);
+  shape.Set("spareSlots", options.spare_slots);
+  shape.Set("maxBytes", static_cast<double>(options.max_bytes));
   return shape;
 }
 
 Place::Place(Napi::Value place) {
   value.name = TextField(place, "name", &name);
   value.directory = TextField(place, "directory", &directory);
+  value.id = WideField(place, "id");
   value.mode = NumberField(place, "mode");
   value.owner = NumberField(place, "owner");
   value.trust_owner = Field(place, "owner").IsNumber();

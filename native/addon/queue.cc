@@ -38,7 +38,7 @@ void Queue::LiveIn(Napi::Object memory, Napi::Function notify) {
 }
 
 Napi::Value Queue::Expose(Napi::Env env) {
-  if (exposure_ || !memory_.IsEmpty()) return env.Undefined();
+  if (exposure_ || !memory_.IsEmpty() || kfifo_queue_id(queue_)) return env.Undefined();
   auto *exposure = new Exposure{kfifo_queue_memory(queue_)};
   auto finalize = [](napi_env, void *, void *hint) { static_cast<Exposure *>(hint)->Release(); };
   napi_value buffer = nullptr;

@@ -80,6 +80,7 @@ Napi::Value LastError(Info info) {
 Napi::Value Describe(Info info, Queue &queue) {
   Napi::Object shape = ShapeOf(info.Env(), *kfifo_queue_options(queue.get()));
   shape.Set("dataOffset", static_cast<double>(kfifo_queue_memory(queue.get()).data_offset));
+  shape.Set("id", static_cast<double>(kfifo_queue_id(queue.get())));
   return shape;
 }
 
@@ -117,6 +118,25 @@ Napi::Value Close(Info info, Queue &queue) {
   }
   state.queues.Remove(WordAt(info, 0));
   return Answer(info, KFIFO_OK);
+}
+
+Napi::Value AllocBlock(Info info, Queue &queue) {
+  uint32_t index = 0;
+  kfifo_status status = kfifo_pool_alloc(queue.get(), &index);
+  return Answer(info, status, index);
+}
+
+Napi::Value FreeBlock(Info info, Queue &queue) {
+  return Answer(info, kfifo_pool_free(queue.get(), WordAt(info, 1)));
+}
+
+// (id, threshold, interval): 1 if a warning is due. The counts go to the results.
+Napi::Value Backlog(Info info, Queue &queue) {
+  kfifo_backlog backlog;
+  bool due = kfifo_queue_backlog(queue.get(), WordAt(info, 1), WordAt(info, 2), &backlog);
+  StateOf(info).results[0] = static_cast<double>(backlog.written);
+  StateOf(info).results[1] = static_cast<double>(backlog.read);
+  return Answer(info, KFIFO_OK, due);
 }
 
 uint32_t EventAt(Info info) {
@@ -168,6 +188,9 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"reset", OnQueue<Reset>},
       {"attach", OnQueue<Attach>},
       {"close", OnQueue<Close>},
+      {"allocBlock", OnQueue<AllocBlock>},
+      {"freeBlock", OnQueue<FreeBlock>},
+      {"backlog", OnQueue<Backlog>},
       {"rouse", OnQueue<Rouse>},
       {"sleep", OnQueue<Sleep>},
       {"watch", OnQueue<Watch>},

@@ -11,24 +11,26 @@ static kfifo_status end_taken(kfifo_side side) {
                     role, role);
 }
 
-static kfifo_status join(kfifo_end *end) {
-  struct kfifo_side_state *side = &end->header->sides[end->side];
-  kfifo_seats_sweep(end->queue, end->side);
-  if (kfifo_seat_is_occupied(end->queue, atomic_load(&side->lock))) return end_taken(end->side);
+static bool is_for_many(const kfifo_queue *queue, kfifo_side side) {
+  return side == KFIFO_WRITER ? queue->options.many_writers : queue->options.many_readers;
+}
+
+static kfifo_status join_alone(kfifo_end *end) {
+  if (kfifo_side_is_taken(end)) return end_taken(end->side);
   KFIFO_TRY(kfifo_seat_take(end));
   if (!kfifo_side_try_lock(end)) {
     kfifo_seat_leave(end, false);
     return end_taken(end->side);
   }
-  /* The other side's counter as we last saw it starts at our own, which is always safe. */
-  struct kfifo_counters *counters = &end->header->counters;
-  if (end->side == KFIFO_WRITER) {
-    atomic_store(&counters->out_seen, atomic_load(&counters->in) - end->ring.capacity);
-  } else {
-    atomic_store(&counters->in_seen, atomic_load(&counters->out));
-  }
   atomic_store(&end->header->unfenced[end->side], 0);
-  atomic_store(&side->last_change, end->token);
+  if (end->verbs->take_over) end->verbs->take_over(end);
+  return KFIFO_OK;
+}
+
+static kfifo_status join(kfifo_end *end) {
+  kfifo_seats_sweep(end->queue, end->side);
+  KFIFO_TRY(is_for_many(end->queue, end->side) ? kfifo_seat_take(end) : join_alone(end));
+  atomic_store(&end->header->sides[end->side].last_change, end->token);
   end->death_seen = atomic_load(&end->header->sides[!end->side].reported);
   return KFIFO_OK;
 }
@@ -37,13 +39,16 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
   if (side != KFIFO_WRITER && side != KFIFO_READER) {
     return kfifo_fail(KFIFO_INVALID, "%d is not a side", (int)side);
   }
+  if (!queue->verbs->put) return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no ends");
   kfifo_end *end = malloc(sizeof *end);
   if (!end) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
   *end = (kfifo_end){.queue = queue,
                      .header = queue->header,
                      .verbs = queue->verbs,
                      .ring = queue->ring,
-                     .side = side};
+                     .side = side,
+                     .overflow = queue->options.overflow,
+                     .takes_turns = (queue->plan.shape.many >> side & 1) != 0};
   kfifo_status status = join(end);
   if (status == KFIFO_OK) {
     *result = end;
@@ -53,20 +58,33 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
   return status;
 }
 
+/* A lock that the end still holds is free once its seat is: whoever waits for it must look again.
+ */
+static void depart(kfifo_end *end, bool died) {
+  uint32_t token = end->token;
+  kfifo_seat_leave(end, died);
+  atomic_compare_exchange_strong(kfifo_side_lock_word(end), &token, 0);
+  if (end->hold || died) {
+    for (uint32_t event = 0; event < KFIFO_EVENTS; event++) kfifo_signal(end->queue, event);
+  }
+  free(end);
+}
+
 void kfifo_end_close(kfifo_end *end) {
   if (!end) return;
+  /* Deaths that came before this close must not be recorded after it. */
+  if (is_for_many(end->queue, end->side)) kfifo_seats_sweep(end->queue, end->side);
   atomic_store(&end->header->sides[end->side].last_change,
                kfifo_token_as(end->token, KFIFO_SEAT_FREE));
-  kfifo_side_unlock(end);
-  kfifo_seat_leave(end, false);
-  free(end);
+  depart(end, false);
+}
+
+void kfifo_end_abandon(kfifo_end *end) {
+  if (end) depart(end, true);
 }
 
 void kfifo_queue_abandon(kfifo_queue *queue) {
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
-    kfifo_end *end = atomic_load(&queue->ends[seat]);
-    if (!end) continue;
-    kfifo_seat_leave(end, true);
-    free(end);
+    kfifo_end_abandon(atomic_load(&queue->ends[seat]));
   }
 }

@@ -1,6 +1,8 @@
 /* Creating and opening, in each of the three places. */
 #include <inttypes.h>
 
+#include "geometry.h"
+#include "linked_queues.h"
 #include "seats.h"
 
 enum {
@@ -12,8 +14,9 @@ enum {
 
 static const struct kfifo_place nowhere;
 
-void kfifo_queue_build(const struct kfifo_plan *plan, void *memory) {
+void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed) {
   kfifo_plan_write(plan, memory);
+  kfifo_data_prepare(plan, memory, zeroed);
   /* [magic] Release: whoever sees the magic sees the whole header. */
   atomic_store_explicit(&((struct kfifo_header *)memory)->magic, KFIFO_MAGIC, memory_order_release);
 }
@@ -31,6 +34,10 @@ static kfifo_status check_place(const struct kfifo_place *place) {
 static kfifo_status make_plan(const struct kfifo_options *options, const struct kfifo_place *place,
                               struct kfifo_plan *plan) {
   KFIFO_TRY(check_place(place));
+  if (options->kind == KFIFO_LINKED && (place->name || place->memory)) {
+    return kfifo_fail(KFIFO_UNSUPPORTED,
+                      "a linked queue has no name, and allocates its own memory");
+  }
   KFIFO_TRY(kfifo_plan_make(options, place->memory ? place->size : 0, plan));
   if (!place->memory || plan->size <= place->size) return KFIFO_OK;
   kfifo_plan_free(plan);
@@ -65,7 +72,7 @@ static kfifo_status create_in_memory(struct kfifo_plan *plan, const struct kfifo
     kfifo_plan_free(plan);
     return kfifo_fail(KFIFO_EXISTS, "the memory holds a queue in use; open it, or close its ends");
   }
-  kfifo_queue_build(plan, header);
+  kfifo_queue_build(plan, header, false);
   return kfifo_queue_new(plan, (struct kfifo_os_mapping){NULL, header, place->size}, false, queue);
 }
 
@@ -76,7 +83,7 @@ static kfifo_status create_private(struct kfifo_plan *plan, kfifo_queue **queue)
     kfifo_plan_free(plan);
     return kfifo_fail(KFIFO_NO_SPACE, "cannot allocate %zu bytes", mapping.size);
   }
-  kfifo_queue_build(plan, mapping.memory);
+  kfifo_queue_build(plan, mapping.memory, true);
   return kfifo_queue_new(plan, mapping, true, queue);
 }
 
@@ -84,6 +91,8 @@ static kfifo_status create(const struct kfifo_options *options, const struct kfi
                            bool replace, kfifo_queue **queue) {
   struct kfifo_plan plan;
   KFIFO_TRY(make_plan(options, place, &plan));
+  if (options->kind == KFIFO_LINKED)
+    return kfifo_linked_queue_create(&plan, options->max_bytes, queue);
   if (place->name) return kfifo_name_create(&plan, place, queue);
   if (place->memory) return create_in_memory(&plan, place, replace, queue);
   return create_private(&plan, queue);
@@ -98,6 +107,7 @@ kfifo_status kfifo_queue_open(const struct kfifo_place *place, kfifo_queue **que
   struct kfifo_plan plan;
   if (!place) place = &nowhere;
   KFIFO_TRY(check_place(place));
+  if (place->id) return kfifo_linked_queue_open(place->id, queue);
   if (!place->memory) return kfifo_name_open(place, queue);
   if (place->size >= sizeof(struct kfifo_header)) settled_magic(place->memory);
   KFIFO_TRY(kfifo_plan_read(place->memory, place->size, "the memory", &plan));

@@ -1,13 +1,23 @@
 /* Whether a wait is over. */
 #include "goals.h"
 
+#include "overflow.h"
+#include "side_lock.h"
+
 /* Sleeps are this short so that deaths show, a dead waker hurts little and a thread can be ended.
  */
 enum { SLICE_MS = 100 };
 
-static kfifo_status check_room(kfifo_end *end, uint32_t amount) {
+static kfifo_status check_room(kfifo_end *end, uint32_t amount, struct kfifo_sleep *sleep) {
   if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
-  return end->verbs->has_room(end, amount);
+  kfifo_status status = end->verbs->has_room(end, amount);
+  if (status != KFIFO_FULL) return status;
+  uint32_t delay = kfifo_drop_delay(end->queue);
+  if (delay == 0) {
+    return !end->verbs->has_buffer || end->verbs->has_buffer(end->queue) ? KFIFO_OK : KFIFO_FULL;
+  }
+  if (delay < sleep->limit_ms) sleep->limit_ms = delay;
+  return KFIFO_FULL;
 }
 
 static kfifo_status check_flushed(kfifo_end *end, uint32_t mark) {
@@ -16,28 +26,45 @@ static kfifo_status check_flushed(kfifo_end *end, uint32_t mark) {
   return level.length <= (uint32_t)(level.written - mark) ? KFIFO_OK : KFIFO_FULL;
 }
 
+/* Counting records means reading their lengths, which only the lock's holder may do. */
+static kfifo_status count_messages(kfifo_end *end, uint32_t amount) {
+  if (end->hold) return end->verbs->has_messages(end, amount);
+  KFIFO_TRY(kfifo_take_turn(end, KFIFO_NO_WAIT));
+  kfifo_status status = end->verbs->has_messages(end, amount);
+  kfifo_end_turn(end, false, 0);
+  return status;
+}
+
 static kfifo_status check_data(kfifo_end *end, uint32_t amount) {
   const struct kfifo_options *options = &end->queue->options;
-  uint32_t least_each = options->length_bytes ? options->length_bytes : 1;
-  if ((uint64_t)amount * least_each > options->capacity) return KFIFO_TOO_LARGE;
+  uint64_t least = (uint64_t)amount * (options->length_bytes ? options->length_bytes : 1);
+  if (least > options->capacity && options->kind != KFIFO_LINKED) return KFIFO_TOO_LARGE;
 
   struct kfifo_level level;
-  bool final = kfifo_queue_is_final(end->queue);
+  bool ended = atomic_load(&end->header->ended), final = ended && kfifo_queue_is_final(end->queue);
   KFIFO_TRY(end->verbs->measure(end->queue, &level));
-  if (final) return level.length > 0 ? KFIFO_OK : KFIFO_ENDED;
+  if (ended) return level.length > 0 ? KFIFO_OK : final ? KFIFO_ENDED : KFIFO_EMPTY;
   if (level.length < amount) return KFIFO_EMPTY;
-  if (amount <= 1 || !end->verbs->has_messages) return KFIFO_OK;
-  return end->verbs->has_messages(end, amount);
+  return amount > 1 && options->length_bytes ? count_messages(end, amount) : KFIFO_OK;
 }
 
 kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                               struct kfifo_sleep *sleep) {
-  kfifo_status status = end->side == KFIFO_READER    ? check_data(end, amount)
-                        : goal == KFIFO_GOAL_FLUSHED ? check_flushed(end, amount)
-                                                     : check_room(end, amount);
-  if (status != KFIFO_EMPTY && status != KFIFO_FULL) return status;
-  sleep->event = end->side == KFIFO_READER ? KFIFO_EVENT_DATA : KFIFO_EVENT_ROOM;
+  bool flush = end->side == KFIFO_WRITER && goal == KFIFO_GOAL_FLUSHED;
   sleep->limit_ms = SLICE_MS;
+  kfifo_status status = end->side == KFIFO_READER ? check_data(end, amount)
+                        : flush                   ? check_flushed(end, amount)
+                                                  : check_room(end, amount, sleep);
+  if (status == KFIFO_OK && !flush && end->takes_turns && kfifo_side_is_taken(end)) {
+    status = KFIFO_BUSY;
+  }
+  if (status == KFIFO_BUSY) {
+    sleep->event = kfifo_side_lock_event(end);
+  } else if (status == KFIFO_EMPTY || status == KFIFO_FULL) {
+    sleep->event = end->side == KFIFO_READER ? KFIFO_EVENT_DATA : KFIFO_EVENT_ROOM;
+  } else {
+    return status;
+  }
   return KFIFO_TIMEOUT;
 }
 

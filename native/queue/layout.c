@@ -58,6 +58,8 @@ kfifo_status kfifo_plan_make(const struct kfifo_options *options, uint64_t room,
 static bool is_possible(const struct kfifo_shape *shape) {
   struct kfifo_options options = kfifo_shape_options(shape);
   struct kfifo_shape again;
+  /* A linked queue holds pointers, which must never be taken from memory that others can write. */
+  if (shape->kind == KFIFO_LINKED) return false;
   if (kfifo_shape_make(&options, 0, &again) != KFIFO_OK) return false;
   again.format_length = shape->format_length;
   return shape->format_length <= KFIFO_MAX_FORMAT && memcmp(shape, &again, sizeof again) == 0;
@@ -113,6 +115,11 @@ kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kf
       {"capacity", a->capacity, b->capacity},
       {"element size", a->element_size, b->element_size},
       {"length bytes", a->length_bytes, b->length_bytes},
+      {"many writers set to", a->many & 1, b->many & 1},
+      {"many readers set to", a->many >> 1, b->many >> 1},
+      {"overflow policy", a->overflow, b->overflow},
+      {"milliseconds before a drop", a->drop_after_ms, b->drop_after_ms},
+      {"spare slots", a->spare_slots, b->spare_slots},
   };
   const char *remedy = "open it as it is, or unlink it first";
   if (a->kind != b->kind) {

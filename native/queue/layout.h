@@ -7,15 +7,19 @@
  *    256  counters                the writer's 128 bytes, then the reader's
  *    512  sides                   128 bytes each
  *    768  drops
+ *    896  the top of the block pool
  *   1024  seats                   128 writers, then 128 readers
  *   2048  format text             padded with zeros to a multiple of 128
- *      .  data
+ *      .  data                    a ring; or blocks; or claims, cells and blocks
  */
 #ifndef KFIFO_LAYOUT_H
 #define KFIFO_LAYOUT_H
 
 #include <kfifo/queue.h>
 #include <kfifo/ring.h>
+
+#include "../core/overwrite.h"
+#include "../core/slots.h"
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "shared queues need a little-endian processor"
@@ -68,13 +72,27 @@ struct kfifo_header {
   _Atomic uint32_t unfenced[2]; /* by side: its end publishes without a fence; see sleep.c */
   uint8_t event_padding[100];
 
-  struct kfifo_counters counters;
+  union {
+    struct kfifo_counters counters;
+    struct kfifo_overwrite_counters overwrite_counters;
+    struct kfifo_slot_counters slot_counters;
+  };
   struct kfifo_side_state sides[2];
 
   _Atomic uint64_t dropped;
-  uint8_t drop_padding[248];
+  _Atomic uint64_t waiting_since; /* when data began to wait with nothing read, in ns; or 0 */
+  uint8_t drop_padding[112];
+
+  _Atomic uint64_t pool_top;
+  uint8_t pool_padding[120];
 
   _Atomic uint32_t seats[KFIFO_SEATS];
+};
+
+/* A slot queue has one for each seat: the blocks that its end holds, or is about to take. */
+struct kfifo_claims {
+  _Atomic uint32_t links[2];
+  uint8_t padding[56];
 };
 
 _Static_assert(offsetof(struct kfifo_header, ended) == 128, "format version 1");

@@ -61,7 +61,7 @@ static kfifo_status create(const struct kfifo_plan *plan, const struct kfifo_pla
   if (status == KFIFO_OK) {
     uint32_t mode = place->mode ? place->mode : 0600;
     KFIFO_TRY(kfifo_os_draft(location.directory, (size_t)plan->size, mode, mapping));
-    kfifo_queue_build(plan, mapping->memory);
+    kfifo_queue_build(plan, mapping->memory, true);
     status = kfifo_os_publish(mapping->file, location.path);
     if (status != KFIFO_OK) discard(*mapping);
   }

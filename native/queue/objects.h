@@ -14,32 +14,48 @@ struct kfifo_level {
   bool full;
 };
 
-/* What differs between kinds of queue. NULL: unsupported. The caller holds the side's lock. */
+/* What differs between kinds of queue. NULL: unsupported, or not needed. The caller holds the
+ * side's lock. */
 struct kfifo_verbs {
   kfifo_status (*put)(kfifo_end *end, const void *from, uint32_t size);
   kfifo_status (*put_many)(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored);
   kfifo_status (*get)(kfifo_end *end, void *to, uint32_t room, bool consume, uint32_t *length);
   kfifo_status (*get_many)(kfifo_end *end, void *to, uint32_t count, bool consume, uint32_t *moved);
   kfifo_status (*skip)(kfifo_end *end, uint32_t count, uint32_t *skipped);
-  kfifo_status (*clear)(kfifo_end *end);
+  kfifo_status (*clear)(kfifo_end *end); /* where it is quicker than skipping all */
   kfifo_status (*reserve)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
   void (*commit)(kfifo_end *end, struct kfifo_span span);
   kfifo_status (*acquire)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
   /* KFIFO_OK if `count` messages wait; NULL where the length tells. */
   kfifo_status (*has_messages)(kfifo_end *end, uint32_t count);
 
-  /* These two need no lock. */
+  /* A side's one end has just attached. */
+  void (*take_over)(kfifo_end *end);
+
+  /* The rest need no lock. */
   kfifo_status (*measure)(kfifo_queue *queue, struct kfifo_level *level);
   /* KFIFO_OK or KFIFO_FULL for `count` elements, or for a message of `count` bytes. */
   kfifo_status (*has_room)(kfifo_end *end, uint32_t count);
+  /* Whether there is somewhere to build a message, which dropping one does not provide. */
+  bool (*has_buffer)(kfifo_queue *queue);
+  /* After the end of the stream: shuts out writers that take no lock, if the queue is empty. */
+  bool (*seal)(kfifo_queue *queue);
+  bool looks_before_locking; /* a reader among many takes no lock to find the queue empty */
 };
 
-extern const struct kfifo_verbs kfifo_element_verbs, kfifo_record_verbs;
+extern const struct kfifo_verbs kfifo_element_verbs, kfifo_record_verbs, kfifo_overwrite_verbs,
+    kfifo_slot_verbs, kfifo_block_verbs, kfifo_linked_verbs;
 
 struct kfifo_queue {
   struct kfifo_header *header;
   const struct kfifo_verbs *verbs;
+  /* Each kind uses its own among these. */
   struct kfifo_ring ring;
+  struct kfifo_overwrite overwrite;
+  struct kfifo_slots slots;
+  struct kfifo_claims *claims;
+  struct kfifo_linked_queue *linked;
+
   struct kfifo_plan plan;
   struct kfifo_options options;
   struct kfifo_os_mapping mapping; /* `file` is NULL unless the queue is named */
@@ -59,9 +75,14 @@ struct kfifo_end {
   struct kfifo_ring ring;
   kfifo_side side;
   uint32_t token;
+  kfifo_overflow overflow;
+  bool takes_turns; /* it takes the side's lock for each call */
+  uint64_t next_lock_probe;
 
   enum kfifo_hold hold; /* what is reserved or acquired */
   struct kfifo_span held;
+  bool peeked; /* the last read was a peek, at this position: */
+  uint32_t peeked_at;
 
   bool missed;            /* the last call found the queue full or empty */
   uint32_t first_pause;   /* ns that a spin lets pass before it first looks */
@@ -76,8 +97,8 @@ struct kfifo_end {
 /* Takes over `plan` and `mapping`, whether it succeeds or not. */
 kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping mapping,
                              bool owns_memory, kfifo_queue **queue);
-/* Writes a new queue's header. */
-void kfifo_queue_build(const struct kfifo_plan *plan, void *memory);
+/* Makes `memory` a new queue. */
+void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed);
 
 kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place *place,
                                kfifo_queue **queue);
@@ -86,6 +107,13 @@ kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queu
 /* Whether the stream has ended and nothing more can arrive. */
 bool kfifo_queue_is_final(kfifo_queue *queue);
 
+/* Needs a full fence before it; see kfifo_signal. */
+static inline void kfifo_wake_sleepers(kfifo_queue *queue, uint32_t event) {
+  if (atomic_load_explicit(&queue->header->events[event], memory_order_relaxed) & 1) {
+    kfifo_queue_rouse(queue, event);
+  }
+}
+
 /*
  * [wake] Call after a change that a sleeper may wait for. The fence orders that change before the
  * look at the event, as the one in kfifo_end_arm orders the announcement before the look at the
@@ -93,9 +121,7 @@ bool kfifo_queue_is_final(kfifo_queue *queue);
  */
 static inline void kfifo_signal(kfifo_queue *queue, uint32_t event) {
   atomic_thread_fence(memory_order_seq_cst);
-  if (atomic_load_explicit(&queue->header->events[event], memory_order_relaxed) & 1) {
-    kfifo_queue_rouse(queue, event);
-  }
+  kfifo_wake_sleepers(queue, event);
 }
 
 #endif

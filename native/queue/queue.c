@@ -1,6 +1,8 @@
 /* An open queue: looking at it, resetting it and closing it. */
 #include <stdlib.h>
 
+#include "geometry.h"
+#include "linked_queues.h"
 #include "seats.h"
 
 static void release(struct kfifo_os_mapping mapping, bool owns_memory) {
@@ -16,16 +18,12 @@ kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping ma
     release(mapping, owns_memory);
     return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
   }
-  const struct kfifo_shape *shape = &plan->shape;
   queue->header = mapping.memory;
   queue->plan = *plan;
   queue->options = kfifo_plan_options(plan);
   queue->mapping = mapping;
   queue->owns_memory = owns_memory;
-  queue->verbs = shape->kind == KFIFO_RECORDS ? &kfifo_record_verbs : &kfifo_element_verbs;
-  queue->ring =
-      (struct kfifo_ring){&queue->header->counters, (uint8_t *)mapping.memory + plan->data_offset,
-                          shape->capacity, shape->element_size, shape->length_bytes};
+  kfifo_queue_lay_out(queue);
   *result = queue;
   return KFIFO_OK;
 }
@@ -36,6 +34,7 @@ void kfifo_queue_close(kfifo_queue *queue) {
     kfifo_end_close(atomic_load(&queue->ends[seat]));
   }
   release(queue->mapping, queue->owns_memory);
+  if (queue->linked) kfifo_linked_queue_release(queue->linked);
   kfifo_plan_free(&queue->plan);
   free(queue);
 }
@@ -58,7 +57,7 @@ struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue) {
 kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats) {
   struct kfifo_level level;
   KFIFO_TRY(queue->verbs->measure(queue, &level));
-  *stats = (struct kfifo_stats){.capacity = queue->options.capacity,
+  *stats = (struct kfifo_stats){.capacity = queue->linked ? UINT64_MAX : queue->options.capacity,
                                 .length = level.length,
                                 .available = level.available,
                                 .dropped = atomic_load(&queue->header->dropped),
@@ -74,8 +73,13 @@ kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
   return KFIFO_OK;
 }
 
+/* A writer looks at the flag once it has the lock, so one that takes it after this look stores
+ * nothing. */
 bool kfifo_queue_is_final(kfifo_queue *queue) {
-  return atomic_load(&queue->header->ended) != 0;
+  if (!atomic_load(&queue->header->ended)) return false;
+  if (queue->verbs->seal) return queue->verbs->seal(queue);
+  return !queue->options.many_writers ||
+         !kfifo_seat_is_alive(queue, atomic_load(&queue->header->sides[KFIFO_WRITER].lock));
 }
 
 /* Cancels what this object's ends hold, once it is clear that there are no others. */

@@ -1,25 +1,56 @@
 /* What every kind of queue does around a read. */
+#include "overflow.h"
 #include "region.h"
-
-static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
-  (void)flags;
-  if (end->side != KFIFO_READER) return KFIFO_INVALID;
-  end->hold = KFIFO_HOLDS_NOTHING;
-  return KFIFO_OK;
-}
+#include "side_lock.h"
 
 /* A queue seen empty after the stream became final is drained; one seen empty before is not. */
 static kfifo_status empty_or_ended(kfifo_end *end) {
   struct kfifo_level level;
+  end->missed = true;
   if (!kfifo_queue_is_final(end->queue)) return KFIFO_EMPTY;
   KFIFO_TRY(end->verbs->measure(end->queue, &level));
   return level.length == 0 ? KFIFO_ENDED : KFIFO_EMPTY;
 }
 
+static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
+  struct kfifo_level level;
+  if (end->side != KFIFO_READER) return KFIFO_INVALID;
+  if (end->hold) {
+    end->hold = KFIFO_HOLDS_NOTHING;
+    return KFIFO_OK;
+  }
+  if (end->takes_turns && end->verbs->looks_before_locking) {
+    KFIFO_TRY(end->verbs->measure(end->queue, &level));
+    if (level.length == 0) return empty_or_ended(end);
+  }
+  return kfifo_take_turn(end, flags);
+}
+
 static inline kfifo_status leave(kfifo_end *end, kfifo_status status, bool consumed) {
-  end->missed = status == KFIFO_EMPTY;
-  if (status == KFIFO_OK && consumed) kfifo_signal(end->queue, KFIFO_EVENT_ROOM);
+  consumed = consumed && status == KFIFO_OK;
+  end->missed = end->peeked = false;
+  if (consumed && end->overflow == KFIFO_DROP_OLDEST_AFTER) kfifo_note_progress(end->header);
+  kfifo_end_turn(end, consumed, KFIFO_EVENT_ROOM);
   return status == KFIFO_EMPTY ? empty_or_ended(end) : status;
+}
+
+/* Where the next read starts. It holds still while this end has the lock and nobody drops. */
+static uint32_t position(kfifo_end *end) {
+  struct kfifo_level level = {0};
+  end->verbs->measure(end->queue, &level);
+  return level.written - (uint32_t)level.length;
+}
+
+/*
+ * What a peek showed may be taken by another reader, or dropped, before the skip that follows.
+ * That skip must not then discard a message that nobody has seen, so the place is kept. Verbs
+ * that race with the writer note it themselves.
+ */
+static kfifo_status leave_peek(kfifo_end *end, kfifo_status status) {
+  if (end->takes_turns && end->overflow == KFIFO_REJECT) end->peeked_at = position(end);
+  status = leave(end, status, false);
+  end->peeked = status == KFIFO_OK || status == KFIFO_TOO_SMALL;
+  return status;
 }
 
 static inline uint32_t clamp(size_t count) {
@@ -30,7 +61,8 @@ kfifo_status kfifo_end_get(kfifo_end *end, void *to, size_t room, unsigned flags
                            uint32_t *length) {
   bool consume = !(flags & KFIFO_PEEK);
   KFIFO_TRY(enter(end, flags));
-  return leave(end, end->verbs->get(end, to, clamp(room), consume, length), consume);
+  kfifo_status status = end->verbs->get(end, to, clamp(room), consume, length);
+  return consume ? leave(end, status, true) : leave_peek(end, status);
 }
 
 kfifo_status kfifo_end_get_many(kfifo_end *end, void *to, size_t room, unsigned flags,
@@ -40,18 +72,30 @@ kfifo_status kfifo_end_get_many(kfifo_end *end, void *to, size_t room, unsigned 
   if (!end->verbs->get_many) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(enter(end, flags));
   uint32_t wanted = clamp(room) / end->ring.element_size;
-  return leave(end, end->verbs->get_many(end, to, wanted, consume, count), consume);
+  kfifo_status status = end->verbs->get_many(end, to, wanted, consume, count);
+  return consume ? leave(end, status, *count > 0) : leave_peek(end, status);
 }
 
 kfifo_status kfifo_end_skip(kfifo_end *end, uint32_t count, unsigned flags, uint32_t *skipped) {
   *skipped = 0;
   KFIFO_TRY(enter(end, flags));
-  return leave(end, end->verbs->skip(end, count, skipped), true);
+  if (end->peeked && end->takes_turns && end->overflow == KFIFO_REJECT) {
+    count = kfifo_rest_after_peek(count, position(end) - end->peeked_at, end->ring.length_bytes);
+  }
+  kfifo_status status = end->verbs->skip(end, count, skipped);
+  return leave(end, status, *skipped > 0);
 }
 
 kfifo_status kfifo_end_clear(kfifo_end *end, unsigned flags) {
-  KFIFO_TRY(enter(end, flags));
-  return leave(end, end->verbs->clear(end), true);
+  uint32_t skipped = 0;
+  kfifo_status status = enter(end, flags);
+  if (status == KFIFO_OK) {
+    end->peeked = false;
+    const struct kfifo_verbs *verbs = end->verbs;
+    status =
+        leave(end, verbs->clear ? verbs->clear(end) : verbs->skip(end, UINT32_MAX, &skipped), true);
+  }
+  return status == KFIFO_EMPTY || status == KFIFO_ENDED ? KFIFO_OK : status;
 }
 
 kfifo_status kfifo_end_acquire(kfifo_end *end, uint32_t count, unsigned flags,

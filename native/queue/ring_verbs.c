@@ -1,5 +1,5 @@
 /* The two rings, as kinds of queue. */
-#include "objects.h"
+#include "ring_level.h"
 
 static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
   return kfifo_ring_skip(&end->ring, count, skipped);
@@ -10,24 +10,26 @@ static kfifo_status clear(kfifo_end *end) {
 }
 
 static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
-  const struct kfifo_ring *ring = &queue->ring;
   struct kfifo_span used;
-  KFIFO_TRY(kfifo_ring_measure(ring, &used));
-  uint32_t room = ring->capacity - used.count;
-  level->length = used.count;
-  level->written = used.start + used.count;
-  level->available = ring->length_bytes ? kfifo_record_limit(ring, room) : room;
-  level->full = room == 0 || room < ring->length_bytes;
+  KFIFO_TRY(kfifo_ring_measure(&queue->ring, &used));
+  *level = kfifo_ring_level(&queue->ring, used);
   return KFIFO_OK;
 }
 
 static kfifo_status has_room(kfifo_end *end, uint32_t count) {
-  const struct kfifo_ring *ring = &end->ring;
   struct kfifo_span used;
-  uint32_t limit = ring->length_bytes ? kfifo_record_limit(ring, ring->capacity) : ring->capacity;
-  if (count > limit) return KFIFO_TOO_LARGE;
-  KFIFO_TRY(kfifo_ring_measure(ring, &used));
-  return ring->capacity - used.count >= ring->length_bytes + count ? KFIFO_OK : KFIFO_FULL;
+  KFIFO_TRY(kfifo_ring_measure(&end->ring, &used));
+  return kfifo_ring_has_room(&end->ring, used, count);
+}
+
+/* The copy of the other side's counter starts as "nothing to be had", which is always safe. */
+static void take_over(kfifo_end *end) {
+  struct kfifo_counters *counters = end->ring.counters;
+  if (end->side == KFIFO_WRITER) {
+    atomic_store(&counters->out_seen, atomic_load(&counters->in) - end->ring.capacity);
+  } else {
+    atomic_store(&counters->in_seen, atomic_load(&counters->out));
+  }
 }
 
 static kfifo_status put_elements(kfifo_end *end, const void *from, uint32_t size,
@@ -77,6 +79,7 @@ const struct kfifo_verbs kfifo_element_verbs = {
     .reserve = reserve_elements,
     .commit = commit_elements,
     .acquire = acquire_elements,
+    .take_over = take_over,
     .measure = measure,
     .has_room = has_room,
 };
@@ -124,6 +127,7 @@ const struct kfifo_verbs kfifo_record_verbs = {
     .commit = commit_record,
     .acquire = acquire_record,
     .has_messages = has_records,
+    .take_over = take_over,
     .measure = measure,
     .has_room = has_room,
 };

@@ -8,6 +8,8 @@
 kfifo_status kfifo_shape_make(const struct kfifo_options *options, uint64_t room,
                               struct kfifo_shape *shape);
 struct kfifo_options kfifo_shape_options(const struct kfifo_shape *shape);
+/* Where the pool's blocks start in the data area. */
+uint64_t kfifo_shape_blocks_offset(const struct kfifo_shape *shape);
 uint64_t kfifo_shape_data_bytes(const struct kfifo_shape *shape);
 
 #endif

@@ -1,6 +1,6 @@
 /* Sleeping, waking, and noticing that nobody is left to wake us. */
 #include "goals.h"
-#include "seats.h"
+#include "side_lock.h"
 
 enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
 
@@ -31,15 +31,25 @@ void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, ui
                  timeout_ns);
 }
 
-/* The death that left the other side without an end, if this end has yet to report it; else 0. */
+/*
+ * Records deaths. Returns the one that left the other side without an end, if this end has yet to
+ * report it; else 0.
+ */
 static uint32_t probe(kfifo_end *end) {
   uint64_t now = kfifo_os_now_ns();
   if (now < end->next_probe) return 0;
   end->next_probe = now + PROBE_INTERVAL_NS;
+  if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
   kfifo_side other = end->side == KFIFO_WRITER ? KFIFO_READER : KFIFO_WRITER;
   if (kfifo_seats_sweep(end->queue, other) > 0) return 0;
   uint32_t change = atomic_load(&end->header->sides[other].last_change);
   return kfifo_token_state(change) == KFIFO_SEAT_DEAD && change != end->death_seen ? change : 0;
+}
+
+/* A lock is freed by this side, and a writer that may drop makes its own room. */
+static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
+  if (event == KFIFO_EVENT_DATA) return true;
+  return event == KFIFO_EVENT_ROOM && (goal == KFIFO_GOAL_FLUSHED || end->overflow == KFIFO_REJECT);
 }
 
 /*
@@ -57,24 +67,33 @@ static bool may_be_missed(kfifo_end *end, uint32_t announced) {
   return now - end->announced_at < SECOND_LOOK_MS * UINT64_C(1000000);
 }
 
+/* Announces a sleep and looks again, until what the wait lacks is what was announced. */
+static kfifo_status announce(kfifo_end *end, kfifo_goal goal, uint32_t amount,
+                             struct kfifo_sleep *sleep) {
+  for (;;) {
+    uint32_t event = sleep->event;
+    sleep->expected = atomic_fetch_or(&end->header->events[event], 1) | 1;
+    /* [wake] Orders the announcement before the look; see kfifo_signal. */
+    atomic_thread_fence(memory_order_seq_cst);
+    bool briefly = may_be_missed(end, sleep->expected);
+    kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
+    if (briefly) sleep->limit_ms = SECOND_LOOK_MS;
+    if (status != KFIFO_TIMEOUT || sleep->event == event) return status;
+  }
+}
+
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep) {
   kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
   if (status != KFIFO_TIMEOUT) return status;
   /* The look that follows comes after the probe, so what the dead peer wrote is delivered first. */
   uint32_t death = probe(end);
-
-  sleep->expected = atomic_fetch_or(&end->header->events[sleep->event], 1) | 1;
-  /* [wake] Orders the announcement before the look; see kfifo_signal. */
-  atomic_thread_fence(memory_order_seq_cst);
-  bool briefly = may_be_missed(end, sleep->expected);
-  status = kfifo_goal_check(end, goal, amount, sleep);
-  if (briefly) sleep->limit_ms = SECOND_LOOK_MS;
-  if (status != KFIFO_TIMEOUT) {
-    if (death) end->next_probe = 0;
+  status = announce(end, goal, amount, sleep);
+  if (!death) return status;
+  if (status != KFIFO_TIMEOUT || !needs_peer(end, goal, sleep->event)) {
+    end->next_probe = 0;
     return status;
   }
-  if (!death) return KFIFO_TIMEOUT;
   end->death_seen = death;
   atomic_store(&end->header->sides[!end->side].reported, death);
   return KFIFO_PEER_DIED;

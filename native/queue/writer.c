@@ -1,16 +1,23 @@
 /* What every kind of queue does around a write. */
 #include "region.h"
+#include "side_lock.h"
 
-static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
-  (void)flags;
-  if (end->side != KFIFO_WRITER || end->hold) return KFIFO_INVALID;
-  return atomic_load(&end->header->ended) ? KFIFO_ENDED : KFIFO_OK;
-}
-
+/* After the end of the stream, readers also wait for the last holder of the lock to be done. */
 static inline kfifo_status leave(kfifo_end *end, kfifo_status status) {
   end->missed = status == KFIFO_FULL;
-  if (status == KFIFO_OK) kfifo_signal(end->queue, KFIFO_EVENT_DATA);
+  kfifo_end_turn(end, status == KFIFO_OK, KFIFO_EVENT_DATA);
+  if (end->takes_turns && status != KFIFO_OK && atomic_load(&end->header->ended)) {
+    kfifo_wake_sleepers(end->queue, KFIFO_EVENT_DATA);
+  }
   return status;
+}
+
+static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
+  if (end->side != KFIFO_WRITER || end->hold) return KFIFO_INVALID;
+  if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
+  if (!end->takes_turns) return KFIFO_OK;
+  KFIFO_TRY(kfifo_take_turn(end, flags));
+  return atomic_load(&end->header->ended) ? leave(end, KFIFO_ENDED) : KFIFO_OK;
 }
 
 kfifo_status kfifo_end_put(kfifo_end *end, const void *from, size_t size, unsigned flags) {
@@ -57,5 +64,5 @@ kfifo_status kfifo_end_finish(kfifo_end *end) {
 }
 
 void kfifo_end_warm(kfifo_end *end, uint32_t size) {
-  kfifo_ring_warm(&end->ring, size);
+  if (end->verbs->take_over) kfifo_ring_warm(&end->ring, size);
 }

@@ -23,22 +23,38 @@ typedef struct kfifo_end kfifo_end;
 
 typedef enum kfifo_kind {
   KFIFO_ELEMENTS = 1, /* Fifo */
-  KFIFO_RECORDS = 2   /* RecordFifo */
+  KFIFO_RECORDS = 2,  /* RecordFifo */
+  KFIFO_SLOTS = 3,    /* SlotQueue */
+  KFIFO_BLOCKS = 4,   /* BlockPool: it has no ends, only the kfifo_pool_ calls */
+  KFIFO_LINKED = 5    /* LinkedQueue: for the threads of one process, and never placed */
 } kfifo_kind;
 
 typedef enum kfifo_side { KFIFO_WRITER = 0, KFIFO_READER = 1 } kfifo_side;
+
+/* What a write does when there is no room. Drops are whole messages, and are counted. */
+typedef enum kfifo_overflow {
+  KFIFO_REJECT = 0,
+  KFIFO_DROP_OLDEST = 1,
+  KFIFO_DROP_OLDEST_AFTER = 2 /* once data has waited `drop_after_ms` and nothing was read */
+} kfifo_overflow;
 
 /* What a queue is. It is stored in the queue's header. */
 struct kfifo_options {
   kfifo_kind kind;
   /* Elements, or bytes for records; rounded up to a power of two. Leave it 0 to get the largest
-   * that fits the caller's memory. */
+   * that fits the caller's memory. Slots and blocks: their exact number. */
   uint32_t capacity;
-  uint32_t element_size; /* elements: their size in bytes (default 1) */
+  uint32_t element_size; /* bytes in an element (default 1), a slot or a block */
   uint32_t length_bytes; /* records: 1, 2 or 4 (default) */
   /* How Node reads the bytes. Elements: "int32", "bytes:16", "{\"id\":\"uint32\"}" and so on.
    * Messages: "bytes", "utf8", "json", "v8" or "custom". The default is plain bytes. */
   const char *format;
+  bool many_writers; /* they take turns with a lock; a slot queue always has many, and no lock */
+  bool many_readers;
+  kfifo_overflow overflow;
+  uint32_t drop_after_ms;
+  uint32_t spare_slots; /* slots: blocks for ends that are stopped halfway (default 16) */
+  uint64_t max_bytes;   /* linked: the most payload that may wait (default: no limit) */
 };
 
 /* Where a queue lives: under a name, in the caller's memory, or (neither) in its own memory. */
@@ -51,10 +67,11 @@ struct kfifo_place {
   bool trust_anyone;
   void *memory; /* aligned to 8 bytes; it must outlive the queue */
   size_t size;
+  uint64_t id; /* to open a linked queue: its kfifo_queue_id */
 };
 
 struct kfifo_stats {
-  uint64_t capacity; /* elements, or bytes for records */
+  uint64_t capacity; /* elements, bytes for records, else messages or blocks; linked: UINT64_MAX */
   uint64_t length;
   uint64_t available; /* records: the largest payload that fits now */
   uint64_t dropped;
@@ -92,16 +109,39 @@ kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats);
 void kfifo_queue_close(kfifo_queue *queue);
 /* Gives up the end; the stream goes on. Accepts NULL. */
 void kfifo_end_close(kfifo_end *end);
+/* Gives up the end as if it had died, so that a waiting peer hears KFIFO_PEER_DIED. */
+void kfifo_end_abandon(kfifo_end *end);
+
+/* Block pools, from any thread or process. KFIFO_EMPTY when no block is free. */
+kfifo_status kfifo_pool_alloc(kfifo_queue *pool, uint32_t *index);
+/* KFIFO_INVALID for a block that is free already. */
+kfifo_status kfifo_pool_free(kfifo_queue *pool, uint32_t index);
+/* The block's bytes, aligned to 16 if the pool's memory is; NULL for a bad index. */
+void *kfifo_pool_block(const kfifo_queue *pool, uint32_t index);
+
+/* Linked queues. The id is good while some kfifo_queue has the queue open. */
+uint64_t kfifo_queue_id(const kfifo_queue *linked);
+
+struct kfifo_backlog {
+  uint64_t written, read, waiting;
+};
+
+/* Whether to warn: more than `threshold` messages wait, and no caller was told so within the
+ * interval. */
+bool kfifo_queue_backlog(kfifo_queue *linked, uint64_t threshold, uint32_t interval_ms,
+                         struct kfifo_backlog *backlog);
 
 /* `flags` of the calls below, which never wait for room or data. */
 enum {
-  KFIFO_PEEK = 1 /* a read leaves the data in the queue */
+  KFIFO_PEEK = 1,   /* a read leaves the data in the queue */
+  KFIFO_NO_WAIT = 2 /* KFIFO_BUSY at once, not after 20 ms, if another end has the lock */
 };
 
 /* Writer. One message, or exactly one element. */
 kfifo_status kfifo_end_put(kfifo_end *writer, const void *from, size_t size, unsigned flags);
 /* Writer. `size` bytes of elements, or of messages that each follow a little-endian length field
- * of `length_bytes`. Stores as many as fit, and publishes them at once. */
+ * of `length_bytes` (4 for slots and linked queues). Stores as many as fit, and publishes them at
+ * once. */
 kfifo_status kfifo_end_put_many(kfifo_end *writer, const void *from, size_t size, unsigned flags,
                                 uint32_t *stored);
 /* Writer. Ends the stream for every writer. */

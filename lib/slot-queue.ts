@@ -1,0 +1,111 @@
+import { checkInteger } from './arguments.js';
+import type { CodecOption, Coding, Message, Opened } from './codecs.js';
+import type { Attachment } from './ends/end.js';
+import { MessageReader } from './ends/message-reader.js';
+import { MessageWriter } from './ends/message-writer.js';
+import { Kind } from './engine.js';
+import { Limit } from './layout.js';
+import { MessageQueue, WITH_CODEC } from './message-queue.js';
+import { nativeEngine } from './native/engine.js';
+import type { Handle, NameOptions, Placement, SharedMemory } from './placement.js';
+import { checkOverflow, checkSize, type Overflow } from './queue-options.js';
+import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+
+export interface SlotQueueOptions<C = CodecOption> extends Placement {
+  /** How many messages the queue holds, exactly. */
+  slots: number;
+  /** The largest message, in bytes. */
+  slotSize: number;
+  /** Default: `'bytes'`. */
+  codec?: C;
+  /** Default: `'reject'`. */
+  overflow?: Overflow;
+  /** How many ends can be stopped in mid-call before the others have fewer slots. Default: 16. */
+  spareSlots?: number;
+}
+
+export type SlotQueueHandle<T = unknown> = Handle<'SlotQueue', T>;
+
+const blueprint: Blueprint<Coding<unknown>> = {
+  ...WITH_CODEC,
+  kind: Kind.Slots,
+  otherOptions: ['slots', 'slotSize', 'overflow', 'spareSlots'],
+  shapeOf: ({ slots, slotSize, overflow, spareSlots }, { format }) => ({
+    capacity: checkSize('slots', slots),
+    elementSize: checkSize('slotSize', slotSize),
+    spareSlots:
+      spareSlots === undefined
+        ? 0
+        : checkInteger('spareSlots', spareSlots, 1, 4 * Limit.EndsPerSide),
+    format,
+    ...checkOverflow(overflow),
+  }),
+};
+
+/** Messages of bounded size, lock-free for any number of writers and readers. */
+export class SlotQueue<T = unknown> extends MessageQueue<
+  'SlotQueue',
+  T,
+  MessageWriter<T>,
+  MessageReader<T>
+> {
+  /** @internal */
+  static readonly blueprint = blueprint;
+  /** @internal */
+  static override readonly engine = nativeEngine;
+
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create<C extends CodecOption = 'bytes'>(
+    options: SlotQueueOptions<C>,
+  ): SlotQueue<Message<C>>;
+  static create<T>(options: SlotQueueOptions & { codec: CodecOption<T> }): SlotQueue<T>;
+  static create(options: SlotQueueOptions): SlotQueue {
+    return create(this, 'create', options);
+  }
+
+  /** Reads every option from the queue's header. A custom codec must be given again. */
+  static open<T = unknown, C extends CodecOption | undefined = undefined>(
+    queue: SlotQueueHandle<T> | string | SharedMemory,
+    options?: NameOptions & { codec?: C },
+  ): SlotQueue<Opened<T, C>>;
+  static open<T>(
+    queue: SlotQueueHandle<T> | string | SharedMemory,
+    options: NameOptions & { codec: CodecOption<T> },
+  ): SlotQueue<T>;
+  static open(queue: unknown, options?: unknown): SlotQueue {
+    return open(this, queue, options);
+  }
+
+  /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate<C extends CodecOption = 'bytes'>(
+    options: SlotQueueOptions<C>,
+  ): SlotQueue<Message<C>>;
+  static openOrCreate<T>(options: SlotQueueOptions & { codec: CodecOption<T> }): SlotQueue<T>;
+  static openOrCreate(options: SlotQueueOptions): SlotQueue {
+    return create(this, 'openOrCreate', options);
+  }
+
+  /** Removes a name, and tells whether it was there. Those who have the queue open keep it. */
+  static unlink(name: string, options?: Pick<NameOptions, 'directory'>): boolean {
+    return unlink(this.engine, name, options);
+  }
+
+  /** The size of `memory` that these options need. */
+  static bytesNeeded(options: SlotQueueOptions): number {
+    return bytesNeeded(this, options);
+  }
+
+  get slotSize(): number {
+    return this.shape.elementSize;
+  }
+
+  /** @internal */
+  protected newWriter(attachment: Attachment): MessageWriter<T> {
+    return new MessageWriter(attachment, this.coding);
+  }
+
+  /** @internal */
+  protected newReader(attachment: Attachment): MessageReader<T> {
+    return new MessageReader(attachment, this.coding);
+  }
+}

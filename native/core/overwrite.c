@@ -1,0 +1,164 @@
+#include "overwrite.h"
+
+#include "failure.h"
+#include "framing.h"
+#include "relax.h"
+
+enum { MAX_TRIES = 1000, MIN_COURTESY = 256, MAX_COURTESY = 65536 };
+
+static void store_bytes(uint8_t *ring, const uint8_t *from, size_t size) {
+  for (size_t done = 0; done < size;) {
+    if ((uintptr_t)(ring + done) % sizeof(size_t) == 0 && size - done >= sizeof(size_t)) {
+      size_t word;
+      memcpy(&word, from + done, sizeof word);
+      atomic_store_explicit((_Atomic size_t *)(void *)(ring + done), word, memory_order_relaxed);
+      done += sizeof word;
+    } else {
+      atomic_store_explicit((_Atomic uint8_t *)(ring + done), from[done], memory_order_relaxed);
+      done++;
+    }
+  }
+}
+
+static void load_bytes(uint8_t *to, uint8_t *ring, size_t size) {
+  for (size_t done = 0; done < size;) {
+    if ((uintptr_t)(ring + done) % sizeof(size_t) == 0 && size - done >= sizeof(size_t)) {
+      size_t word =
+          atomic_load_explicit((_Atomic size_t *)(void *)(ring + done), memory_order_relaxed);
+      memcpy(to + done, &word, sizeof word);
+      done += sizeof word;
+    } else {
+      to[done] = atomic_load_explicit((_Atomic uint8_t *)(ring + done), memory_order_relaxed);
+      done++;
+    }
+  }
+}
+
+void kfifo_overwrite_copy_in(const struct kfifo_overwrite *self, uint32_t counter, const void *from,
+                             uint32_t count) {
+  const struct kfifo_ring *ring = &self->ring;
+  if (count == 0) return;
+  size_t first = (size_t)kfifo_ring_linear(ring, counter, count) * ring->element_size;
+  store_bytes(kfifo_ring_at(ring, counter), from, first);
+  store_bytes(ring->data, (const uint8_t *)from + first,
+              (size_t)count * ring->element_size - first);
+}
+
+static void copy_out(const struct kfifo_ring *ring, uint32_t counter, void *to, uint32_t count) {
+  if (count == 0) return;
+  size_t first = (size_t)kfifo_ring_linear(ring, counter, count) * ring->element_size;
+  load_bytes(to, kfifo_ring_at(ring, counter), first);
+  load_bytes((uint8_t *)to + first, ring->data, (size_t)count * ring->element_size - first);
+}
+
+/* `out`, and what waited from there on at one moment. */
+static kfifo_status look(const struct kfifo_overwrite *self, uint64_t *out, uint32_t *used) {
+  for (*out = atomic_load(&self->counters->out);;) {
+    /* [publish-in] */
+    *used = atomic_load_explicit(&self->ring.counters->in, memory_order_acquire) - (uint32_t)*out;
+    if (*used <= self->ring.capacity) return KFIFO_OK;
+    uint64_t again = atomic_load(&self->counters->out);
+    if (again == *out) return KFIFO_CORRUPT;
+    *out = again;
+  }
+}
+
+kfifo_status kfifo_overwrite_measure(const struct kfifo_overwrite *self, struct kfifo_span *used) {
+  uint64_t out;
+  kfifo_status status = look(self, &out, &used->count);
+  used->start = (uint32_t)out;
+  return status;
+}
+
+/* Moves `*size` past the record that starts there, unless that runs beyond `used`. */
+static bool pass_record(const struct kfifo_ring *ring, uint32_t start, uint32_t used,
+                        uint32_t *size, uint32_t *length) {
+  uint8_t field[4] = {0};
+  if (used - *size < ring->length_bytes) return false;
+  copy_out(ring, start + *size, field, ring->length_bytes);
+  *length = kfifo_length_decode(field, 4);
+  if (*length > used - *size - ring->length_bytes) return false;
+  *size += ring->length_bytes + *length;
+  return true;
+}
+
+/*
+ * A writer that drops all the time moves `out` faster than a reader can copy, so the reader would
+ * never get anything. When it says so, the writer holds back for about one copy: not for longer,
+ * since the reader may be stopped or dead.
+ */
+static bool let_reader_finish(const struct kfifo_overwrite *self, uint64_t out) {
+  _Atomic uint32_t *starving = &self->counters->starving;
+  uint32_t bytes = atomic_load_explicit(starving, memory_order_relaxed);
+  if (bytes == 0) return false;
+  uint32_t rounds = bytes / 16 < MAX_COURTESY ? MIN_COURTESY + bytes / 16 : MAX_COURTESY;
+  while (rounds-- > 0 && atomic_load(&self->counters->out) == out) kfifo_relax();
+  atomic_store_explicit(starving, 0, memory_order_relaxed);
+  return true;
+}
+
+kfifo_status kfifo_overwrite_make_room(const struct kfifo_overwrite *self, uint32_t want,
+                                       bool may_drop, struct kfifo_span *room) {
+  const struct kfifo_ring *ring = &self->ring;
+  for (bool waited = false;;) {
+    uint64_t out;
+    uint32_t used, length;
+    KFIFO_TRY(look(self, &out, &used));
+    *room = (struct kfifo_span){(uint32_t)out + used, ring->capacity - used};
+    if (room->count >= want || !may_drop) return KFIFO_OK;
+    if (!waited && (waited = let_reader_finish(self, out))) continue;
+
+    uint32_t lacking = want - room->count, size = lacking, messages = lacking;
+    if (ring->length_bytes) {
+      for (size = messages = 0; size < lacking; messages++) {
+        if (!pass_record(ring, (uint32_t)out, used, &size, &length)) return KFIFO_CORRUPT;
+      }
+    }
+    /* [overwrite] Acquire: a reader whose swap came first has finished its copy. */
+    if (atomic_compare_exchange_strong(&self->counters->out, &out, out + size)) {
+      atomic_fetch_add_explicit(self->dropped, messages, memory_order_relaxed);
+      room->count += size;
+      return KFIFO_OK;
+    }
+  }
+}
+
+/* One try. Its answer, even KFIFO_CORRUPT, counts only if `out` has not moved meanwhile. */
+static kfifo_status attempt(const struct kfifo_ring *ring, struct kfifo_take *take, uint32_t used,
+                            uint32_t *size) {
+  uint32_t count = take->count, start = take->position;
+  if (take->peeked_at)
+    count = kfifo_rest_after_peek(count, start - *take->peeked_at, ring->length_bytes);
+  if (used == 0 && count > 0) return KFIFO_EMPTY;
+  if (!ring->length_bytes) {
+    *size = take->taken = count < used ? count : used;
+    if (take->copy) copy_out(ring, start, take->to, take->taken);
+    return KFIFO_OK;
+  }
+  for (; take->taken < count && *size < used; take->taken++) {
+    if (!pass_record(ring, start, used, size, &take->length)) return KFIFO_CORRUPT;
+  }
+  if (!take->copy) return KFIFO_OK;
+  if (take->length > take->room) return KFIFO_TOO_SMALL;
+  copy_out(ring, start + ring->length_bytes, take->to, take->length);
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_overwrite_take(const struct kfifo_overwrite *self, struct kfifo_take *take) {
+  for (int tries = 0; tries < MAX_TRIES; tries++) {
+    uint64_t out;
+    uint32_t used, size = take->taken = 0;
+    KFIFO_TRY(look(self, &out, &used));
+    take->position = (uint32_t)out;
+    kfifo_status status = attempt(&self->ring, take, used, &size);
+    if (status == KFIFO_EMPTY) return status;
+    uint64_t next = status == KFIFO_OK && take->consume ? out + size : out;
+    /* [overwrite] Release, for a peek too: the copy is over before the writer's swap can succeed.
+     */
+    if (atomic_compare_exchange_strong(&self->counters->out, &out, next)) return status;
+    uint32_t bytes = size * self->ring.element_size;
+    atomic_store_explicit(&self->counters->starving, bytes | 1, memory_order_relaxed);
+  }
+  take->taken = 0;
+  return KFIFO_BUSY;
+}

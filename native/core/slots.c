@@ -1,0 +1,160 @@
+#include "slots.h"
+
+#include "failure.h"
+
+#define SEALED 0x80000000u
+
+/* What a cell holds, as seen from one position. */
+enum stage {
+  LAP_BEHIND = -1, /* the message of the lap before */
+  VACANT = 0,
+  FILLED = 1,
+  TAKEN = 2,
+  REPLACED = 3 /* gone, and the cell holds the message of the next lap */
+};
+
+struct look {
+  uint64_t position;
+  _Atomic uint64_t *cell;
+  uint64_t value;
+  int32_t stage;
+};
+
+/* The cell at a counter, and its value at a moment when the counter stood there. */
+static inline struct look look_at(const struct kfifo_slots *slots, _Atomic uint64_t *counter) {
+  struct look look = {.position = atomic_load(counter)};
+  for (;;) {
+    look.cell = &slots->cells[look.position % slots->count];
+    look.value = atomic_load(look.cell);
+    uint32_t vacant = 2 * (uint32_t)(look.position / slots->count);
+    look.stage = (int32_t)((uint32_t)(look.value >> 32) - vacant);
+    uint64_t again = atomic_load(counter);
+    if (again == look.position) return look;
+    look.position = again;
+  }
+}
+
+static inline uint32_t link_of(struct look look) {
+  return (uint32_t)look.value & ~SEALED;
+}
+
+static inline bool swap(struct look look, uint32_t steps, uint32_t content) {
+  uint64_t value = ((look.value >> 32) + steps) << 32 | content;
+  return atomic_compare_exchange_strong(look.cell, &look.value, value);
+}
+
+static inline void advance(_Atomic uint64_t *counter, uint64_t from) {
+  atomic_compare_exchange_strong(counter, &from, from + 1);
+}
+
+/* The first position that has no message yet. Helps a writer that stalled before moving `tail`. */
+static inline kfifo_status find_tail(const struct kfifo_slots *slots, struct look *look) {
+  for (;;) {
+    *look = look_at(slots, &slots->counters->tail);
+    if (look->stage == LAP_BEHIND || look->stage == VACANT) return KFIFO_OK;
+    if (look->stage != FILLED && look->stage != TAKEN) return KFIFO_CORRUPT;
+    advance(&slots->counters->tail, look->position);
+  }
+}
+
+/* The first position whose message is not gone. Helps in the same way. */
+static inline kfifo_status find_head(const struct kfifo_slots *slots, struct look *look) {
+  for (;;) {
+    *look = look_at(slots, &slots->counters->head);
+    if (look->stage == VACANT || look->stage == FILLED) return KFIFO_OK;
+    if (look->stage != TAKEN && look->stage != REPLACED) return KFIFO_CORRUPT;
+    advance(&slots->counters->head, look->position);
+  }
+}
+
+kfifo_status kfifo_slots_has_room(const struct kfifo_slots *slots) {
+  struct look tail;
+  KFIFO_TRY(find_tail(slots, &tail));
+  return tail.stage == VACANT ? KFIFO_OK : KFIFO_FULL;
+}
+
+/* KFIFO_BUSY: another was quicker. `head` is brought up to the cell first, so it never lags by two.
+ */
+static kfifo_status replace_oldest(const struct kfifo_slots *slots, struct look tail, uint32_t link,
+                                   _Atomic uint32_t *claim) {
+  struct look head;
+  KFIFO_TRY(find_head(slots, &head));
+  if (atomic_load(tail.cell) != tail.value) return KFIFO_BUSY;
+  if (head.cell != tail.cell || !kfifo_pool_holds(&slots->pool, link_of(tail)))
+    return KFIFO_CORRUPT;
+  atomic_store_explicit(claim, link_of(tail), memory_order_release);
+  if (!swap(tail, 2, link)) return KFIFO_BUSY;
+  kfifo_block_pass(kfifo_pool_at(&slots->pool, link_of(tail)));
+  advance(&slots->counters->head, head.position);
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
+                                 _Atomic uint32_t *claim, uint32_t *evicted) {
+  struct look tail;
+  *evicted = KFIFO_NO_LINK;
+  for (;;) {
+    KFIFO_TRY(find_tail(slots, &tail));
+    if (tail.stage == VACANT) {
+      /* A seal without the flag is left over from before a reset. */
+      if ((tail.value & SEALED) && atomic_load(slots->ended)) return KFIFO_ENDED;
+      if (swap(tail, 1, link)) break;
+      continue;
+    }
+    if (!claim) return KFIFO_FULL;
+    kfifo_status status = replace_oldest(slots, tail, link, claim);
+    if (status == KFIFO_BUSY) continue;
+    KFIFO_TRY(status);
+    *evicted = link_of(tail);
+    break;
+  }
+  advance(&slots->counters->tail, tail.position);
+  return KFIFO_OK;
+}
+
+/* `tail` passes a cell only once it is filled, so it cannot be past one that is still vacant. */
+static kfifo_status confirm_empty(const struct kfifo_slots *slots, struct look head) {
+  bool passed = (int64_t)(atomic_load(&slots->counters->tail) - head.position) > 0;
+  return passed && atomic_load(head.cell) == head.value ? KFIFO_CORRUPT : KFIFO_EMPTY;
+}
+
+kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
+                                 _Atomic uint32_t *claim, uint32_t *link, uint32_t *length) {
+  for (struct look head;;) {
+    KFIFO_TRY(find_head(slots, &head));
+    if (head.stage == VACANT) return confirm_empty(slots, head);
+    *link = link_of(head);
+    if (!kfifo_pool_holds(&slots->pool, *link)) return KFIFO_CORRUPT;
+    struct kfifo_block *block = kfifo_pool_at(&slots->pool, *link);
+    /* The length is this message's if the cell turns out to be unchanged. */
+    *length = atomic_load_explicit(&block->length, memory_order_acquire);
+    if (*length > room) {
+      if (atomic_load(head.cell) == head.value) return KFIFO_TOO_SMALL;
+      continue;
+    }
+    atomic_store_explicit(claim, *link, memory_order_release);
+    if (!swap(head, 1, KFIFO_NO_LINK)) continue;
+    kfifo_block_pass(block);
+    advance(&slots->counters->head, head.position);
+    return KFIFO_OK;
+  }
+}
+
+bool kfifo_slots_seal(const struct kfifo_slots *slots) {
+  struct look head;
+  if (find_head(slots, &head) != KFIFO_OK || head.stage != VACANT) return false;
+  return (head.value & SEALED) || swap(head, 0, SEALED);
+}
+
+/* Looks without helping, so that an onlooker changes nothing. */
+kfifo_status kfifo_slots_measure(const struct kfifo_slots *slots, uint32_t *length, uint64_t *end) {
+  struct look head = look_at(slots, &slots->counters->head);
+  struct look tail = look_at(slots, &slots->counters->tail);
+  if (head.stage < VACANT || head.stage > REPLACED) return KFIFO_CORRUPT;
+  if (tail.stage < LAP_BEHIND || tail.stage > TAKEN) return KFIFO_CORRUPT;
+  *end = tail.position + (tail.stage >= FILLED);
+  int64_t held = (int64_t)(*end - head.position - (head.stage >= TAKEN));
+  if (held < 0) return KFIFO_CORRUPT;
+  *length = held < slots->count ? (uint32_t)held : slots->count;
+  return KFIFO_OK;
+}
