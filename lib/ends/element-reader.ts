@@ -1,6 +1,9 @@
+import type { Readable } from 'node:stream';
+import { Outlet } from '../descriptors/outlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
 import { Flag, Status } from '../engine.js';
 import { failure } from '../errors.js';
+import { byteReadable } from '../streams.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace, readableData } from './in-place.js';
@@ -45,6 +48,19 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
   /** Consumes the first `count` acquired elements (default: all). The rest stay in the queue. */
   release(count?: number): void {
     this.inPlace.release(this, count);
+  }
+
+  /**
+   * Writes up to `max` elements to `fd`, and returns how many it consumed.
+   * After a write that stops inside one, other reads throw until a further call has finished it.
+   */
+  drainTo(fd: number, max = Infinity): number {
+    return new Outlet(this, this.queue, this.core).drain(fd, max);
+  }
+
+  override toStream(): Readable {
+    if (this.queue.shape.format !== 'uint8') return super.toStream();
+    return byteReadable(this as FifoReader<'uint8'>, this.queue);
   }
 
   /** @internal */

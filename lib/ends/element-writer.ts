@@ -1,6 +1,9 @@
+import type { Writable } from 'node:stream';
+import { Inlet } from '../descriptors/inlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
 import { Flag, Policy } from '../engine.js';
 import { Limit } from '../layout.js';
+import { byteWritable } from '../streams.js';
 import { byteLengthOf, bytesOf } from '../typed-arrays.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
@@ -17,6 +20,8 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
   private readonly inPlace: InPlace<ElementArray<T>>;
   /** @internal Undefined while in use: a struct's getter may itself write to this end. */
   private spare: ElementBuffer | undefined = undefined;
+  /** @internal */
+  private inlet: Inlet | undefined = undefined;
 
   /** @internal */
   constructor(attachment: Attachment, layout: ElementLayout) {
@@ -44,6 +49,24 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
   /** Publishes the first `count` reserved elements. 0 gives the reservation up. */
   commit(count: number): void {
     this.inPlace.commit(this, count);
+  }
+
+  /**
+   * Reads up to `max` elements from `fd`, and returns how many it stored. Half of one is kept.
+   * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
+   */
+  fillFrom(fd: number, max = Infinity): number {
+    return (this.inlet ??= new Inlet(this, this.queue, this.core)).fill(fd, max);
+  }
+
+  /** Whether the last `fillFrom` met the end of its file. */
+  get sourceEnded(): boolean {
+    return this.inlet?.sourceEnded ?? false;
+  }
+
+  override toStream(): Writable {
+    if (this.queue.shape.format !== 'uint8') return super.toStream();
+    return byteWritable(this as FifoWriter<'uint8'>);
   }
 
   /** @internal */

@@ -1,4 +1,5 @@
 import type { Coding, Payload } from '../codecs.js';
+import { Inlet } from '../descriptors/inlet.js';
 import { Flag, Kind, Policy, Status } from '../engine.js';
 import { invalid } from '../errors.js';
 import { Limit, writeLength } from '../layout.js';
@@ -65,6 +66,8 @@ export class MessageWriter<T> extends Writer<T> {
 export class RecordWriter<T> extends MessageWriter<T> {
   /** @internal */
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+  /** @internal */
+  private inlet: Inlet | undefined = undefined;
 
   /** Views of the ring for one record of `count` bytes, or none if it does not fit now. */
   reserve(count: number): Uint8Array[] {
@@ -74,5 +77,18 @@ export class RecordWriter<T> extends MessageWriter<T> {
   /** Publishes the first `count` reserved bytes as one record. 0 gives the reservation up. */
   commit(count: number): void {
     this.inPlace.commit(this, count);
+  }
+
+  /**
+   * Makes one record of one read from `fd`, of up to `max` bytes, and returns its length.
+   * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
+   */
+  fillFrom(fd: number, max = Infinity): number {
+    return (this.inlet ??= new Inlet(this, this.queue, this.core)).fill(fd, max);
+  }
+
+  /** Whether the last `fillFrom` met the end of its file. */
+  get sourceEnded(): boolean {
+    return this.inlet?.sourceEnded ?? false;
   }
 }

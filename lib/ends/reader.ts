@@ -1,6 +1,9 @@
+import type { Readable } from 'node:stream';
 import { checkCount, checkFunction } from '../arguments.js';
+import type { HalfWritten } from '../descriptors/outlet.js';
 import { Flag, Goal, Status, type Answer } from '../engine.js';
 import { failure } from '../errors.js';
+import { valueReadable } from '../streams.js';
 import {
   FOREVER,
   checkSyncWait,
@@ -26,6 +29,8 @@ export abstract class Reader<T> extends End {
   acquired = 0;
   /** @internal While a `drain` runs: consumes what it has visited so far. */
   protected draining: (() => void) | undefined = undefined;
+  /** @internal While `drainTo` is stopped inside a message. */
+  halfWritten: HalfWritten | undefined = undefined;
 
   /** @internal Reads one value, and sets `outcome`. */
   protected abstract take(flags: Flag): T | undefined;
@@ -137,14 +142,25 @@ export abstract class Reader<T> extends End {
     };
   }
 
+  /**
+   * A Readable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. If it is
+   * destroyed before its end, a waiting writer gets `ERR_KFIFO_PEER_DIED`.
+   */
+  toStream(): Readable {
+    return valueReadable(this);
+  }
+
   /** @internal */
   onReset(): void {
+    this.halfWritten = undefined;
     this.acquired = 0;
   }
 
   /** @internal */
   protected onClosing(): void {
     this.draining?.();
+    if (this.halfWritten) this.core.release(this.halfWritten.written);
+    this.halfWritten = undefined;
   }
 
   /** @internal Every read starts here. It gives up what was acquired. */
@@ -153,6 +169,11 @@ export abstract class Reader<T> extends End {
       throw failure(
         'INVALID_ARGUMENT',
         'a reader cannot read from within its own drain; return from visit first',
+      );
+    if (this.halfWritten)
+      throw failure(
+        'INVALID_ARGUMENT',
+        `a message is half written to fd ${this.halfWritten.fd}; finish it with drainTo on that fd, or close the reader`,
       );
     if (this.acquired === 0) return;
     this.acquired = 0;
@@ -193,7 +214,12 @@ export abstract class Reader<T> extends End {
 
   /** @internal Whether nothing on this end stands in the way of a read. */
   protected isUnhindered(): boolean {
-    return this.isClosed === false && this.acquired === 0 && this.draining === undefined;
+    return (
+      this.isClosed === false &&
+      this.acquired === 0 &&
+      this.draining === undefined &&
+      this.halfWritten === undefined
+    );
   }
 
   private isAnswered(): boolean {

@@ -1,3 +1,4 @@
+import { Outlet } from '../descriptors/outlet.js';
 import { Flag } from '../engine.js';
 import { readLength } from '../layout.js';
 import { corrupt } from './failures.js';
@@ -17,6 +18,14 @@ export class RecordReader<T> extends PeekingReader<T> {
   /** Consumes the acquired record. With 0, it stays in the queue. */
   release(count?: number): void {
     this.inPlace.release(this, count);
+  }
+
+  /**
+   * Writes the bytes of up to `max` records to `fd`, back to back, and returns how many it consumed.
+   * After a write that stops inside one, other reads throw until a further call has finished it.
+   */
+  drainTo(fd: number, max = Infinity): number {
+    return new Outlet(this, this.queue, this.core).drain(fd, max);
   }
 
   /** @internal Walks the records where they lie, and publishes once. */

@@ -1,7 +1,9 @@
+import type { Writable } from 'node:stream';
 import { checkCount } from '../arguments.js';
 import type { Payload } from '../codecs.js';
 import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';
 import { Limit } from '../layout.js';
+import { valueWritable } from '../streams.js';
 import { encodeText } from '../text.js';
 import {
   FOREVER,
@@ -129,6 +131,14 @@ export abstract class Writer<T> extends End {
     // If the sends ahead are rejected, this job is too; the stream must end all the same.
     const job = { goal: Goal.Ready, amount: 0, holdsLine: true, attempt: () => this.finish() };
     this.waits.submit(job, FOREVER).catch(() => this.ending && this.finish());
+  }
+
+  /**
+   * A Writable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. Finishing it ends
+   * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
+   */
+  toStream(): Writable {
+    return valueWritable(this);
   }
 
   /** @internal */

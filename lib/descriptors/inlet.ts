@@ -1,0 +1,109 @@
+/** From a file descriptor into a ring. */
+import { checkCount } from '../arguments.js';
+import { messageLimit } from '../ends/failures.js';
+import type { Writer } from '../ends/writer.js';
+import { Flag, Goal, Kind, Policy, Status, type EndCore, type QueueCore } from '../engine.js';
+import { failure } from '../errors.js';
+import { bytesOf } from '../typed-arrays.js';
+import { checkDescriptor, stretch, transfer } from './transfer.js';
+
+const STAGED_BYTES = 64 * 1024;
+const NOTHING = new Uint8Array(0);
+
+type RingWriter = Writer<never> & {
+  reserve(count: number): ArrayBufferView[];
+  commit(count: number): void;
+};
+
+/** A writer's `fillFrom`. A unit is an element, or one byte of a record. */
+export class Inlet {
+  sourceEnded = false;
+  /** Read, but not stored yet: the start of an element, or staged bytes that found no room. */
+  private kept: Uint8Array = NOTHING;
+  private stage: Uint8Array | undefined = undefined;
+  private readonly unit: number;
+  private readonly records: boolean;
+
+  constructor(
+    private readonly writer: RingWriter,
+    private readonly queue: QueueCore,
+    private readonly core: EndCore,
+  ) {
+    this.unit = queue.shape.elementSize;
+    this.records = queue.shape.kind === Kind.Records;
+  }
+
+  fill(fd: number, max: number): number {
+    const { writer, queue } = this;
+    checkDescriptor(fd);
+    const most = checkCount('max', max);
+    writer.checkOpen();
+    if (writer.reserved > 0) throw writer.failure(Status.Invalid);
+    this.sourceEnded = false;
+    if (most === 0) return 0;
+    // A reservation drops old data at once, before anyone knows how much the read will bring.
+    const direct = queue.shape.overflow === Policy.Reject && queue.memory();
+    return direct ? this.fillRing(fd, most) : this.fillStage(fd, most);
+  }
+
+  private fillRing(fd: number, most: number): number {
+    const { writer, kept, unit } = this;
+    const wanted = this.records ? Math.min(most, this.queue.level().available || 1) : most;
+    const room = writer.reserve(wanted).map((view) => bytesOf(view));
+    if (room.length === 0) return 0;
+    let count = 0;
+    try {
+      // The ring wraps between elements, so the first piece holds a whole one.
+      room[0].set(kept);
+      const size = kept.length + this.read(fd, stretch(room, kept.length, Infinity));
+      count = Math.floor(size / unit);
+      this.kept = stretch(room, count * unit, size)[0]?.slice() ?? NOTHING;
+    } finally {
+      writer.commit(count);
+    }
+    return count;
+  }
+
+  private fillStage(fd: number, most: number): number {
+    const { writer, core, unit, records } = this;
+    const admitted = writer.admit();
+    if (admitted !== Status.Ok) return writer.check(admitted);
+    if (this.kept.length < unit) {
+      const stage = (this.stage ??= new Uint8Array(Math.max(STAGED_BYTES, unit)));
+      const size = unit * this.room(Math.min(most, Math.floor(stage.length / unit)));
+      if (size === 0) return 0;
+      stage.set(this.kept);
+      const start = this.kept.length;
+      this.kept = stage.subarray(0, start + this.read(fd, [stage.subarray(start, size)]));
+    }
+    const offered = Math.min(most, Math.floor(this.kept.length / unit));
+    if (offered === 0) return 0;
+    const bytes = this.kept.subarray(0, offered * unit);
+    const answer = records ? core.put(bytes, Flag.None) : core.putMany(bytes, Flag.None);
+    const count = records && answer === Status.Ok ? offered : writer.check(answer);
+    this.kept = this.kept.subarray(count * unit);
+    return count;
+  }
+
+  /** How many of `most` units could be stored now, by dropping if that is allowed. */
+  private room(most: number): number {
+    const { shape } = this.queue;
+    const wanted = Math.min(most, this.records ? messageLimit(shape) : shape.capacity);
+    const status = this.core.check(Goal.Ready, wanted);
+    if (status === Status.Pending) return Math.min(wanted, this.queue.level().available);
+    if (status === Status.Ok) return wanted;
+    throw this.writer.failure(status, wanted);
+  }
+
+  private read(fd: number, into: Uint8Array[]): number {
+    const size = transfer('read', fd, into);
+    this.sourceEnded = size === 0;
+    const { length } = this.kept;
+    if (!this.sourceEnded || length === 0) return size ?? 0;
+    this.kept = NOTHING;
+    throw failure(
+      'MISMATCH',
+      `fd ${fd} ended ${length} bytes into an element of ${this.unit}; those bytes are discarded, so check that the source holds whole elements`,
+    );
+  }
+}
