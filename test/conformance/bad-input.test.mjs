@@ -37,7 +37,8 @@ function worksOrIsRefused(call) {
 }
 
 describeEach('bad input', [], (subject) => {
-  const { Queue, api, create, open, filled, holding, value, values, room, can } = subject;
+  const { Queue, api, create, open, filled, holding, value, values, room, sizeOption, can } =
+    subject;
 
   it('is a KfifoError that names the value', () => {
     const check = (error) => error instanceof api.KfifoError && /-17/.test(error.message);
@@ -45,11 +46,14 @@ describeEach('bad input', [], (subject) => {
   });
 
   it('to create', () => {
-    refuses((options) => Queue.create(options), [undefined, null, 64, 'name', {}]);
-    refuses((capacity) => create({ ...holding(4), capacity }), [0, ...notCounts]);
-    const options = [{ capasity: 4 }, { writers: 2 }, { readers: 'few' }, { overflow: 'block' }];
-    refuses((option) => create({ ...holding(4), ...option }), options);
-    throwsCode('TOO_LARGE', () => create({ ...holding(4), capacity: 2 ** 31 + 1 }));
+    const createWith = (option) => create({ ...holding(4), ...option });
+    refuses((options) => Queue.create(options), [null, 64, 'name']);
+    refuses((size) => createWith({ [sizeOption]: size }), [0, ...notCounts]);
+    refuses(createWith, [{ capasity: 4 }, { writers: 2 }, { readers: 'few' }]);
+    if (!can.bounded) return;
+    refuses((options) => Queue.create(options), [undefined, {}]);
+    refuses((overflow) => createWith({ overflow }), ['block']);
+    throwsCode('TOO_LARGE', () => createWith({ [sizeOption]: 2 ** 31 + 1 }));
   });
 
   it('as a count, a batch or a visitor', async () => {
@@ -69,7 +73,7 @@ describeEach('bad input', [], (subject) => {
       reader.acquire();
       refuses((count) => reader.release(count), notCounts);
     }
-    if (can.elements) refuses((max) => reader.acquire(max), notCounts);
+    if (can.elements && can.noCopy) refuses((max) => reader.acquire(max), notCounts);
     assert.deepEqual(takeAll(reader), values(2));
   });
 
@@ -94,6 +98,7 @@ describeEach('bad input', [], (subject) => {
     const forged = [{ kfifo }, { kfifo, memory: 42 }, { kfifo, memory: unshared }, unshared];
     refuses((each) => open(each), [undefined, null, 42, {}, ...forged]);
     refuses((options) => open(handle, options), [7, { colour: 'red' }]);
+    if (!can.bounded) return;
     const blank = new Uint8Array(new SharedArrayBuffer(4096));
     throwsCode('MISMATCH', () => open({ kfifo, memory: blank }));
   });
@@ -104,10 +109,11 @@ describeEach('bad input', [], (subject) => {
     );
     const { handle } = other.create();
     throwsCode('MISMATCH', () => open(handle));
-    throwsCode('MISMATCH', () => open({ ...handle, kfifo: create().handle.kfifo }));
+    const relabelled = { ...handle, kfifo: create().handle.kfifo };
+    throwsCode(can.bounded ? 'MISMATCH' : 'INVALID_ARGUMENT', () => open(relabelled));
   });
 
-  if (!can.named) {
+  if (can.bounded && !can.named) {
     it('as a handle to part of a queue', () => {
       const { handle } = create();
       for (const length of [0, 16, handle.memory.length - 1]) {

@@ -29,7 +29,7 @@ const codecs = {
 };
 
 describeEach('messages', ['messages'], ({ create, open, pair, holding, can }) => {
-  const roomy = (codec) => ({ ...holding(256), codec });
+  const roomy = (codec) => ({ ...holding(512), codec });
 
   for (const [codec, { carried, ...refused }] of Object.entries(codecs)) {
     it(`the ${codec} codec carries its values, and open finds it in the header`, () => {

@@ -5,7 +5,7 @@ import { throwsCode } from '../support/errors.mjs';
 import { describeEach, takeAll } from '../support/subjects.mjs';
 
 describeEach("a queue in the caller's memory", ['memory'], (subject) => {
-  const { Queue, open, holding, values, unit } = subject;
+  const { Queue, open, holding, values, unit, can } = subject;
   const needed = Queue.bytesNeeded(holding(8));
   const createIn = (memory, options = holding(8)) =>
     closedAfterTest(Queue.create({ ...options, memory }));
@@ -19,12 +19,13 @@ describeEach("a queue in the caller's memory", ['memory'], (subject) => {
     assert.deepEqual([...bytes.slice(0, 8), ...bytes.slice(-8)], Array(16).fill(0xa5));
   });
 
-  it('without a capacity, takes the largest power of two that fits', () => {
-    const options = holding(8);
-    delete options.capacity;
-    assert.equal(createIn(new SharedArrayBuffer(needed), options).capacity, 8 * unit);
-    assert.equal(createIn(new SharedArrayBuffer(needed - 1), options).capacity, 4 * unit);
-  });
+  if (can.ring)
+    it('without a capacity, takes the largest power of two that fits', () => {
+      const options = holding(8);
+      delete options.capacity;
+      assert.equal(createIn(new SharedArrayBuffer(needed), options).capacity, 8 * unit);
+      assert.equal(createIn(new SharedArrayBuffer(needed - 1), options).capacity, 4 * unit);
+    });
 
   it('opens from the memory itself', () => {
     const memory = new SharedArrayBuffer(needed);

@@ -41,12 +41,13 @@ describeEach('writing and reading', [], ({ filled, value, values, unit, room, ca
     assert.equal(queue.isEmpty, true);
   });
 
-  it('drain visits up to max values, and frees their room at once', () => {
+  it('drain visits up to max values, and a lending ring frees their room at once', () => {
     const { queue, reader } = filled(4);
-    const seen = [];
-    const visit = (each) => seen.push([each, queue.length / unit]);
+    const [seen, lengths] = [[], []];
+    const visit = (each) => (seen.push(each), lengths.push(queue.length / unit));
     assert.deepEqual([reader.drain(visit, 3), reader.drain(visit), reader.drain(visit)], [3, 1, 0]);
-    assert.deepEqual(seen, [...values(3).map((each) => [each, 4]), [value(3), 1]]);
+    assert.deepEqual(seen, values(4));
+    if (can.noCopy) assert.deepEqual(lengths, [4, 4, 4, 1]);
   });
 
   it('drain consumes the value whose visit throws, and keeps the later ones', () => {

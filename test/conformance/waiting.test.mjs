@@ -59,7 +59,7 @@ describeEach('waiting', [], ({ filled, pair, holding, value, values, room, unit,
     it(`${style} ready refuses a count that can never be met`, async () => {
       const { writer, reader } = filled(0);
       await rejectsCode('TOO_LARGE', verbs.ready(writer, 1000, inTime));
-      await rejectsCode('TOO_LARGE', verbs.ready(reader, 1000, inTime));
+      if (can.bounded) await rejectsCode('TOO_LARGE', verbs.ready(reader, 1000, inTime));
     });
   }
 

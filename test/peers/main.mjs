@@ -6,14 +6,21 @@ import { roles } from './roles.mjs';
 
 const job = isMainThread ? JSON.parse(process.argv[2]) : workerData;
 const post = (report) => (isMainThread ? process.send(report) : parentPort.postMessage(report));
-const Queue = (await import(job.engine))[job.kind];
+const api = await import(job.engine);
+const Queue = api[job.kind];
+// The suite starts hundreds of peers, so each loads no more than it needs.
+const play =
+  roles[job.role] ??
+  (await import('./crowd-roles.mjs')).crowdRoles[job.role] ??
+  (await import('./memory-roles.mjs')).memoryRoles[job.role];
 
 // No top-level await here: whether a pending wait keeps the peer alive is under test.
-roles[job.role]({
+play({
   ...job,
+  api,
   Queue,
   queue: job.handle && Queue.open(job.handle),
-  value: kinds[job.kind].value,
+  value: kinds[job.kind]?.value,
   verbs: styles[job.style ?? 'async'],
   report: (value) => post({ value }),
 }).then(

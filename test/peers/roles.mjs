@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { waitAtGate } from './gate.mjs';
 import { dawdle } from '../support/styles.mjs';
 
 function outcome(call) {
@@ -13,6 +14,10 @@ function outcome(call) {
 export const roles = {
   async tryEnds({ queue }) {
     return { writer: outcome(() => queue.writer()), reader: outcome(() => queue.reader()) };
+  },
+
+  async tryOpen({ Queue, stray }) {
+    return outcome(() => Queue.open(stray));
   },
 
   async produce({ queue, value, verbs, count }) {
@@ -83,10 +88,8 @@ export const roles = {
   },
 
   /** Waits for the gate to hold something, then races the other peers for each name. */
-  async race({ Queue, options, names, gate, report }) {
-    const start = Queue.open(gate);
-    report('ready');
-    while (start.isEmpty) dawdle(0.05);
+  async race({ Queue, options, names, ...job }) {
+    waitAtGate(job, 0.05);
     return names.map((name) => {
       const queue = Queue.openOrCreate({ ...options, ...name });
       const stored = outcome(() => {

@@ -9,9 +9,11 @@ import { range, takeAll } from './subjects.mjs';
 class Model {
   items = [];
   serial = 0;
+  dropped = 0;
+  dropsOldest = false;
 
-  constructor({ queue, writer, reader }) {
-    Object.assign(this, { queue, writer, reader, capacity: queue.capacity });
+  constructor({ queue, writer, reader }, capacity = queue.capacity) {
+    Object.assign(this, { queue, writer, reader, capacity });
   }
 
   get free() {
@@ -19,6 +21,7 @@ class Model {
   }
 
   store(item) {
+    for (; this.dropsOldest && this.cost(item) > this.free; this.dropped++) this.items.shift();
     return this.cost(item) <= this.free && this.items.push(item) > 0;
   }
 
@@ -141,19 +144,25 @@ class ElementModel extends Model {
   availableWith = (free) => free;
 }
 
+const messageVerbs = {
+  ...sharedVerbs,
+  peekLength: ({ reader, items }) => assert.equal(reader.peekLength(), items[0]?.length),
+  getInto({ reader, items }, n) {
+    const into = new Uint8Array(n);
+    if (items[0]?.length > n) {
+      return assert.throws(() => reader.getInto(into), { code: 'ERR_KFIFO_BUFFER_TOO_SMALL' });
+    }
+    const length = reader.getInto(into);
+    assert.deepEqual(length === undefined ? length : into.slice(0, length), items.shift());
+  },
+};
+
+const serialBytes = (model, size) => new Uint8Array(size).map(() => ++model.serial);
+
 class RecordModel extends Model {
   static variants = [1, 2, 4].map((lengthBytes) => ({ lengthBytes }));
   static verbs = {
-    ...sharedVerbs,
-    peekLength: ({ reader, items }) => assert.equal(reader.peekLength(), items[0]?.length),
-    getInto({ reader, items }, n) {
-      const into = new Uint8Array(n);
-      if (items[0]?.length > n) {
-        return assert.throws(() => reader.getInto(into), { code: 'ERR_KFIFO_BUFFER_TOO_SMALL' });
-      }
-      const length = reader.getInto(into);
-      assert.deepEqual(length === undefined ? length : into.slice(0, length), items.shift());
-    },
+    ...messageVerbs,
     reserve(model, n) {
       const item = model.make(Math.max(n, 1));
       const views = model.writer.reserve(item.length);
@@ -172,10 +181,50 @@ class RecordModel extends Model {
   };
 
   field = this.queue.lengthBytes;
-  make = (size) =>
-    new Uint8Array(Math.min(size, this.availableWith(this.capacity))).map(() => ++this.serial);
+  make = (size) => serialBytes(this, Math.min(size, this.availableWith(this.capacity)));
   cost = (item) => this.field + item.length;
   availableWith = (free) => Math.max(0, Math.min(free - this.field, 256 ** this.field - 1));
 }
 
-export const models = { Fifo: ElementModel, RecordFifo: RecordModel };
+class SlotModel extends Model {
+  static variants = [1, 13, 64].map((slotSize) => ({ slotSize }));
+  static verbs = messageVerbs;
+
+  make = (size) => serialBytes(this, Math.min(size, this.queue.slotSize));
+  cost = () => 1;
+  availableWith = (free) => free;
+}
+
+/** Its capacity is `maxBytes`. */
+class LinkedModel extends Model {
+  static variants = [{}];
+  static verbs = messageVerbs;
+
+  make = (size) => serialBytes(this, Math.min(size, this.capacity));
+  cost = (item) => item.length;
+
+  check() {
+    const { length, available, isEmpty, isFull } = this.queue;
+    assert.deepEqual([length, isEmpty], [this.items.length, this.items.length === 0]);
+    assert.deepEqual([available, isFull], this.free > 0 ? [Infinity, false] : [0, true]);
+  }
+}
+
+export const models = {
+  Fifo: ElementModel,
+  RecordFifo: RecordModel,
+  SlotQueue: SlotModel,
+  LinkedQueue: LinkedModel,
+};
+
+const needs = {
+  peek: 'peek',
+  peekLength: 'peek',
+  peekMany: 'peek',
+  reserve: 'ring',
+  acquire: 'noCopy',
+};
+
+/** The verbs of a model that a subject with these capabilities has. */
+export const verbsOf = (Model, can) =>
+  Object.keys(Model.verbs).filter((verb) => !needs[verb] || can[needs[verb]]);

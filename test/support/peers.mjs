@@ -33,6 +33,7 @@ export function startPeer(where, job, env) {
   const gone = exited.then((how) => ({ value: [{ failure: `it left without a word (${how})` }] }));
   return {
     exited,
+    pid: peer.pid,
     async next() {
       const [report] = (await Promise.race([reports.next(), gone])).value;
       if (report.failure) throw new Error(`the peer "${job.role}" failed: ${report.failure}`);

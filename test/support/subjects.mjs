@@ -5,6 +5,8 @@ import { kinds } from './kinds.mjs';
 
 export const engines = { kfifo: native, 'kfifo/pure': pure };
 
+export const manySides = { writers: 'many', readers: 'many' };
+
 /**
  * Every row runs the whole conformance suite. `options` go to each `create`; `peers` lists who
  * joins the queue in the tests that need a second party, as [thread or process, its engine].
@@ -15,7 +17,17 @@ const table = ['Fifo', 'RecordFifo'].flatMap((kind) => [
   { kind, engine: 'kfifo', placement: 'named', peers: [['process', 'kfifo']] },
   { kind, engine: 'kfifo/pure', placement: 'private', peers: [['thread', 'kfifo/pure']] },
   { kind, engine: 'kfifo/pure', placement: 'memory', peers: [['thread', 'kfifo']] },
+  // It never gets as far as a drop, so it must behave as 'reject' does, on another algorithm.
+  { kind, options: { overflow: { dropOldestAfter: 3_600_000 } }, can: { noCopy: false } },
 ]);
+table.push(
+  { kind: 'Fifo', options: manySides, peers: [['thread', 'kfifo']] },
+  { kind: 'RecordFifo', placement: 'named', options: manySides },
+  { kind: 'SlotQueue', placement: 'memory', peers: [['thread', 'kfifo']] },
+  { kind: 'SlotQueue', placement: 'named' },
+  { kind: 'LinkedQueue', peers: [['thread', 'kfifo']] },
+  { kind: 'LinkedQueue', options: manySides },
+);
 
 const placements = {
   private: () => ({}),
@@ -30,7 +42,8 @@ export const range = (count, from = 0) => Array.from({ length: count }, (_, i) =
 
 export const withEnds = (queue) => ({ queue, writer: queue.writer(), reader: queue.reader() });
 
-function toSubject({ kind, engine, placement, options: fixed = {}, peers = [], can = {} }) {
+export function toSubject({ kind, engine = 'kfifo', placement = 'private', ...row }) {
+  const { options: fixed = {}, peers = [], can = {} } = row;
   const traits = kinds[kind];
   const Queue = engines[engine][kind];
   const values = (count, from) => range(count, from).map(traits.value);
@@ -52,6 +65,7 @@ function toSubject({ kind, engine, placement, options: fixed = {}, peers = [], c
       [placement]: true,
       oneWriter: fixed.writers !== 'many',
       oneReader: fixed.readers !== 'many',
+      locked: fixed.writers === 'many' && fixed.readers === 'many',
       ...traits.can,
       ...can,
     },
@@ -70,6 +84,9 @@ function toSubject({ kind, engine, placement, options: fixed = {}, peers = [], c
 }
 
 export const subjects = table.map(toSubject);
+
+/** The placement through which a thread, or a process, can join a queue. */
+export const placementFor = { thread: 'private', process: 'named' };
 
 /** Declares `body` once for every subject that has all the capabilities in `needs`. */
 export function describeEach(title, needs, body) {
