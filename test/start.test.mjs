@@ -55,22 +55,37 @@ describe('npm start', function () {
     assert.match(output, /kfifo RecordFifo .* lines\/s.*\n {2}child\.send .* lines\/s/);
   });
 
-  for (const [kind, content] of Object.entries({
-    'an empty file': '',
-    'a BOM, mixed line endings and a line longer than the ring': `\ufeffé\r\n\n\r😀\n${'x'.repeat(1 << 21)}`,
-  })) {
-    it(`round-trips ${kind}, as bytes and as lines`, async () => {
-      writeFileSync(join(directory, 'text'), content);
-      assert.equal(occurrences(await send('text'), sha256(content)), 2);
-    });
-  }
+  describe('with a file of its own', () => {
+    const contents = {
+      empty: '',
+      awkward: `\ufeffé\r\n\n\r😀\n${'x'.repeat(1 << 21)}`,
+      binary: Uint8Array.of(0xff, 0x0a, 0xc3),
+    };
+    const runs = {};
 
-  it('sends a binary file as bytes and takes the lines from a sample', async () => {
-    const content = Uint8Array.of(0xff, 0x0a, 0xc3);
-    writeFileSync(join(directory, 'binary'), content);
-    const output = await send('binary');
-    assert.equal(occurrences(output, sha256(content)), 1);
-    assert.match(output, /binary is not UTF-8 text/);
+    // Side by side, since each run spends most of its time waiting for processes to start.
+    before(() => {
+      for (const [name, content] of Object.entries(contents)) {
+        writeFileSync(join(directory, name), content);
+        runs[name] = send(name);
+      }
+      return Promise.allSettled(Object.values(runs));
+    });
+
+    for (const [name, kind] of Object.entries({
+      empty: 'an empty file',
+      awkward: 'a BOM, mixed line endings and a line longer than the ring',
+    })) {
+      it(`round-trips ${kind}, as bytes and as lines`, async () => {
+        assert.equal(occurrences(await runs[name], sha256(contents[name])), 2);
+      });
+    }
+
+    it('sends a binary file as bytes and takes the lines from a sample', async () => {
+      const output = await runs.binary;
+      assert.equal(occurrences(output, sha256(contents.binary)), 1);
+      assert.match(output, /binary is not UTF-8 text/);
+    });
   });
 
   for (const [args, message] of [
