@@ -70,6 +70,7 @@ export abstract class Queue<
 
   /** Back to new. `ERR_KFIFO_END_TAKEN` while another queue object holds an end. */
   reset(): void {
+    for (const end of this.ends) end.checkResettable?.();
     this.core.reset();
     for (const end of this.ends) end.onReset();
   }

@@ -74,6 +74,9 @@ export abstract class End {
     return this;
   }
 
+  /** @internal Throws if a reset would pull data from under this end. */
+  checkResettable?(): void;
+
   /** @internal The queue was reset, which cancelled whatever this end held. */
   abstract onReset(): void;
 

@@ -55,6 +55,7 @@ export class InPlace<View> {
     }
     const data = dataOf(this.queue);
     reader.begin();
+    if (!reader.catchUp()) return [];
     const answer = this.core.acquire(most, Flag.None);
     const count = reader.check(answer);
     reader.acquired = this.queue.shape.kind === Kind.Records ? Number(answer >= 0) : count;

@@ -151,6 +151,20 @@ export abstract class Reader<T> extends End {
   }
 
   /** @internal */
+  override checkResettable(): void {
+    if (this.draining)
+      throw failure(
+        'INVALID_ARGUMENT',
+        'a queue cannot be reset from within a drain; return from visit first',
+      );
+  }
+
+  /** @internal Whether no receive is pending, which would later take what is acquired now. */
+  catchUp(): boolean {
+    return this.waits.catchUp();
+  }
+
+  /** @internal */
   onReset(): void {
     this.halfWritten = undefined;
     this.acquired = 0;

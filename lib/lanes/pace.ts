@@ -1,6 +1,8 @@
 /** Looks that follow each other this closely are a chase. */
 const CHASE_MS = 0.002;
 const PAUSE_MS = 0.006;
+/** A clock may be coarse, or frozen by a test. */
+const MAX_CLOCK_READS = 400;
 const MAX_PENALTY = 8192;
 
 /**
@@ -23,7 +25,13 @@ export class Pace {
     const now = performance.now();
     const chasing = now - this.lastLook < CHASE_MS;
     this.lastLook = now;
-    if (chasing) while (this.lastLook < now + PAUSE_MS) this.lastLook = performance.now();
+    for (
+      let reads = 0;
+      chasing && reads < MAX_CLOCK_READS && this.lastLook < now + PAUSE_MS;
+      reads++
+    ) {
+      this.lastLook = performance.now();
+    }
     return chasing;
   }
 

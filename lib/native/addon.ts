@@ -1,6 +1,7 @@
 /** The addon's calls: see native/addon. A queue or an end is an id. */
 import { join } from 'node:path';
 import type { Answer, Place, Shape } from '../engine.js';
+import type { Sleeper } from '../waiting/sleeper.js';
 
 /** An end's id times 8, plus the call's flags or goal. */
 type EndId = number;
@@ -9,6 +10,7 @@ type Notify = (event: number) => void;
 export interface Addon {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
+  watched?: Map<number, WeakRef<Sleeper>>;
   onWake(callback: (ticket: number) => void): void;
   lastError(): string;
   defaultDirectory(): string | Answer;

@@ -5,8 +5,11 @@ import { addon } from './addon.js';
 /** If the system has no thread to spare for a watcher, a watch looks this often. */
 const POLL_MS = 2;
 
-/** The sleepers that have a watcher thread, by their queue's id. */
-const watched = new Map<number, WeakRef<NativeSleeper>>();
+/**
+ * The sleepers that have a watcher thread, by their queue's id. It is kept on the addon, which
+ * stays loaded, with its first callback, when a test runner evaluates this module again.
+ */
+const watched = (addon.watched ??= new Map<number, WeakRef<Sleeper>>());
 
 addon.onWake((ticket) => {
   watched

@@ -40,6 +40,7 @@ export class Waits {
   private readonly keepAlive = new KeepAlive();
   private readonly sleep: Sleep = { event: 0, expected: 0, limitMs: 0 };
   private readonly wake = (): void => this.pump(false);
+  private waking = false;
   private attempting: Entry | undefined = undefined;
   /** Ends each sleep, and keeps the process alive meanwhile. */
   private ticker: NodeJS.Timeout | undefined = undefined;
@@ -79,7 +80,11 @@ export class Waits {
 
   /** Does what queued jobs can be done now, and tells whether none is left. */
   catchUp(): boolean {
-    if (this.queued.first) this.pump(false);
+    if (this.queued.first && !this.attempting) {
+      this.advance();
+      // Arming reports a death once only, and a blocking caller must be the one to hear of it.
+      this.wakeSoon();
+    }
     return !this.queued.first;
   }
 
@@ -157,7 +162,16 @@ export class Waits {
     this.remove(entry);
     entry.reject(error);
     // Not at once: the same signal may be about to abort the next job too.
-    queueMicrotask(this.wake);
+    this.wakeSoon();
+  }
+
+  private wakeSoon(): void {
+    if (this.waking) return;
+    this.waking = true;
+    void Promise.resolve().then(() => {
+      this.waking = false;
+      this.wake();
+    });
   }
 
   private rejectAll(error: KfifoError): void {

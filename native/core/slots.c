@@ -96,7 +96,7 @@ kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
   for (;;) {
     KFIFO_TRY(find_tail(slots, &tail));
     if (tail.stage == VACANT) {
-      /* A seal without the flag is left over from before a reset. */
+      /* A seal without the flag is left over from a reset that was killed halfway. */
       if ((tail.value & SEALED) && atomic_load(slots->ended)) return KFIFO_ENDED;
       if (swap(tail, 1, link)) break;
       continue;
@@ -144,6 +144,11 @@ bool kfifo_slots_seal(const struct kfifo_slots *slots) {
   struct look head;
   if (find_head(slots, &head) != KFIFO_OK || head.stage != VACANT) return false;
   return (head.value & SEALED) || swap(head, 0, SEALED);
+}
+
+void kfifo_slots_unseal(const struct kfifo_slots *slots) {
+  struct look head;
+  if (find_head(slots, &head) == KFIFO_OK && head.stage == VACANT) swap(head, 0, KFIFO_NO_LINK);
 }
 
 /* Looks without helping, so that an onlooker changes nothing. */

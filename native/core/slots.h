@@ -42,6 +42,9 @@ kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
                                  _Atomic uint32_t *claim, uint32_t *link, uint32_t *length);
 /* If the queue is empty, makes every later enqueue fail, and answers true. */
 bool kfifo_slots_seal(const struct kfifo_slots *slots);
+/* Call once `ended` is clear again, so that the next seal changes the cell under a writer in
+ * flight. */
+void kfifo_slots_unseal(const struct kfifo_slots *slots);
 /* The messages held a moment ago, and the position after the last. */
 kfifo_status kfifo_slots_measure(const struct kfifo_slots *slots, uint32_t *length, uint64_t *tail);
 

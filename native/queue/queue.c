@@ -113,5 +113,6 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   for (int side = 0; side < 2; side++) atomic_store(&queue->header->sides[side].last_change, 0);
   atomic_store(&queue->header->dropped, 0);
   atomic_store(&queue->header->ended, 0);
+  if (queue->options.kind == KFIFO_SLOTS) kfifo_slots_unseal(&queue->slots);
   return KFIFO_OK;
 }
