@@ -6,7 +6,8 @@
 #include <stdio.h>
 
 static int tests_passed, tests_failed;
-static bool test_broken;
+/* Any thread may check, and the others watch this so as not to wait for one that has left. */
+static atomic_bool test_broken;
 
 /* Where a sweep stands, printed with a failure. */
 static char test_context[128];
@@ -16,7 +17,8 @@ static inline bool differ(long long actual, long long expected, const char *text
                           int line) {
   if (actual == expected) return false;
   printf("%s:%d: %s is %lld, not %lld. %s\n", file, line, text, actual, expected, test_context);
-  return test_broken = true;
+  test_broken = true;
+  return true;
 }
 
 #define EQUAL(actual, expected)                                                                  \

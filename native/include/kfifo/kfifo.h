@@ -1,5 +1,6 @@
 /*
- * Typed fifos for one writer thread and one reader thread, with no locks and no waiting.
+ * Typed fifos for one writer thread and one reader thread, with no locks and no waiting. A side
+ * that several threads share uses the _spinlocked calls.
  *
  *   static DEFINE_KFIFO(samples, int, 64);
  *   kfifo_put(&samples, 7);                   // the writer
@@ -75,10 +76,10 @@
 /* With neither side running. It takes the fifo itself, not a pointer, and evaluates it twice. */
 #define INIT_KFIFO(name)                                                                    \
   kfifo_base_place(&(name).base, (name).buffer, sizeof(name).buffer / kfifo_esize(&(name)), \
-                   KFIFO_SHAPE_(&(name)))
+                   KFIFO_DECLARED_(&(name)))
 
-#define KFIFO_SHAPE_(fifo) \
-  ((struct kfifo_shape){kfifo_esize(fifo), sizeof *(fifo)->alignment_tag, kfifo_recsize(fifo)})
+#define KFIFO_DECLARED_(fifo) \
+  ((struct kfifo_declared){kfifo_esize(fifo), sizeof *(fifo)->alignment_tag, kfifo_recsize(fifo)})
 
 /* Checks that the compiler makes; none of them runs anything. */
 #define KFIFO_SOURCE_(fifo, from) ((void)(0 && (fifo)->source_type(from)))
@@ -95,13 +96,14 @@
 
 /* Allocates `capacity` elements, rounded up to a power of two. OK, INVALID, TOO_LARGE, NO_SPACE. */
 #define kfifo_alloc(fifo, capacity) \
-  (KFIFO_NOT_FOR_EMBEDDED_(fifo), kfifo_base_alloc(&(fifo)->base, (capacity), KFIFO_SHAPE_(fifo)))
+  (KFIFO_NOT_FOR_EMBEDDED_(fifo),   \
+   kfifo_base_alloc(&(fifo)->base, (capacity), KFIFO_DECLARED_(fifo)))
 
 /* Uses the caller's `bytes` at `memory`, rounded down to a power of two of elements. OK, INVALID.
  */
 #define kfifo_init(fifo, memory, bytes) \
   (KFIFO_NOT_FOR_EMBEDDED_(fifo),       \
-   kfifo_base_init(&(fifo)->base, (memory), (bytes), KFIFO_SHAPE_(fifo)))
+   kfifo_base_init(&(fifo)->base, (memory), (bytes), KFIFO_DECLARED_(fifo)))
 
 /* Frees what kfifo_alloc took, never the caller's memory. A second call is harmless. */
 #define kfifo_free(fifo) (KFIFO_NOT_FOR_EMBEDDED_(fifo), kfifo_base_free(&(fifo)->base))
@@ -176,6 +178,30 @@
 
 /* Anyone. The buffer, as a pointer to the element type. */
 #define kfifo_data(fifo) ((fifo)->typed.data + 0)
+
+/*
+ * Several writers or several readers. These are kfifo_in and kfifo_out under `lock`, a pointer to
+ * the kfifo_lock of that side; a side with one thread needs none. They wait for the lock, never for
+ * room or data, and give it back whatever they answer. For any other call on a shared side, hold
+ * its lock with kfifo_lock_acquire.
+ */
+#define kfifo_in_spinlocked(fifo, from, count, moved, lock) \
+  KFIFO_IN_LOCKED_(fifo, from, count, moved, lock, true)
+#define kfifo_out_spinlocked(fifo, to, count, moved, lock) \
+  KFIFO_OUT_LOCKED_(fifo, to, count, moved, lock, true)
+
+/* The same, but they answer BUSY and move nothing if the lock is held. */
+#define kfifo_in_trylocked(fifo, from, count, moved, lock) \
+  KFIFO_IN_LOCKED_(fifo, from, count, moved, lock, false)
+#define kfifo_out_trylocked(fifo, to, count, moved, lock) \
+  KFIFO_OUT_LOCKED_(fifo, to, count, moved, lock, false)
+
+#define KFIFO_IN_LOCKED_(fifo, from, count, moved, lock, wait) \
+  (KFIFO_SOURCE_(fifo, from),                                  \
+   kfifo_base_in_locked(&(fifo)->base, (from), (count), (moved), (lock), wait))
+#define KFIFO_OUT_LOCKED_(fifo, to, count, moved, lock, wait) \
+  (KFIFO_TARGET_(fifo, to),                                   \
+   kfifo_base_out_locked(&(fifo)->base, (to), (count), (moved), (lock), wait))
 
 /* Discarding. */
 

@@ -2,6 +2,7 @@
 #ifndef KFIFO_TYPED_H
 #define KFIFO_TYPED_H
 
+#include <kfifo/lock.h>
 #include <kfifo/ring.h>
 
 /* The part of a fifo that does not depend on its type. All zero is an uninitialised fifo. */
@@ -16,7 +17,7 @@ _Static_assert(offsetof(struct kfifo_base, ring.data) == sizeof(struct kfifo_cou
                "a fifo's `typed.data` must overlay `ring.data`");
 
 /* What a declaration fixes, in bytes. */
-struct kfifo_shape {
+struct kfifo_declared {
   uint32_t element_size;
   uint32_t alignment;
   uint32_t length_bytes;
@@ -38,10 +39,11 @@ struct kfifo_scatter {
 };
 
 void kfifo_base_place(struct kfifo_base *base, void *data, size_t capacity,
-                      struct kfifo_shape shape);
-kfifo_status kfifo_base_alloc(struct kfifo_base *base, size_t capacity, struct kfifo_shape shape);
+                      struct kfifo_declared declared);
+kfifo_status kfifo_base_alloc(struct kfifo_base *base, size_t capacity,
+                              struct kfifo_declared declared);
 kfifo_status kfifo_base_init(struct kfifo_base *base, void *memory, size_t bytes,
-                             struct kfifo_shape shape);
+                             struct kfifo_declared declared);
 void kfifo_base_free(struct kfifo_base *base);
 void kfifo_base_reset(struct kfifo_base *base);
 
@@ -58,6 +60,11 @@ kfifo_status kfifo_base_out_linear(struct kfifo_base *base, uint32_t *index, siz
                                    uint32_t *linear);
 kfifo_status kfifo_base_skip(struct kfifo_base *base, size_t count, uint32_t *skipped);
 kfifo_status kfifo_base_reset_out(struct kfifo_base *base);
+
+kfifo_status kfifo_base_in_locked(struct kfifo_base *base, const void *from, size_t count,
+                                  uint32_t *moved, kfifo_lock *lock, bool wait);
+kfifo_status kfifo_base_out_locked(struct kfifo_base *base, void *to, size_t count, uint32_t *moved,
+                                   kfifo_lock *lock, bool wait);
 
 kfifo_status kfifo_base_in_prepare(struct kfifo_base *base, struct kfifo_scatter *list,
                                    size_t count);
