@@ -66,15 +66,25 @@ endif()
 
 if(KFIFO_TESTS)
   enable_testing()
+  function(add_program name source)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE kfifo)
+    # The generator expression keeps out a folder for each configuration: Node's tests look here.
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY $<1:${PROJECT_BINARY_DIR}>)
+    if(MINGW)
+      # So that it runs without the compiler's DLLs on the path.
+      target_link_options(${name} PRIVATE -static)
+    endif()
+  endfunction()
+
+  # test/examples.test.mjs runs these two.
+  add_program(c_producer examples/c-producer/producer.c)
+  add_program(c_peer test/native/peer.c)
+
   file(GLOB test_sources CONFIGURE_DEPENDS test/native/*.test.c)
   foreach(source ${test_sources})
     get_filename_component(topic ${source} NAME_WE)
-    add_executable(test_${topic} ${source})
-    target_link_libraries(test_${topic} PRIVATE kfifo)
-    if(MINGW)
-      # So that a test runs without the compiler's DLLs on the path.
-      target_link_options(test_${topic} PRIVATE -static)
-    endif()
+    add_program(test_${topic} ${source})
     add_test(NAME ${topic} COMMAND test_${topic})
     set_tests_properties(${topic} PROPERTIES TIMEOUT 60)
   endforeach()

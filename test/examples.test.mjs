@@ -1,0 +1,115 @@
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { Fifo, RecordFifo, struct } from 'kfifo';
+import { afterTest, closedAfterTest, freshName } from './support/cleanup.mjs';
+import { inTime } from './support/deadlines.mjs';
+
+const pathOf = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
+const listOf = (length, make) => Array.from({ length }, (_, i) => make(i));
+
+function cProgram(name) {
+  const path = pathOf(`out/c/${name}${process.platform === 'win32' ? '.exe' : ''}`);
+  assert.ok(existsSync(path), `${path} is not built; run "npm run test:c" first`);
+  return path;
+}
+
+/** Rejects unless the program exits with 0. */
+function run(program, args) {
+  const finished = promisify(execFile)(program, args, inTime);
+  afterTest(() => finished.child.kill());
+  return finished;
+}
+
+/** An example that needs a named queue calls it after its folder and its process id. */
+async function runExample(example, ...args) {
+  const finished = run(process.execPath, [pathOf(`examples/${example}/main.mjs`), ...args]);
+  const name = `${example}-${finished.child.pid}`;
+  afterTest(() => Fifo.unlink(name));
+  const output = await finished;
+  assert.equal(Fifo.unlink(name), false, `${example} left its queue behind`);
+  return output;
+}
+
+describe('examples', () => {
+  it('worker-pool does every job once', async () => {
+    const output = await runExample('worker-pool');
+    assert.deepEqual(output, { stdout: '9592 primes below 100000\n', stderr: '' });
+  });
+
+  it("shared-log keeps each process's lines whole and in order", async () => {
+    const { directory, name } = freshName();
+    const file = join(directory, `${name}.log`);
+    assert.deepEqual(await runExample('shared-log', file), { stdout: '', stderr: '' });
+    const lines = readFileSync(file, 'utf8').split(/(?<=\n)/);
+    assert.equal(lines.length, 3000);
+    for (const service of ['web', 'mail', 'billing']) {
+      assert.deepEqual(
+        lines.filter((line) => line.startsWith(service)),
+        listOf(1000, (i) => `${service}: handled request ${i}\n`),
+      );
+    }
+  });
+
+  it('buffer-pool sends every buffer and gets all of them back', async () => {
+    assert.deepEqual(await runExample('buffer-pool'), {
+      stdout: listOf(100, (i) => `${`frame ${i} `.padEnd(31, '.')}\n`).join(''),
+      stderr: '5 of 5 buffers are back in the pool\n',
+    });
+  });
+
+  it('c-producer delivers every reading', async () => {
+    cProgram('c_producer');
+    assert.deepEqual(await runExample('c-producer'), {
+      stdout: listOf(4, (i) => `sensor ${i}: 2500 readings, mean ${21 + i / 2}\n`).join(''),
+      stderr: '',
+    });
+  });
+});
+
+describe('a C peer', () => {
+  // Enough that sleepers who were never woken, and only looked again now and then, would time out.
+  const ROUNDS = 100;
+  const PAUSE_MS = 3;
+
+  // Each side pauses before it writes, for longer than the other spins, so it writes to a sleeper.
+  async function converse(Queue, options, requestOf, replyTo) {
+    const places = [freshName(), freshName()];
+    const [requests, replies] = places.map((place) =>
+      closedAfterTest(Queue.create({ ...options, ...place })),
+    );
+    const writer = requests.writer();
+    const reader = replies.reader();
+    async function talk() {
+      for (const request of listOf(ROUNDS, requestOf)) {
+        await sleep(PAUSE_MS);
+        await writer.send(request, inTime);
+        assert.deepEqual(await reader.receive(inTime), replyTo(request));
+      }
+      writer.end();
+      assert.equal(await reader.receive(inTime), undefined);
+    }
+    const names = places.map(({ name }) => name);
+    await Promise.all([run(cProgram('c_peer'), [places[0].directory, ...names]), talk()]);
+  }
+
+  it('exchanges struct elements in both directions', () =>
+    converse(
+      Fifo,
+      { capacity: 4, type: struct({ tag: 'uint8', x: 'float64', id: 'int32' }) },
+      (i) => ({ tag: 150 + i, x: i / 3, id: 20_000_000 * i + 1 }),
+      ({ tag, x, id }) => ({ tag: tag + 1, x: x * 2, id: -id }),
+    ));
+
+  it('exchanges records in both directions, an empty one among them', () =>
+    converse(
+      RecordFifo,
+      { capacity: 256, lengthBytes: 2 },
+      (i) => Uint8Array.from(listOf(2 * i, (at) => i + at)),
+      (bytes) => bytes.toReversed(),
+    ));
+});
