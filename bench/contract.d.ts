@@ -11,6 +11,8 @@ export interface Row {
   payload: 'int32' | 'bytes';
   /** How a reader that has both forms waits. */
   wait: 'sync' | 'async';
+  /** Makes the row a fan-in: so many threads write bytes to one reader. */
+  writers?: number;
   entries: Entry[];
 }
 
@@ -47,6 +49,17 @@ export interface Contender {
   create(trial: Trial): { address?: unknown; connect(link: Link): Sender };
   /** The reader's side. The result feeds `tally` until it returns false. */
   attach(trial: Trial, address: unknown, link: Link): (tally: Tally) => void | Promise<void>;
+}
+
+/** What a contender exports as `fanIn` to run in a row with `writers`. */
+export interface FanIn {
+  /** The reader's side. `receive` feeds `tally` until it has returned false once for each link. */
+  create(trial: Trial): {
+    address?: unknown;
+    receive(links: Link[], tally: Tally): void | Promise<unknown>;
+  };
+  /** A writer's side. */
+  connect(trial: Trial, address: unknown, link: Link): Sender;
 }
 
 /** What the reader saw between the last START and STOP. */

@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 const WRITER = fileURLToPath(new URL('writer.mjs', import.meta.url));
+const FAN_IN = fileURLToPath(new URL('fan-in/reader.mjs', import.meta.url));
 const TRIAL_TIMEOUT_MS = 30_000;
 
 const scratch = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'kfifo-bench-'));
@@ -22,10 +23,11 @@ process.on('exit', () => {
  * @param {Entry} entry
  * @returns {Promise<number>} the figure, in the unit of the row's work
  */
-export async function measure({ work, payload, size, wait }, { contender, between }) {
+export async function measure({ work, payload, size, wait, writers }, { contender, between }) {
   /** @type {Trial} */
-  const trial = { work, payload, size, wait, contender, between, scratch };
-  const { stdout } = await promisify(execFile)(process.execPath, [WRITER, JSON.stringify(trial)], {
+  const trial = { work, payload, size, wait, writers, contender, between, scratch };
+  const program = writers === undefined ? WRITER : FAN_IN;
+  const { stdout } = await promisify(execFile)(process.execPath, [program, JSON.stringify(trial)], {
     timeout: TRIAL_TIMEOUT_MS,
     signal: running.signal,
   });

@@ -1,14 +1,8 @@
 // The far end of a trial, as a worker or a child process: checks each message and reports back.
 /** @import { Contender, Link, Trial } from './contract.js' */
-import { writeSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
+import './fail-fast.mjs';
 import { Tally } from './messages.mjs';
-
-// The writer may be blocked in a send, where it would never hear of a worker's error or output.
-process.on('uncaughtException', (error) => {
-  writeSync(2, `${error.stack}\n`);
-  process.kill(process.pid);
-});
 
 /** @type {{ trial: Trial, address: unknown }} */
 const { trial, address } = workerData ?? JSON.parse(process.argv[2]);

@@ -2,6 +2,7 @@
 /** @import { Contender, Link, Reading, Trial, Work } from './contract.js' */
 import { fork } from 'node:child_process';
 import { Worker } from 'node:worker_threads';
+import { nextReport } from './reports.mjs';
 
 const READER = new URL('reader.mjs', import.meta.url);
 
@@ -24,13 +25,6 @@ function startReader(trial, address) {
     listen: (f) => child.on('message', f),
   };
 }
-
-/**
- * @param {Link} link
- * @returns {Promise<unknown>}
- */
-const nextReport = (link) =>
-  new Promise((resolve) => link.listen((report) => typeof report === 'object' && resolve(report)));
 
 /** @type {Trial} */
 const trial = JSON.parse(process.argv[2]);

@@ -1,13 +1,14 @@
 // Node's own channel: postMessage between threads, child.send between processes. Neither has a
 // bound, so the reader acknowledges each batch and the writer stays within a ring's worth of it.
-/** @import { Contender } from '../contract.js' */
+/** @import { Contender, FanIn } from '../contract.js' */
 import { batchLength, RING_BYTES } from '../messages.mjs';
+import { isReport } from '../reports.mjs';
 
 // A ring's worth of small messages would take longer to drain than the trial lasts.
 const MAX_IN_FLIGHT = 8192;
 
 /** @type {Contender} */
-export default {
+const channel = {
   create: (trial) => ({
     connect(link) {
       const lead = Math.min(RING_BYTES / trial.size, MAX_IN_FLIGHT) - batchLength(trial);
@@ -32,6 +33,7 @@ export default {
       const batch = batchLength(trial);
       let received = 0;
       link.listen((message) => {
+        if (isReport(message)) return;
         const more =
           message instanceof Uint8Array
             ? tally.bytes(message, message.length)
@@ -40,4 +42,15 @@ export default {
         else if (++received % batch === 0) link.post(received);
       });
     }),
+};
+
+export default channel;
+
+/** @type {FanIn} Each writer has a channel of its own. */
+export const fanIn = {
+  create: (trial) => ({
+    receive: (links, tally) =>
+      Promise.all(links.map((link) => channel.attach(trial, undefined, link)(tally))),
+  }),
+  connect: (trial, _address, link) => channel.create(trial).connect(link),
 };
