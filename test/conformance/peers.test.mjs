@@ -7,54 +7,61 @@ import { describeEach } from '../support/subjects.mjs';
 const STREAM_LENGTH = 1000;
 const ROUNDS = 90;
 
+async function receiveStream(peer, reader, verbs, value) {
+  for (let i = 0; i < STREAM_LENGTH; i++) assert.equal(await verbs.receive(reader), value(i));
+  assert.equal(await verbs.receive(reader), undefined);
+  assert.deepEqual(await peer.next(), { left: 0 });
+}
+
+// A sleeper looks again every 100 ms, which hides a lost wake-up from every other test.
+// Here each kind of sleep happens in a third of the rounds: 3 s if nobody wakes it.
+async function playPingPong(peer, [writer, reader], verbs, value) {
+  await peer.next();
+  const deadline = performance.now() + scaled(2000);
+  for (let round = 0; round < ROUNDS; round++) {
+    dawdle(round % 3 === 1 ? 0.5 : 0);
+    await verbs.send(writer, value(round));
+    await verbs.flush(writer);
+    assert.equal(await verbs.receive(reader), value(round));
+    assert.ok(performance.now() < deadline, `out of time in round ${round}`);
+  }
+  writer.end();
+  assert.equal(await peer.next(), ROUNDS);
+}
+
 describeEach('with a peer', [], ({ peers, kind, create, value, can }) => {
   for (const [where, engine] of peers) {
-    const start = (queue, job) => startPeer(where, { engine, kind, handle: queue.handle, ...job });
-
-    describe(`a ${where} that uses ${engine}`, () => {
-      it('cannot take an end that is held here, and frees those it closes', async () => {
-        const queue = create();
-        queue.writer();
-        const writer = can.oneWriter ? 'ERR_KFIFO_END_TAKEN' : 'ok';
-        assert.deepEqual(await start(queue, { role: 'tryEnds' }).next(), { writer, reader: 'ok' });
-        assert.equal(queue.stats().readers, 0);
-      });
-
-      for (const [here, style] of [
+    // One peer plays every part, since starting it takes longer than any of them.
+    it(`a ${where} that uses ${engine} respects ends, streams, and loses no wake-up`, async () => {
+      const taken = create();
+      taken.writer();
+      const games = [
         ['sync', 'async'],
         ['async', 'sync'],
-      ]) {
-        const verbs = styles[here];
+      ].map(([here, style]) => {
+        const [stream, serves, replies] = [create(), create(), create()];
+        return {
+          verbs: styles[here],
+          reader: stream.reader(),
+          bats: [serves.writer(), replies.reader()],
+          parts: [
+            { role: 'produce', style, handle: stream.handle, count: STREAM_LENGTH },
+            { role: 'echo', style, handle: serves.handle, replies: replies.handle },
+          ],
+        };
+      });
+      const parts = [
+        { role: 'tryEnds', handle: taken.handle },
+        ...games.flatMap((game) => game.parts),
+      ];
+      const peer = startPeer(where, { engine, kind, role: 'inTurn', parts });
 
-        it(`streams through a tiny ring, ends and flushes (${style} to ${here})`, async () => {
-          const queue = create();
-          const reader = queue.reader();
-          const peer = start(queue, { role: 'produce', style, count: STREAM_LENGTH });
-          for (let i = 0; i < STREAM_LENGTH; i++) {
-            assert.equal(await verbs.receive(reader), value(i));
-          }
-          assert.equal(await verbs.receive(reader), undefined);
-          assert.deepEqual(await peer.next(), { left: 0 });
-        });
-
-        // A sleeper looks again every 100 ms, which hides a lost wake-up from every other test.
-        // Here each kind of sleep happens in a third of the rounds: 3 s if nobody wakes it.
-        it(`plays ping-pong and loses no wake-up (${style} to ${here})`, async () => {
-          const [serves, replies] = [create(), create()];
-          const [writer, reader] = [serves.writer(), replies.reader()];
-          const peer = start(serves, { role: 'echo', style, replies: replies.handle });
-          await peer.next();
-          const deadline = performance.now() + scaled(2000);
-          for (let round = 0; round < ROUNDS; round++) {
-            dawdle(round % 3 === 1 ? 0.5 : 0);
-            await verbs.send(writer, value(round));
-            await verbs.flush(writer);
-            assert.equal(await verbs.receive(reader), value(round));
-            assert.ok(performance.now() < deadline, `out of time in round ${round}`);
-          }
-          writer.end();
-          assert.equal(await peer.next(), ROUNDS);
-        });
+      const writer = can.oneWriter ? 'ERR_KFIFO_END_TAKEN' : 'ok';
+      assert.deepEqual(await peer.next(), { writer, reader: 'ok' });
+      assert.equal(taken.stats().readers, 0);
+      for (const { verbs, reader, bats } of games) {
+        await receiveStream(peer, reader, verbs, value);
+        await playPingPong(peer, bats, verbs, value);
       }
     });
   }

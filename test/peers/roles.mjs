@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { waitAtGate } from './gate.mjs';
-import { dawdle } from '../support/styles.mjs';
+import { dawdle, styles } from '../support/styles.mjs';
 
 function outcome(call) {
   try {
@@ -12,6 +12,14 @@ function outcome(call) {
 }
 
 export const roles = {
+  /** Plays several roles, each on its own queue, and reports the result of each. */
+  async inTurn({ parts, ...job }) {
+    for (const { role, handle, style, ...part } of parts) {
+      const queue = job.Queue.open(handle);
+      job.report(await roles[role]({ ...job, ...part, queue, verbs: styles[style] }));
+    }
+  },
+
   async tryEnds({ queue }) {
     return { writer: outcome(() => queue.writer()), reader: outcome(() => queue.reader()) };
   },
