@@ -151,6 +151,13 @@ void kfifo_slots_unseal(const struct kfifo_slots *slots) {
   if (find_head(slots, &head) == KFIFO_OK && head.stage == VACANT) swap(head, 0, KFIFO_NO_LINK);
 }
 
+bool kfifo_slots_contain(const struct kfifo_slots *slots, uint32_t link) {
+  for (uint32_t i = 0; i < slots->count; i++) {
+    if ((uint32_t)atomic_load(&slots->cells[i]) == link) return true;
+  }
+  return false;
+}
+
 /* Looks without helping, so that an onlooker changes nothing. */
 kfifo_status kfifo_slots_measure(const struct kfifo_slots *slots, uint32_t *length, uint64_t *end) {
   struct look head = look_at(slots, &slots->counters->head);

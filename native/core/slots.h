@@ -45,6 +45,8 @@ bool kfifo_slots_seal(const struct kfifo_slots *slots);
 /* Call once `ended` is clear again, so that the next seal changes the cell under a writer in
  * flight. */
 void kfifo_slots_unseal(const struct kfifo_slots *slots);
+/* Whether a cell holds this block. One that stays queued throughout is always found. */
+bool kfifo_slots_contain(const struct kfifo_slots *slots, uint32_t link);
 /* The messages held a moment ago, and the position after the last. */
 kfifo_status kfifo_slots_measure(const struct kfifo_slots *slots, uint32_t *length, uint64_t *tail);
 

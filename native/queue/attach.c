@@ -1,6 +1,7 @@
 /* An end's life, from attach to close. */
 #include <stdlib.h>
 
+#include "reclaim.h"
 #include "side_lock.h"
 
 static kfifo_status end_taken(kfifo_side side) {
@@ -32,6 +33,7 @@ static kfifo_status join(kfifo_end *end) {
   KFIFO_TRY(is_for_many(end->queue, end->side) ? kfifo_seat_take(end) : join_alone(end));
   atomic_store(&end->header->sides[end->side].last_change, end->token);
   end->death_seen = atomic_load(&end->header->sides[!end->side].reported);
+  kfifo_reclaim(end);
   return KFIFO_OK;
 }
 

@@ -32,8 +32,10 @@ static void bury(kfifo_queue *queue, uint32_t token) {
   if (!kfifo_seat_is_occupied(queue, token)) return;
   atomic_compare_exchange_strong(&side->last_change, &change,
                                  kfifo_token_as(token, KFIFO_SEAT_DEAD));
-  atomic_compare_exchange_strong(&queue->header->seats[seat], &token,
-                                 kfifo_token_as(token, KFIFO_SEAT_FREE));
+  /* In a slot queue the seat stays dead until kfifo_reclaim has seen to its blocks. */
+  atomic_compare_exchange_strong(
+      &queue->header->seats[seat], &token,
+      kfifo_token_as(token, queue->claims ? KFIFO_SEAT_DEAD : KFIFO_SEAT_FREE));
 }
 
 bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token) {
@@ -70,11 +72,12 @@ static void let_go(kfifo_queue *queue, uint32_t seat) {
   atomic_store(&queue->ends[seat], NULL);
 }
 
-static kfifo_status try_seat(kfifo_end *end, uint32_t seat) {
+static kfifo_status try_seat(kfifo_end *end, uint32_t seat, bool even_dead) {
   kfifo_queue *queue = end->queue;
   uint32_t word = atomic_load(&queue->header->seats[seat]);
   kfifo_end *nobody = NULL;
-  if (is_live(word, seat)) return KFIFO_BUSY;
+  if (is_live(word, seat) || (kfifo_token_state(word) == KFIFO_SEAT_DEAD && !even_dead))
+    return KFIFO_BUSY;
   if (!atomic_compare_exchange_strong(&queue->ends[seat], &nobody, end)) return KFIFO_BUSY;
 
   kfifo_status status =
@@ -90,8 +93,9 @@ static kfifo_status try_seat(kfifo_end *end, uint32_t seat) {
 
 kfifo_status kfifo_seat_take(kfifo_end *end) {
   uint32_t first = first_seat(end->side);
-  for (uint32_t seat = first; seat < first + KFIFO_MAX_ENDS; seat++) {
-    kfifo_status status = try_seat(end, seat);
+  /* A dead seat is the last resort: there is only one try at the blocks that come with it. */
+  for (uint32_t i = 0; i < 2 * KFIFO_MAX_ENDS; i++) {
+    kfifo_status status = try_seat(end, first + i % KFIFO_MAX_ENDS, i >= KFIFO_MAX_ENDS);
     if (status != KFIFO_BUSY) return status;
   }
   return kfifo_fail(KFIFO_END_TAKEN, "the queue already has %d %ss, which is the limit; close one",

@@ -1,5 +1,6 @@
 /* Sleeping, waking, and noticing that nobody is left to wake us. */
 #include "goals.h"
+#include "reclaim.h"
 #include "side_lock.h"
 
 enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
@@ -40,6 +41,7 @@ static uint32_t probe(kfifo_end *end) {
   if (now < end->next_probe) return 0;
   end->next_probe = now + PROBE_INTERVAL_NS;
   if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
+  kfifo_reclaim(end);
   kfifo_side other = end->side == KFIFO_WRITER ? KFIFO_READER : KFIFO_WRITER;
   if (kfifo_seats_sweep(end->queue, other) > 0) return 0;
   uint32_t change = atomic_load(&end->header->sides[other].last_change);

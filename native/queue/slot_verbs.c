@@ -2,6 +2,7 @@
  */
 #include "batch.h"
 #include "overflow.h"
+#include "reclaim.h"
 #include "seats.h"
 
 static struct kfifo_claims *claims_of(kfifo_end *end) {
@@ -41,11 +42,20 @@ static kfifo_status fill_and_enqueue(kfifo_end *end, const void *from, uint32_t 
   return status;
 }
 
+static bool has_buffer(kfifo_queue *queue) {
+  return (uint32_t)atomic_load(queue->slots.pool.top) != KFIFO_NO_LINK;
+}
+
 static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
   bool may_drop = kfifo_drop_delay(end->queue) == 0;
   if (!may_drop) KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
   kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
+  drop_claims(claims_of(end));
+  if (status != KFIFO_FULL || has_buffer(end->queue)) return status;
+  /* The spare blocks are all out, perhaps with the dead. */
+  kfifo_reclaim(end);
+  status = fill_and_enqueue(end, from, size, may_drop);
   drop_claims(claims_of(end));
   return status;
 }
@@ -91,10 +101,6 @@ static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
   if (room > free_blocks) room = free_blocks;
   *level = (struct kfifo_level){length, room, (uint32_t)tail, room == 0};
   return KFIFO_OK;
-}
-
-static bool has_buffer(kfifo_queue *queue) {
-  return (uint32_t)atomic_load(queue->slots.pool.top) != KFIFO_NO_LINK;
 }
 
 static kfifo_status has_room(kfifo_end *end, uint32_t size) {
