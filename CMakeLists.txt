@@ -10,6 +10,7 @@ if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_JS_VERSION
   set(tests_by_default ON)
 endif()
 option(KFIFO_TESTS "Build the C tests" ${tests_by_default})
+option(KFIFO_FUZZ "Build the libFuzzer target; see test/stress/fuzz/run.mjs" OFF)
 option(KFIFO_WERROR "Treat warnings as errors" OFF)
 
 if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE
@@ -92,4 +93,14 @@ if(KFIFO_TESTS)
     COMMAND ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_C_COMPILER} -DMSVC=${MSVC}
             -DINCLUDE=${PROJECT_SOURCE_DIR}/native/include
             -P ${PROJECT_SOURCE_DIR}/test/native/misuse.cmake)
+endif()
+
+if(KFIFO_FUZZ)
+  file(GLOB fuzz_sources CONFIGURE_DEPENDS test/stress/fuzz/*.c)
+  add_executable(fuzz_queue ${fuzz_sources})
+  target_link_libraries(fuzz_queue PRIVATE kfifo)
+  target_link_options(fuzz_queue PRIVATE -fsanitize=fuzzer)
+  foreach(call now_ns nap sleep yield)
+    target_link_options(fuzz_queue PRIVATE LINKER:--wrap=kfifo_os_${call})
+  endforeach()
 endif()

@@ -1,0 +1,6 @@
+#ifndef KFIFO_FUZZ_CLOCK_H
+#define KFIFO_FUZZ_CLOCK_H
+
+void restart_clock(void);
+
+#endif
