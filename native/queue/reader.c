@@ -12,6 +12,11 @@ static kfifo_status empty_or_ended(kfifo_end *end) {
   return level.length == 0 ? KFIFO_ENDED : KFIFO_EMPTY;
 }
 
+/* The end of the stream needs no lock. A wait says that it has come, so a read must say so too. */
+static kfifo_status busy_or_ended(kfifo_end *end) {
+  return empty_or_ended(end) == KFIFO_ENDED ? KFIFO_ENDED : KFIFO_BUSY;
+}
+
 static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
   struct kfifo_level level;
   if (end->side != KFIFO_READER) return KFIFO_INVALID;
@@ -23,7 +28,7 @@ static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
     KFIFO_TRY(end->verbs->measure(end->queue, &level));
     if (level.length == 0) return empty_or_ended(end);
   }
-  return kfifo_take_turn(end, flags);
+  return kfifo_take_turn(end, flags) == KFIFO_OK ? KFIFO_OK : busy_or_ended(end);
 }
 
 static inline kfifo_status leave(kfifo_end *end, kfifo_status status, bool consumed) {

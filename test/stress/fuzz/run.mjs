@@ -24,6 +24,7 @@ check(`any memory can be opened and used (${seconds} s)`, () => {
     malloc_limit_mb: 1,
     artifact_prefix: `${directory}/`,
     verbosity: 0,
+    print_funcs: 0,
     print_final_stats: 1,
   };
   const output = run(`${directory}/fuzz_queue`, [
