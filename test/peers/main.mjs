@@ -12,7 +12,9 @@ const Queue = api[job.kind];
 const play =
   roles[job.role] ??
   (await import('./crowd-roles.mjs')).crowdRoles[job.role] ??
-  (await import('./memory-roles.mjs')).memoryRoles[job.role];
+  (await import('./memory-roles.mjs')).memoryRoles[job.role] ??
+  (await import('./death-roles.mjs')).deathRoles[job.role] ??
+  (await import('./host-roles.mjs')).hostRoles[job.role];
 
 // No top-level await here: whether a pending wait keeps the peer alive is under test.
 play({

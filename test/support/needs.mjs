@@ -1,0 +1,16 @@
+import { spawnSync } from 'node:child_process';
+
+const runs = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
+const onLinux = process.platform === 'linux';
+
+const needs = {
+  POSIX: () => process.platform !== 'win32',
+  root: () => process.geteuid?.() === 0,
+  'Linux and cc': () => onLinux && runs('cc', '--version'),
+  'unshare --mount': () => onLinux && runs('unshare', '--map-root-user', '--mount', 'true'),
+  'unshare --pid': () => onLinux && runs('unshare', '--map-root-user', '--pid', '--fork', 'true'),
+};
+
+/** `define` where the need is met; elsewhere a skip whose title says what is lacking. */
+export const needing = (need, define = it) =>
+  needs[need]() ? define : (title) => it.skip(`${title} (needs ${need})`);

@@ -1,0 +1,24 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { scaled } from './deadlines.mjs';
+
+async function overdue() {
+  await sleep(scaled(7500), undefined, { ref: false });
+  throw new Error('the test did not finish in time');
+}
+
+/**
+ * An `it` for tests that mostly wait, and never block the thread. The first that mocha reaches runs
+ * them all, so that none is cleaned up under another; each then reports its own outcome.
+ */
+export function sideBySide() {
+  const tests = [];
+  let outcomes;
+  return (title, test) => {
+    const index = tests.push(test) - 1;
+    it(title, async () => {
+      outcomes ??= Promise.allSettled(tests.map(async (run) => Promise.race([run(), overdue()])));
+      const { status, reason } = (await outcomes)[index];
+      if (status === 'rejected') throw reason;
+    });
+  };
+}
