@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { scaled } from './deadlines.mjs';
 
+/** For the whole group, whose peers all start at once and share the cores. */
+const DEADLINE_MS = scaled(30_000);
+
 async function overdue() {
-  await sleep(scaled(7500), undefined, { ref: false });
+  await sleep(DEADLINE_MS, undefined, { ref: false });
   throw new Error('the test did not finish in time');
 }
 
@@ -19,6 +22,6 @@ export function sideBySide() {
       outcomes ??= Promise.allSettled(tests.map(async (run) => Promise.race([run(), overdue()])));
       const { status, reason } = (await outcomes)[index];
       if (status === 'rejected') throw reason;
-    });
+    }).timeout(2 * DEADLINE_MS);
   };
 }
