@@ -1,0 +1,92 @@
+/* One trial: a fresh queue, its survivors, and a victim that is cut short in one operation. */
+#ifndef KFIFO_TEST_TRIAL_H
+#define KFIFO_TEST_TRIAL_H
+
+#include <sys/types.h>
+
+#include "../../../native/queue/objects.h"
+
+/* Ends the process that runs the sweep, or the victim, saying which trial it was. */
+#define REQUIRE(condition) ((condition) ? (void)0 : trial_fail(#condition, __FILE__, __LINE__))
+#define MUST(call) REQUIRE((call) == KFIFO_OK)
+_Noreturn void trial_fail(const char *condition, const char *file, int line);
+
+enum { BATCH = 3, PATIENCE_MS = 5000 };
+
+/* With its length field it does not divide a ring, so records straddle the wrap. */
+struct message {
+  uint32_t words[5];
+};
+struct message message_of(uint32_t serial);
+/* Fails on a torn message. */
+uint32_t serial_of(struct message message);
+
+/* What the victim knows, in memory that outlives it. */
+struct testimony {
+  bool may_consume; /* it is done with the message that it looked at */
+  uint32_t added;
+  uint32_t taken;
+  uint32_t serial_taken;
+};
+
+struct trial;
+
+enum {
+  ATTACHES = 1,     /* the victim starts without an end */
+  LEAVES = 2,       /* it gives its end up */
+  ALONE = 4,        /* nobody else has an end, and the stream has ended */
+  WAKES = 8,        /* the queue is empty, and its reader asleep */
+  SUCCEEDS = 16,    /* another has just died on this side, in the middle of a copy */
+  ENDS = 32,        /* it ends the stream */
+  RINGS_ONLY = 64,  /* a slot queue has no such call */
+  NO_DROPS = 128,   /* nor has a ring that drops */
+  REDELIVERS = 256, /* nothing is consumed before `may_consume` */
+};
+
+struct operation {
+  const char *name;
+  kfifo_side side;
+  void (*run)(struct trial *trial, kfifo_end *end);
+  uint32_t adds, takes; /* at most */
+  unsigned traits;
+};
+extern const struct operation operations[];
+
+struct trial {
+  struct kfifo_options options;
+  struct kfifo_place place;
+  const struct operation *operation;
+  uint32_t holds;    /* messages in a full queue */
+  uint32_t rotation; /* messages that passed through beforehand */
+  uint32_t filled;   /* serials 0 up to this wait when the victim starts */
+  int step;
+  kfifo_queue *queue;
+  kfifo_end *ends[2]; /* the survivors' */
+  volatile struct testimony *testimony;
+};
+extern struct trial current;
+
+bool trial_has(const struct trial *trial, unsigned traits);
+bool trial_is_shared(const struct trial *trial, kfifo_side side);
+void trial_begin(struct trial *trial);
+void trial_end(struct trial *trial);
+/* Forks the victim, which raises `signal` at the trial's step. */
+pid_t trial_start_victim(struct trial *trial, int signal);
+/* True if it was killed or stopped; false if it ran out of steps first. */
+bool was_cut_short(pid_t victim);
+
+kfifo_status put_serial(kfifo_end *writer, uint32_t serial);
+kfifo_status get_serial(kfifo_end *reader, uint32_t *serial);
+/* Fails if the free list holds a block twice, or miscounts. */
+uint32_t count_free_blocks(kfifo_queue *queue);
+/* New ends on an idle, empty queue can fill and empty it, and no block is missing. */
+void require_as_new(struct trial *trial);
+
+/* Each runs one trial, and answers whether the victim reached the step. */
+bool try_death(struct trial *trial);
+bool try_stop_and_resume(struct trial *trial);
+bool try_stop_and_death(struct trial *trial);
+bool try_creator_death(struct trial *trial);
+bool try_pool_death(struct trial *trial);
+
+#endif
