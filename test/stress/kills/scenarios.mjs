@@ -1,0 +1,58 @@
+import * as kfifo from 'kfifo';
+import { numberedBy, roomFor } from '../../support/numbered.mjs';
+
+const many = { writers: 'many', readers: 'many' };
+const dropping = { overflow: 'drop-oldest' };
+
+/** `numbers` and `get` on a side for one end are the JavaScript fast paths. */
+export const scenarios = [
+  { kind: 'Fifo', reads: 'get', numbers: true },
+  { kind: 'Fifo', reads: 'peek', numbers: true },
+  { kind: 'Fifo', reads: 'acquire', options: many },
+  { kind: 'Fifo', reads: 'get', options: { readers: 'many' } },
+  { kind: 'Fifo', reads: 'peek', options: dropping },
+  { kind: 'Fifo', reads: 'get', options: { ...many, ...dropping } },
+  { kind: 'RecordFifo', reads: 'get' },
+  { kind: 'RecordFifo', reads: 'acquire' },
+  { kind: 'RecordFifo', reads: 'peek', options: { writers: 'many' } },
+  { kind: 'RecordFifo', reads: 'acquire', options: many },
+  { kind: 'RecordFifo', reads: 'get', options: dropping },
+  { kind: 'RecordFifo', reads: 'get', options: { ...many, ...dropping } },
+  { kind: 'SlotQueue', reads: 'get' },
+  { kind: 'SlotQueue', reads: 'get', options: dropping },
+];
+
+export const titleOf = ({ kind, numbers, options = {}, reads }) =>
+  [kind, numbers && 'float64', ...Object.entries(options).map((pair) => pair.join(' ')), reads]
+    .filter(Boolean)
+    .join(', ');
+
+export const optionsOf = ({ kind, numbers, options }) => ({
+  ...roomFor(kfifo, kind, 1024),
+  ...(numbers && { type: 'float64' }),
+  ...options,
+});
+
+export const endsOf = ({ kind, options }, side) =>
+  kind === 'SlotQueue' || options?.[`${side}s`] ? 2 : 1;
+
+const numberOf = (lane, serial) =>
+  (2 * serial + lane) * 2 ** 16 + (Math.imul(serial, 0x9e3779b1) >>> 16);
+
+/** `make` gives a writer's message; `identify` names one in `into`, and throws if it is torn. */
+export function payloadsOf({ kind, numbers }) {
+  const makers = [0, 1].map((lane) => numberedBy(kind, lane));
+  const word = (bytes, at) =>
+    bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  return {
+    make: numbers ? numberOf : (lane, serial) => makers[lane](serial),
+    identify(value, into) {
+      into.lane = numbers ? (value / 2 ** 16) & 1 : word(value, 0);
+      into.serial = numbers ? Math.floor(value / 2 ** 17) : word(value, 4);
+      const whole = this.make(into.lane & 1, into.serial);
+      let same = numbers ? value === whole : value.length === whole.length;
+      for (let at = 0; !numbers && at < whole.length; at++) same &&= value[at] === whole[at];
+      if (!same) throw new Error(`a torn message: ${value}`);
+    },
+  };
+}
