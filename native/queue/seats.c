@@ -30,8 +30,11 @@ static void bury(kfifo_queue *queue, uint32_t token) {
   struct kfifo_side_state *side = side_of(queue, seat);
   uint32_t change = atomic_load(&side->last_change);
   if (!kfifo_seat_is_occupied(queue, token)) return;
-  atomic_compare_exchange_strong(&side->last_change, &change,
-                                 kfifo_token_as(token, KFIFO_SEAT_DEAD));
+  /* Two deaths that overwrote each other in turn would each be reported more than once. */
+  if (kfifo_token_state(change) != KFIFO_SEAT_DEAD) {
+    atomic_compare_exchange_strong(&side->last_change, &change,
+                                   kfifo_token_as(token, KFIFO_SEAT_DEAD));
+  }
   /* In a slot queue the seat stays dead until kfifo_reclaim has seen to its blocks. */
   atomic_compare_exchange_strong(
       &queue->header->seats[seat], &token,

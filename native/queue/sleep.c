@@ -45,7 +45,11 @@ static uint32_t probe(kfifo_end *end) {
   kfifo_side other = end->side == KFIFO_WRITER ? KFIFO_READER : KFIFO_WRITER;
   if (kfifo_seats_sweep(end->queue, other) > 0) return 0;
   uint32_t change = atomic_load(&end->header->sides[other].last_change);
-  return kfifo_token_state(change) == KFIFO_SEAT_DEAD && change != end->death_seen ? change : 0;
+  if (kfifo_token_state(change) != KFIFO_SEAT_DEAD || change == end->death_seen) return 0;
+  /* One report stands for every end that attached before this burial was over, so all must be gone:
+   * the first sweep may have passed a seat just before it was taken. */
+  kfifo_seat_is_alive(end->queue, kfifo_token_as(change, KFIFO_SEAT_LIVE));
+  return kfifo_seats_sweep(end->queue, other) > 0 ? 0 : change;
 }
 
 /* A lock is freed by this side, and a writer that may drop makes its own room. */
