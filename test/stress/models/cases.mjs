@@ -1,0 +1,133 @@
+/**
+ * What the checker is asked. A case is a model with its switches; `broken` maps each further switch
+ * to the fault that it must cause. `cycles` also searches for a call that spins for ever.
+ */
+
+export const CYCLE = 'non-progress cycle';
+
+/** A slot queue; each end is 'puts,gets,reclaims,mortal'. */
+function slots(cells, blocks, ends, ...switches) {
+  const roles = ends.map((end, i) => `END${i}=${end}`);
+  return {
+    model: 'slots',
+    switches: [`CELLS=${cells}`, `BLOCKS=${blocks}`, ...roles, ...switches],
+  };
+}
+
+function overwrite(capacity, records, reads) {
+  const switches = [`CAPACITY=${capacity}`, `RECORDS=${records}`, `READS=${reads}`];
+  return { model: 'overwrite', switches };
+}
+
+function seats(lives, probes, ...switches) {
+  const counts = lives.map((count, i) => `LIVES${i}=${count}`);
+  return { model: 'seats', switches: [...counts, `PROBES=${probes}`, ...switches] };
+}
+
+function wake(sleepers, messages, ...switches) {
+  return { model: 'wake', switches: [`SLEEPERS=${sleepers}`, `MESSAGES=${messages}`, ...switches] };
+}
+
+export const quick = [
+  {
+    name: 'slots: two ends put and get',
+    ...slots(2, 3, ['1,2,0,0', '2,1,0,0']),
+    cycles: true,
+    broken: { NO_TOP_VERSION: 'block_doubled', NO_HELPING: CYCLE },
+  },
+  {
+    name: 'slots: replace the oldest',
+    ...slots(2, 4, ['3,0,0,0', '1,1,0,0'], 'REPLACE'),
+    cycles: true,
+    broken: { NO_SECOND_LOOK: 'false_corrupt' },
+  },
+  {
+    name: 'slots: the seal',
+    ...slots(1, 2, ['2,0,0,0', '0,2,0,0'], 'SEAL'),
+    broken: { NO_SEAL_CHECK: 'put_after_seal' },
+  },
+  {
+    name: 'slots: a death, and reclaim racing a live end',
+    ...slots(1, 2, ['1,1,0,1', '1,0,0,0', '0,0,1,0']),
+    broken: {
+      NO_FIRST_CLAIM_CHECK: 'block_doubled',
+      NO_SECOND_CLAIM_CHECK: 'block_doubled',
+      NO_TURN_CHECK: 'block_doubled',
+    },
+  },
+  {
+    name: 'drop-oldest',
+    ...overwrite(5, 5, 3),
+    broken: {
+      COPY_AFTER_SWAP: 'wrong_record',
+      UNCHECKED_PEEK: 'wrong_record',
+      COUNT_FAILED_DROP: 'miscounted',
+    },
+  },
+  {
+    name: 'seats: a side with one end',
+    ...seats([1, 1], 1),
+    broken: {
+      NO_SECOND_LOOK: 'living_buried',
+      UNLOCK_BEFORE_FREE: 'living_buried',
+      NO_DEATH_SEEN: 'reported_twice',
+      TAKE_BY_STORE: 'two_holders',
+      FREE_BEFORE_RECORD: 'death_unreported',
+    },
+  },
+  {
+    name: 'seats: a side with many ends',
+    ...seats([2, 1], 0, 'MANY'),
+    broken: { NO_GENERATION: 'two_holders' },
+  },
+  {
+    name: 'wake: fenced',
+    ...wake(2, 3),
+    broken: { NO_FENCE: 'lost_wake_up', NO_SECOND_LOOK: 'lost_wake_up' },
+  },
+  {
+    name: 'wake: streaming',
+    ...wake(1, 4, 'STREAMING'),
+    broken: {
+      NO_FLAG: 'lost_wake_up',
+      NO_SHORT_SLEEP: 'lost_wake_up',
+      CLOCK_AFTER_LOOK: 'lost_wake_up',
+    },
+  },
+];
+
+export const long = [
+  {
+    name: 'slots, long: three ends',
+    ...slots(2, 3, ['2,0,0,0', '1,1,0,0', '0,1,0,0']),
+    cycles: true,
+  },
+  {
+    name: 'slots, long: two replace the oldest, and the seal',
+    ...slots(1, 3, ['2,0,0,0', '1,0,0,0', '0,1,0,0'], 'REPLACE', 'SEAL'),
+  },
+  {
+    name: 'slots, long: a death while replacing',
+    ...slots(1, 3, ['2,0,0,1', '1,0,0,0', '0,0,1,0'], 'REPLACE'),
+  },
+  {
+    name: 'slots, long: two reclaim, and one of them dies',
+    ...slots(1, 2, ['1,0,0,1', '0,0,1,1', '1,0,1,0']),
+  },
+  {
+    name: 'slots, long: reclaim walks a changing pool',
+    ...slots(1, 3, ['1,0,0,1', '2,1,0,0', '0,0,1,0']),
+  },
+  { name: 'drop-oldest, long', ...overwrite(7, 7, 3) },
+  {
+    name: 'seats, long: one end, seats reused',
+    ...seats([2, 1], 2),
+    broken: { RECORD_OVER_DEATH: 'reported_twice' },
+  },
+  {
+    name: 'seats, long: many ends, probed meanwhile',
+    ...seats([1, 1], 2, 'MANY'),
+    broken: { NO_SECOND_SWEEP: 'death_unreported' },
+  },
+  { name: 'wake, long: streaming to two sleepers', ...wake(2, 3, 'STREAMING') },
+];
