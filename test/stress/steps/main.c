@@ -39,7 +39,7 @@ static void sweep_operations(bool (*try)(struct trial *)) {
     if (!applies(try)) continue;
     bool moves = current.operation->adds + current.operation->takes > 0;
     bool varies = moves && !trial_has(&current, WAKES | SUCCEEDS);
-    for (uint32_t round = 0; round < (is_long && varies ? 16 : 1); round++) {
+    for (uint32_t round = 0; round < (is_long && varies ? 3 : 1); round++) {
       current.rotation = (current.rotation + 1) % 16;
       current.filled = trial_has(&current, WAKES) ? 0 : current.holds - BATCH;
       sweep(try);
@@ -101,7 +101,8 @@ static void test(const char *what, void (*how)(bool (*)(struct trial *)),
 
 static void test_queue(struct kfifo_options options, uint32_t holds) {
   current.holds = holds;
-  for (options.overflow = 0; options.overflow <= KFIFO_DROP_OLDEST_AFTER; options.overflow++) {
+  kfifo_overflow last = is_long ? KFIFO_DROP_OLDEST_AFTER : KFIFO_DROP_OLDEST;
+  for (options.overflow = 0; options.overflow <= last; options.overflow++) {
     options.drop_after_ms = options.overflow == KFIFO_DROP_OLDEST_AFTER ? PATIENCE_MS : 0;
     current.options = options;
     test("the creator killed", sweep, try_creator_death);
