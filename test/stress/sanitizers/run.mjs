@@ -1,0 +1,125 @@
+// The tests under clang's sanitizers: node test/stress/sanitizers/run.mjs [--long] [--seed N]
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import {
+  ADDRESS,
+  THREAD,
+  attempt,
+  buildWithClang,
+  check,
+  root,
+  run,
+  start,
+  summarise,
+} from './checks.mjs';
+
+const require = createRequire(import.meta.url);
+const { long, seed } = start();
+
+// Set in full, so that nothing in the caller's environment can suppress a report.
+const STRICT = {
+  ASAN_OPTIONS: 'detect_stack_use_after_return=1',
+  LSAN_OPTIONS: '',
+  TSAN_OPTIONS: 'halt_on_error=1',
+  UBSAN_OPTIONS: 'print_stacktrace=1',
+  KFIFO_TEST_SEED: `${seed}`,
+};
+
+/** AddressSanitizer keeps freed memory, and adds its own. */
+const RESIDENT_MEMORY_TESTS = ['a linked node costs at most 48 bytes beyond its size'];
+
+function runCTests(name, flags) {
+  const directory = buildWithClang(name, flags);
+  const repeat = ['--repeat', `until-fail:${long ? 5 : 1}`];
+  const args = ['--test-dir', directory, '--output-on-failure', '--no-tests=error', ...repeat];
+  return `${/out of (\d+)/.exec(run('ctest', args, STRICT))[1]} programs`;
+}
+
+function buildAddon() {
+  const headers = [
+    require('node-api-headers').include_dir,
+    dirname(require.resolve('node-addon-api')),
+  ];
+  // With these two, CMakeLists.txt builds the addon as it does for cmake-js.
+  const define = { CMAKE_JS_VERSION: '1', CMAKE_JS_INC: headers.join(';') };
+  const directory = buildWithClang('asan-addon', `${ADDRESS} -shared-libasan`, { define });
+  mkdirSync(join(directory, 'build/Release'), { recursive: true });
+  cpSync(join(directory, 'kfifo.node'), join(directory, 'build/Release/kfifo.node'));
+  return directory;
+}
+
+/** The suite also loads dist/, and runs two C programs from out/c. */
+function buildForSuite() {
+  run(process.execPath, [require.resolve('typescript/bin/tsc')]);
+  run('cmake', ['-S', '.', '-B', 'out/c']);
+  run('cmake', ['--build', 'out/c', '--target', 'c_peer', 'c_producer']);
+}
+
+function runMocha() {
+  buildForSuite();
+  const runtime = `libclang_rt.asan-${run('uname', ['-m']).trim()}.so`;
+  const directory = buildAddon();
+  const reports = join(directory, 'reports');
+  rmSync(reports, { recursive: true, force: true });
+  mkdirSync(reports);
+  const env = {
+    ...STRICT,
+    KFIFO_PREBUILD: directory,
+    KFIFO_TEST_SLOWDOWN: '5',
+    LD_PRELOAD: run('clang', [`-print-file-name=${runtime}`]).trim(),
+    // Node does not free all at its exit. Reports go to files, since tests kill children and
+    // expect others to fail.
+    ASAN_OPTIONS: `detect_leaks=0:allocator_may_return_null=1:log_path=${reports}/report`,
+  };
+  const listAddons = `require('kfifo'); Object.keys(require.cache).filter((f) => f.endsWith('.node')).join()`;
+  const loaded = run(process.execPath, ['-p', listAddons], env).trim();
+  if (!loaded.startsWith(directory))
+    throw new Error(`${loaded} was loaded, not the sanitized addon`);
+
+  const { status, output } = attempt(
+    process.execPath,
+    [
+      require.resolve('mocha/bin/mocha.js'),
+      '--ignore',
+      'test/package.test.mjs',
+      '--invert',
+      '--grep',
+      RESIDENT_MEMORY_TESTS.join('|'),
+    ],
+    env,
+  );
+  const found = readdirSync(reports).map((name) => readFileSync(join(reports, name), 'utf8'));
+  if (status !== 0 || found.length > 0) throw new Error([output, ...found].join('\n'));
+  return /\d+ passing/.exec(output)[0];
+}
+
+/** A copy of the sources in which the store to `counter` promises no order. */
+function weakenedCopy(counter) {
+  const copy = join(root, 'out/weakened-source');
+  rmSync(copy, { recursive: true, force: true });
+  for (const path of ['CMakeLists.txt', 'native', 'test/native', 'examples/c-producer'])
+    cpSync(join(root, path), join(copy, path), { recursive: true, preserveTimestamps: true });
+  const header = join(copy, 'native/include/kfifo/ring.h');
+  const store = (order) => `&ring->counters->${counter}, ${counter}, memory_order_${order}`;
+  const parts = readFileSync(header, 'utf8').split(store('release'));
+  if (parts.length !== 2) throw new Error(`ring.h should have "${store('release')}" exactly once`);
+  writeFileSync(header, parts.join(store('relaxed')));
+  return copy;
+}
+
+function catchWeakened(counter) {
+  const source = weakenedCopy(counter);
+  const directory = buildWithClang('weakened', THREAD, { source, target: 'test_stress' });
+  const { status, output } = attempt(join(directory, 'test_stress'), [], STRICT);
+  const race = /ThreadSanitizer: data race/.exec(output);
+  if (status === 0 || !race) throw new Error(`no race was reported:\n${output}`);
+  return race[0];
+}
+
+check('the C tests under ThreadSanitizer', () => runCTests('tsan', THREAD));
+check('the C tests under AddressSanitizer and UBSan', () => runCTests('asan', ADDRESS));
+for (const counter of ['in', 'out'])
+  check(`a relaxed store to the ring's "${counter}" fails a test`, () => catchWeakened(counter));
+check('the mocha suite on an addon under AddressSanitizer and UBSan', runMocha);
+summarise();
