@@ -13,6 +13,8 @@ const { long, seed } = parseArgs({
   options: { long: { type: 'boolean' }, seed: { type: 'string', default: '1' } },
 }).values;
 const MIB = 2 ** 20;
+/** Left alone, V8 widens its young generation by tens of MiB over a long run, without any leak. */
+const FLAGS = ['--expose-gc', '--max-semi-space-size=1'];
 /** The allocator and the compiler settle within this. Each leg makes 4 MiB of queues to leak. */
 const SLACK = 16 * MIB;
 /** The quick form starts its counters shortly before the wrap; the long one gets there by itself. */
@@ -26,7 +28,7 @@ function voyage(cargo, legs) {
   const orders = JSON.stringify({ ...plan, cargo, legs, directory, seed: Number(seed) });
   try {
     const limit = { timeout: scaled(120_000), killSignal: 'SIGKILL', stdio: 'pipe' };
-    return JSON.parse(execFileSync(process.execPath, ['--expose-gc', program, orders], limit));
+    return JSON.parse(execFileSync(process.execPath, [...FLAGS, program, orders], limit));
   } finally {
     rmSync(directory, { recursive: true });
   }
