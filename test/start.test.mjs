@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { scaled } from './support/deadlines.mjs';
 
 const DEMO = fileURLToPath(new URL('../examples/send-file/main.mjs', import.meta.url));
 const QUEUE_DIRECTORY = existsSync('/dev/shm') ? '/dev/shm' : tmpdir();
@@ -18,7 +19,7 @@ const sha256 = (content) => createHash('sha256').update(content).digest('hex');
 const occurrences = (output, part) => output.split(part).length - 1;
 
 describe('npm start', function () {
-  this.timeout(60_000);
+  this.timeout(scaled(60_000));
   let directory;
   before(() => (directory = mkdtempSync(join(tmpdir(), 'kfifo-start-'))));
   after(() => rmSync(directory, { recursive: true }));
@@ -26,7 +27,7 @@ describe('npm start', function () {
   const start = (...args) =>
     spawn(process.execPath, [DEMO, ...args], {
       env: { ...process.env, INIT_CWD: directory },
-      timeout: 50_000,
+      timeout: scaled(50_000),
     });
 
   // The receivers share the demo's pipes, so this also waits until the last of them is gone.
