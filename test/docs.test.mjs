@@ -1,0 +1,116 @@
+// Every js, ts and c block of the manual is a whole program, and is compiled and run here.
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { Fifo } from 'kfifo';
+import { afterTest, closedAfterTest } from './support/cleanup.mjs';
+import { scaled } from './support/deadlines.mjs';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const timeout = scaled(60_000);
+
+const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
+  .filter((path) => path.endsWith('.md'))
+  .map((path) => ({ path, text: readFileSync(join(ROOT, path), 'utf8') }));
+
+const samples = pages.flatMap(({ path, text }) =>
+  [...text.matchAll(/^```(js|ts|c)\r?\n(.*?)^```/gms)].map(([, language, code], index) => ({
+    name: `${basename(path, '.md')}-${index + 1}`,
+    language,
+    code,
+  })),
+);
+
+async function run(program, ...args) {
+  try {
+    return (await promisify(execFile)(program, args, { timeout })).stdout;
+  } catch (error) {
+    assert.fail(`${error.message}${error.stdout}`);
+  }
+}
+
+/** What the prose around a sample promises beyond a clean exit. */
+const promises = {
+  'README-1': (output) => assert.equal(output, '{ id: 1 }\n{ id: 2 }\n{ id: 3 }\n'),
+  'api-2': (output) => assert.equal(output, '24 { id: 0, value: 8, unit: 16 }\n21.5\n'),
+  'c-library-1': (output) => assert.equal(output, '7\nhello\n'),
+  'c-library-2'() {
+    afterTest(() => Fifo.unlink('kfifo-samples'));
+    assert.deepEqual(closedAfterTest(Fifo.open('kfifo-samples')).reader().get(), {
+      id: 1,
+      value: 21.5,
+    });
+  },
+};
+
+describe('the manual', function () {
+  this.timeout(timeout);
+  let folder;
+
+  // Inside the package, so that the samples can import it by name.
+  before(async () => {
+    mkdirSync(join(ROOT, 'out'), { recursive: true });
+    folder = mkdtempSync(join(ROOT, 'out', 'samples-'));
+    const extensions = { js: 'mjs', ts: 'mts', c: 'c' };
+    for (const { name, language, code } of samples)
+      writeFileSync(join(folder, `${name}.${extensions[language]}`), code);
+    const compilerOptions = {
+      strict: true,
+      module: 'nodenext',
+      target: 'es2022',
+      types: ['node'],
+      skipLibCheck: true,
+    };
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    await run(
+      process.execPath,
+      createRequire(import.meta.url).resolve('typescript/bin/tsc'),
+      '-p',
+      folder,
+    );
+  });
+  after(() => rmSync(folder, { recursive: true }));
+
+  for (const { name, language } of samples) {
+    it(`sample ${name} runs`, async function () {
+      const path = join(folder, name);
+      if (language === 'c') {
+        if (process.platform === 'win32') this.skip(); // there is no `cc`
+        const flags = ['-std=c11', '-Wall', '-Werror', '-pthread', `-I${ROOT}/native/include`];
+        await run('cc', ...flags, `${path}.c`, join(ROOT, 'out/c/libkfifo.a'), '-o', path);
+      }
+      const output = await (language === 'c' ? run(path) : run(process.execPath, `${path}.mjs`));
+      assert.notEqual(output, '');
+      promises[name]?.(output);
+    });
+  }
+
+  it('has every sample that a promise is checked for', () => {
+    const names = samples.map(({ name }) => name);
+    assert.deepEqual(
+      Object.keys(promises).filter((name) => !names.includes(name)),
+      [],
+    );
+  });
+
+  it('links only to files that exist', () => {
+    const broken = pages.flatMap(({ path, text }) =>
+      [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)]
+        .map(([, target]) => join(dirname(path), target))
+        .filter((target) => !existsSync(join(ROOT, target))),
+    );
+    assert.deepEqual(broken, []);
+  });
+});
