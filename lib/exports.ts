@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 /** What `kfifo` and `kfifo/pure` both export. */
 export { fls, roundUpPowerOfTwo } from './bits.js';
 export type { Codec, CodecName, CodecOption, Message } from './codecs.js';

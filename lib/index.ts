@@ -1,3 +1,5 @@
+// First, so that a bundle meets the loader's advice before it fails on one of Node's modules.
+import './native/addon.js';
 import './node-host.js';
 import type { ElementType } from './elements.js';
 import { Fifo as AnyFifo } from './fifo.js';

@@ -7,6 +7,10 @@ const loaders = {
   v8: (): unknown => require('node:v8'),
 };
 
+// A bundle in ES module format has no require; Node.js before 20.16 has no getBuiltinModule.
+const load = (name: keyof typeof loaders) =>
+  (process.getBuiltinModule?.(name) ?? loaders[name]()) as never;
+
 // V8 keeps accesses to typed arrays in program order, since any two may be views of the same bytes,
 // and x86-64 lets no store pass an earlier access. Bun has another compiler.
-describeHost((name) => loaders[name]() as never, process.arch === 'x64' && !process.versions.bun);
+describeHost(load, process.arch === 'x64' && !process.versions.bun);

@@ -1,4 +1,4 @@
-import type { Readable } from 'node:stream';
+import type { Readable } from '../stream-types.js';
 import { Outlet } from '../descriptors/outlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
 import { Flag, Status } from '../engine.js';

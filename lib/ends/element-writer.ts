@@ -1,4 +1,4 @@
-import type { Writable } from 'node:stream';
+import type { Writable } from '../stream-types.js';
 import { Inlet } from '../descriptors/inlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
 import { Flag, Policy } from '../engine.js';

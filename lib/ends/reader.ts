@@ -1,4 +1,4 @@
-import type { Readable } from 'node:stream';
+import type { Readable } from '../stream-types.js';
 import { checkCount, checkFunction } from '../arguments.js';
 import type { HalfWritten } from '../descriptors/outlet.js';
 import { Flag, Goal, Status, type Answer } from '../engine.js';

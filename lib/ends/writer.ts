@@ -1,4 +1,4 @@
-import type { Writable } from 'node:stream';
+import type { Writable } from '../stream-types.js';
 import { checkCount } from '../arguments.js';
 import type { Payload } from '../codecs.js';
 import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';

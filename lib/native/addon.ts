@@ -1,7 +1,7 @@
 /** The addon's calls: see native/addon. A queue or an end is an id. */
-import { join } from 'node:path';
 import type { Answer, Place, Shape } from '../engine.js';
 import type { Sleeper } from '../waiting/sleeper.js';
+import { loadAddon } from './load.js';
 
 /** An end's id times 8, plus the call's flags or goal. */
 type EndId = number;
@@ -57,10 +57,7 @@ export interface Addon {
   detach: (end: EndId) => Answer;
 }
 
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- the loader has no types
-const load = require('node-gyp-build') as (root: string) => Addon;
-
-export const addon = load(join(__dirname, '..', '..'));
+export const addon = loadAddon() as Addon;
 
 /** Further numbers that the last call left. */
 export const results = new Float64Array(addon.results);
