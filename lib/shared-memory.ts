@@ -6,7 +6,9 @@ export function allocateShared(size: number): Uint8Array {
   if (typeof SharedArrayBuffer === 'undefined') {
     throw failure(
       'UNSUPPORTED',
-      'there is no SharedArrayBuffer here; a page must be cross-origin isolated to have it',
+      'there is no SharedArrayBuffer here; a page must be cross-origin isolated to have it: ' +
+        'serve it with Cross-Origin-Opener-Policy: same-origin and ' +
+        'Cross-Origin-Embedder-Policy: require-corp',
     );
   }
   try {
