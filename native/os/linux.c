@@ -18,7 +18,8 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
   syscall(SYS_futex, word, FUTEX_WAIT | (file ? 0 : FUTEX_PRIVATE), expected, timeout, NULL, 0);
 }
 
-void kfifo_os_wake(kfifo_os_file *file, const void *word) {
+void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was) {
+  (void)was;
   syscall(SYS_futex, word, FUTEX_WAKE | (file ? 0 : FUTEX_PRIVATE), INT_MAX, NULL, NULL, 0);
 }
 

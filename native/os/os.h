@@ -57,8 +57,11 @@ bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat);
 
 /* Sleeps, unless `*word` is no longer `expected`, until a wake or the timeout. May return early. */
 void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, uint64_t timeout_ns);
-/* Wakes all that sleep on `word`, which the caller has just changed. */
-void kfifo_os_wake(kfifo_os_file *file, const void *word);
+/*
+ * Wakes all that sleep on `word`, which the caller has just changed from `was`. In a file, each
+ * such change adds 1 to the upper 31 bits, and nothing else alters them.
+ */
+void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was);
 
 /* Time and threads */
 

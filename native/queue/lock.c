@@ -34,7 +34,7 @@ void kfifo_lock_acquire(kfifo_lock *lock) {
 void kfifo_lock_release(kfifo_lock *lock) {
   /* [typed-lock] Release: the next holder sees all that this one did. */
   if (atomic_exchange_explicit(&lock->state, FREE, memory_order_release) == AWAITED) {
-    kfifo_os_wake(NULL, (const void *)&lock->state);
+    kfifo_os_wake(NULL, (const void *)&lock->state, AWAITED);
   }
 }
 

@@ -23,7 +23,7 @@ void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event) {
   if (queue->wake) {
     queue->wake(queue->wake_context, event);
   } else {
-    kfifo_os_wake(queue->mapping.file, (const void *)word);
+    kfifo_os_wake(queue->mapping.file, (const void *)word, value);
   }
 }
 

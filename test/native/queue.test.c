@@ -4,7 +4,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 #else
-#include <windows.h>
+#include <process.h>
+#define getpid _getpid
 #endif
 
 #include <kfifo/queue.h>
@@ -15,6 +16,7 @@
 enum { MESSAGES = 2000, DEADLINE_MS = 10000 };
 
 static const struct kfifo_options records = {.kind = KFIFO_RECORDS, .capacity = 200};
+static const char *program;
 static char name[64];
 static const struct kfifo_place named = {.name = name};
 static kfifo_queue *queue;
@@ -94,7 +96,6 @@ static void a_name_has_one_queue_and_a_side_one_end(void) {
   EQUAL(kfifo_queue_unlink(&named), KFIFO_NOT_FOUND);
 }
 
-#ifndef _WIN32
 static kfifo_status write_as_child(bool finish) {
   kfifo_status status = kfifo_queue_open(&named, &queue);
   if (status == KFIFO_OK) status = kfifo_queue_attach(queue, KFIFO_WRITER, &writer);
@@ -103,15 +104,27 @@ static kfifo_status write_as_child(bool finish) {
   return finish && writer_status == KFIFO_OK ? kfifo_end_finish(writer) : writer_status;
 }
 
+#ifdef _WIN32
+static intptr_t start_child(bool finish) {
+  return _spawnl(_P_NOWAIT, program, "child", name, finish ? "finish" : "die", NULL);
+}
+#define waitpid(child, status, flags) _cwait(status, child, flags)
+#else
+static pid_t start_child(bool finish) {
+  pid_t child = fork();
+  if (child == 0) _exit(write_as_child(finish));
+  return child;
+}
+#endif
+
 static void read_from_child(bool finish, kfifo_status after_the_data) {
   char got[32];
   uint32_t length;
   int exit_status;
   OK(kfifo_queue_create(&records, &named, &queue));
   OK(kfifo_queue_attach(queue, KFIFO_READER, &reader));
-  pid_t child = fork();
+  intptr_t child = start_child(finish);
   CHECK(child >= 0);
-  if (child == 0) _exit(write_as_child(finish));
   receive_all();
   kfifo_status last = kfifo_end_receive(reader, got, sizeof got, &length, DEADLINE_MS);
   kfifo_queue_close(queue);
@@ -127,16 +140,16 @@ static void a_child_process_sends_and_ends(void) {
 static void a_childs_death_follows_its_data(void) {
   read_from_child(false, KFIFO_PEER_DIED);
 }
-#endif
 
-int main(void) {
-#ifdef _WIN32
-  snprintf(name, sizeof name, "kfifo-test-c-%lu", GetCurrentProcessId());
-#else
+int main(int argc, char **argv) {
+  program = argv[0];
+  if (argc == 3) {
+    snprintf(name, sizeof name, "%s", argv[1]);
+    _exit(write_as_child(strcmp(argv[2], "finish") == 0));
+  }
   snprintf(name, sizeof name, "kfifo-test-c-%ld", (long)getpid());
   RUN(a_child_process_sends_and_ends);
   RUN(a_childs_death_follows_its_data);
-#endif
   RUN(elements_move_through_their_own_ends);
   RUN(threads_wait_for_each_other);
   RUN(a_name_has_one_queue_and_a_side_one_end);

@@ -1,0 +1,26 @@
+/* For systems that cannot sleep on a shared word, and name something after each of its rounds. */
+#ifndef KFIFO_ROUNDS_H
+#define KFIFO_ROUNDS_H
+
+#include <stdatomic.h>
+
+#include "os.h"
+
+/* Announcing a sleep sets the lowest bit, and stays within the round. */
+static inline uint32_t kfifo_os_round(uint32_t value) {
+  return value >> 1;
+}
+
+/* Reads `word` after everything that the caller has done to be found by a waker. */
+static inline uint32_t kfifo_os_look(const void *word) {
+  atomic_thread_fence(memory_order_seq_cst);
+  return atomic_load((_Atomic uint32_t *)word);
+}
+
+/* The sleep of one that no waker can find, for want of descriptors, say: it looks again soon. */
+static inline void kfifo_os_doze(uint64_t timeout_ns) {
+  const uint64_t most = 5000000;
+  kfifo_os_nap(timeout_ns < most ? timeout_ns : most);
+}
+
+#endif
