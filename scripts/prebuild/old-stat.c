@@ -1,0 +1,19 @@
+/* Before 2.33 glibc exported no stat functions. On x86-64 and arm64 its struct stat is the
+ * kernel's, so the system call can stand in for them. */
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+int __wrap_stat64(const char *path, struct stat64 *info) {
+  return (int)syscall(SYS_newfstatat, AT_FDCWD, path, info, 0);
+}
+
+int __wrap_lstat64(const char *path, struct stat64 *info) {
+  return (int)syscall(SYS_newfstatat, AT_FDCWD, path, info, AT_SYMLINK_NOFOLLOW);
+}
+
+int __wrap_fstat64(int fd, struct stat64 *info) {
+  return (int)syscall(SYS_fstat, fd, info);
+}
