@@ -1,6 +1,9 @@
+import { checkCount } from '../arguments.js';
 import { Outlet } from '../descriptors/outlet.js';
-import { Flag } from '../engine.js';
+import { Flag, Policy, Side } from '../engine.js';
+import { failure } from '../errors.js';
 import { readLength } from '../layout.js';
+import { dataOf } from '../shared-memory.js';
 import { corrupt } from './failures.js';
 import { InPlace, readableData } from './in-place.js';
 import { PeekingReader } from './message-reader.js';
@@ -9,6 +12,23 @@ import { PeekingReader } from './message-reader.js';
 export class RecordReader<T> extends PeekingReader<T> {
   /** @internal */
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+
+  /**
+   * Up to `max` of the next values, left in the queue for `skip` to consume. It stops before one
+   * that cannot be decoded, and throws if that is the first. For one reader, and no drops.
+   */
+  peekMany(max = Infinity): T[] {
+    const values: T[] = [];
+    for (const bytes of this.copyRecords(checkCount('max', max))) {
+      try {
+        values.push(this.coding.decode(bytes, true));
+      } catch (error) {
+        if (values.length === 0) throw error;
+        break;
+      }
+    }
+    return values;
+  }
 
   /** Views of the next record's bytes, left in the ring. An empty record has none either. */
   acquire(max = Infinity): Uint8Array[] {
@@ -60,6 +80,38 @@ export class RecordReader<T> extends PeekingReader<T> {
       this.core.release(used);
     }
     return count;
+  }
+
+  /** Decoding comes afterwards, since a codec may itself use this reader. */
+  private copyRecords(max: number): Uint8Array[] {
+    const { many, overflow, lengthBytes } = this.queue.shape;
+    this.checkOpen();
+    if (many & (1 << Side.Reader) || overflow !== Policy.Reject) {
+      throw failure(
+        'UNSUPPORTED',
+        `peekMany needs readers: 'one' and overflow: 'reject', or its records could go before the skip; use peek`,
+      );
+    }
+    const data = dataOf(this.queue);
+    const mask = data.length - 1;
+    this.begin();
+    const size = this.check(this.core.acquire(0, Flag.Framed));
+    const start = this.core.detail();
+    const records: Uint8Array[] = [];
+    try {
+      for (let used = 0; used < size && records.length < max;) {
+        const length = readLength(data, start + used, lengthBytes, mask);
+        const at = (start + used + lengthBytes) & mask;
+        used += lengthBytes + length;
+        if (used > size) throw corrupt();
+        records.push(
+          at + length > data.length ? unwrap(data, at, length) : data.slice(at, at + length),
+        );
+      }
+    } finally {
+      this.core.release(0);
+    }
+    return records;
   }
 }
 
