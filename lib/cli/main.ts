@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { reasonOf, show } from '../errors.js';
+import { Exit, exitOf } from './exit.js';
+import { ls } from './ls.js';
+import { HELP, misuse, parse, type Command } from './options.js';
+import { ClosedPipe, emit, print, warn } from './output.js';
+import { read } from './read.js';
+import { rm } from './rm.js';
+import { Interruption } from './signals.js';
+import { stat } from './stat.js';
+import { write } from './write.js';
+
+const COMMANDS = new Map<string, Command>(Object.entries({ ls, stat, write, read, rm }));
+
+function version(): string {
+  const manifest = readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
+async function run(args: string[]): Promise<Exit | void> {
+  const { values, positionals } = parse(args);
+  const [verb, ...names] = positionals;
+  if (values.help || verb === 'help') return emit(HELP);
+  if (values.version) return print([version()]);
+  const command = COMMANDS.get(verb);
+  if (!command) {
+    const problem = verb === undefined ? 'give a command' : `${show(verb)} is no command`;
+    throw misuse(`${problem}: use ${[...COMMANDS.keys()].join(', ')}`);
+  }
+  const known = ['directory', 'owner', ...command.options];
+  const stray = Object.keys(values).find((option) => !known.includes(option));
+  if (stray) throw misuse(`${verb} has no option --${stray}`);
+  return command.run(names, values);
+}
+
+async function explain(error: unknown): Promise<Exit> {
+  if (error instanceof ClosedPipe) return Exit.Ok;
+  if (!(error instanceof Interruption)) await warn(reasonOf(error));
+  return exitOf(error);
+}
+
+// An input that is still open, or an output that nobody drains, must not hold the process.
+void run(process.argv.slice(2))
+  .catch(explain)
+  .then((exit) => process.exit(exit ?? Exit.Ok));

@@ -1,0 +1,78 @@
+import { isUtf8 } from 'node:buffer';
+import { Kind, Side, type Shape } from '../engine.js';
+import { paced } from '../waiting/pacer.js';
+import { Exit, Refusal } from './exit.js';
+import { misuse, oneName, whereOf, wholeNumber, type Command, type Options } from './options.js';
+import { emit } from './output.js';
+import { holdsLines, openRaw, outlasting, type RawQueue } from './queues.js';
+import { untilSignal } from './signals.js';
+import { sourceOf } from './source.js';
+
+const NEWLINE = Buffer.from('\n');
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The message as one line, or why it cannot be one. */
+function lineOf(message: Buffer, format: string, quote = false): Buffer | { fault: string } {
+  if (!quote && !message.includes('\n') && !message.includes('\r'))
+    return Buffer.concat([message, NEWLINE]);
+  if (!isUtf8(message)) return { fault: 'is not valid UTF-8; use --raw' };
+  const text = message.toString();
+  if (quote) return Buffer.from(`${JSON.stringify(text)}\n`);
+  // In valid JSON a line break can only be white space.
+  if (format === 'json' && isJson(text)) return Buffer.from(`${text.replace(/[\r\n]/g, ' ')}\n`);
+  return { fault: 'holds a line break; use --quote or --raw' };
+}
+
+async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Options) {
+  const { kind, many, format, elementSize } = shape;
+  const reader = queue.reader();
+  const source = sourceOf(reader, shape, kind === Kind.Slots || (many & (1 << Side.Reader)) !== 0);
+  const asLines = holdsLines(shape) && !options.raw;
+
+  function render(bytes: Uint8Array, number: number): Uint8Array {
+    if (!asLines) return bytes;
+    const message = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const line = lineOf(message, format, options.quote);
+    if (!('fault' in line)) return line;
+    const fate = source.keeps
+      ? 'It stays in the queue'
+      : `It has left the queue, and was ${JSON.stringify(message.toString())}`;
+    throw new Refusal(Exit.BadData, `message ${number} ${line.fault}. ${fate}`);
+  }
+
+  for (let done = 0; done < most;) {
+    if (options['no-follow'] && queue.isEmpty) return;
+    // Without following, no wait may outlast the data, which another reader can take.
+    if (options['no-follow']) await paced(undefined);
+    else if (!(await outlasting('writer', options['stop-on-death'], () => reader.ready()))) return;
+    const bytes = source.next(most - done);
+    if (!bytes) continue;
+    await emit(render(bytes, done + 1));
+    const count = kind === Kind.Elements ? bytes.length / elementSize : 1;
+    source.consume(count);
+    done += count;
+  }
+}
+
+export const read: Command = {
+  options: ['no-follow', 'count', 'quote', 'raw', 'stop-on-death'],
+  async run(names, options) {
+    if (options.quote && options.raw) throw misuse('give --quote or --raw, not both');
+    const most = options.count === undefined ? Infinity : wholeNumber('count', options.count);
+    const { queue, shape } = openRaw(oneName(names), whereOf(options));
+    try {
+      if (options.quote && !holdsLines(shape)) throw misuse('--quote is for text and JSON queues');
+      await untilSignal(() => copyOut(queue, shape, most, options));
+    } finally {
+      queue.close();
+    }
+  },
+};

@@ -1,0 +1,93 @@
+/** What can be seen of a queue without attaching an end or storing a byte. */
+import { CLASS_NAMES, Kind, Policy, Side, type Shape } from '../engine.js';
+import { KfifoError, reasonOf } from '../errors.js';
+import type { NameOptions } from '../placement.js';
+import type { Overflow } from '../queue-options.js';
+import type { Stats } from '../queue.js';
+import { Exit, exitOf } from './exit.js';
+import { namesIn, openCore } from './queues.js';
+
+export interface Report extends Stats {
+  name: string;
+  kind: string;
+  /** The codec or the element type. */
+  format: string;
+  /** What `length` and `capacity` count. */
+  unit: string;
+  elementSize: number;
+  overflow: Overflow;
+  manyWriters: boolean;
+  manyReaders: boolean;
+  orphan: boolean;
+}
+
+export interface Unreadable {
+  name: string;
+  code: string;
+  error: string;
+}
+
+/** By kind. */
+const UNITS = ['', 'element', 'byte', 'message', 'block'];
+const BAR_CELLS = 10;
+
+function overflowOf({ overflow, dropAfterMs }: Shape): Overflow {
+  if (overflow === Policy.DropOldestAfter) return { dropOldestAfter: dropAfterMs };
+  return overflow === Policy.Reject ? 'reject' : 'drop-oldest';
+}
+
+export function inspect(name: string, where: NameOptions): Report {
+  const core = openCore(name, where);
+  try {
+    const { kind, format, capacity, elementSize, many } = core.shape;
+    // Ends first: one that writes and leaves between the two looks must not yield an empty orphan.
+    const { writers, readers } = core.countEnds();
+    const { length, available, dropped, ended } = core.level();
+    const isPool = kind === Kind.Blocks;
+    return {
+      name,
+      kind: CLASS_NAMES[kind],
+      format: isPool ? 'bytes' : format,
+      unit: UNITS[kind],
+      length: isPool ? capacity - available : length,
+      capacity,
+      elementSize,
+      dropped,
+      overflow: overflowOf(core.shape),
+      writers,
+      readers,
+      manyWriters: kind === Kind.Slots || (many & (1 << Side.Writer)) !== 0,
+      manyReaders: kind === Kind.Slots || (many & (1 << Side.Reader)) !== 0,
+      ended,
+      // A pool has no ends, so nothing shows whether it is in use.
+      orphan: !isPool && writers + readers === 0,
+    };
+  } finally {
+    core.close();
+  }
+}
+
+/** Looks at each queue only when it is asked for. One that has gone meanwhile is left out. */
+export function* survey(where: NameOptions): Generator<Report | Unreadable> {
+  for (const name of namesIn(where)) {
+    try {
+      yield inspect(name, where);
+    } catch (error) {
+      if (exitOf(error) === Exit.NotFound) continue;
+      const code = error instanceof KfifoError ? error.code : 'ERR_KFIFO_SYSTEM';
+      yield { name, code, error: reasonOf(error) };
+    }
+  }
+}
+
+/** Only an empty queue shows as empty, and only a full one as full. */
+export function fillBar({ length, capacity }: Report): string {
+  const part = (steps: number): number =>
+    length > 0 ? Math.max(1, Math.floor((steps * Math.min(length, capacity)) / capacity)) : 0;
+  const bar = '#'.repeat(part(BAR_CELLS)).padEnd(BAR_CELLS, '.');
+  return `[${bar}] ${String(part(100)).padStart(3)}%`;
+}
+
+export function stateOf({ ended, orphan }: Report): string {
+  return [ended && 'ended', orphan && 'orphan'].filter(Boolean).join(', ');
+}

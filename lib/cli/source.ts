@@ -1,0 +1,45 @@
+/** Looking at what is next in a queue, and consuming it only later, as far as each kind allows. */
+import { Kind, Policy, type Shape } from '../engine.js';
+import type { FifoReader, FixedBytes, Reader, RecordReader } from '../index.js';
+
+/** The most of a Fifo in one write. A pipe takes this much whole or not at all (PIPE_BUF). */
+const RUN_BYTES = 4096;
+
+export interface Source {
+  /** Whether `next` leaves the data in the queue until `consume`. */
+  keeps: boolean;
+  /** One message, or up to `most` elements. */
+  next(most: number): Uint8Array | undefined;
+  consume(count: number): void;
+}
+
+export function sourceOf(reader: Reader<Uint8Array>, shape: Shape, manyReaders: boolean): Source {
+  const { kind, elementSize, overflow } = shape;
+  const elements = reader as FifoReader<FixedBytes>;
+  const records = reader as RecordReader<Uint8Array>;
+  const runOf = (most: number): number => Math.min(most, Math.floor(RUN_BYTES / elementSize) || 1);
+
+  // Two readers could peek at the same message. An acquisition holds the lock against that.
+  if (manyReaders && kind !== Kind.Slots && overflow === Policy.Reject) {
+    return {
+      keeps: true,
+      next(most) {
+        const views = records.acquire(runOf(most));
+        return records.acquired > 0 ? Buffer.concat(views) : undefined;
+      },
+      consume: (count) => records.release(count),
+    };
+  }
+
+  const keeps = !manyReaders;
+  return {
+    keeps,
+    next(most) {
+      if (kind !== Kind.Elements) return keeps ? records.peek() : records.get();
+      const run = new Uint8Array(runOf(most) * elementSize);
+      const count = keeps ? elements.peekMany(run) : elements.getMany(run);
+      return count > 0 ? run.subarray(0, count * elementSize) : undefined;
+    },
+    consume: (count) => void (keeps && reader.skip(count)),
+  };
+}

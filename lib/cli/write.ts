@@ -1,0 +1,74 @@
+import { reasonOf } from '../errors.js';
+import { Fifo, RecordFifo, type FifoOptions, type RecordFifoOptions } from '../index.js';
+import { Exit, Refusal, exitOf } from './exit.js';
+import { cutterFor, type Cutter } from './input.js';
+import { misuse, oneName, onlyWith, whereOf, wholeNumber } from './options.js';
+import type { Command, Options } from './options.js';
+import { counted } from './output.js';
+import { openRaw, outlasting, type RawQueue } from './queues.js';
+import { untilSignal } from './signals.js';
+
+const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'writers', 'readers'] as const;
+const HOW_TO_CREATE = '--capacity N and either --codec NAME or --type NAME';
+
+/** The library checks the values, and holds them against a queue that exists. */
+function ensure(name: string, options: Options): void {
+  const { capacity, codec, type, writers, readers } = options;
+  if (capacity === undefined || (codec === undefined) === (type === undefined))
+    throw misuse(`--create needs ${HOW_TO_CREATE}`);
+  const size = wholeNumber('capacity', capacity, 1, 2 ** 31);
+  const ring = { name, ...whereOf(options), capacity: size, writers, readers };
+  if (codec === undefined) Fifo.openOrCreate({ ...ring, type } as FifoOptions).close();
+  else RecordFifo.openOrCreate({ ...ring, codec } as RecordFifoOptions).close();
+}
+
+async function feed(
+  queue: RawQueue,
+  cutter: Cutter,
+  options: Options,
+  onStored: (count: number) => void,
+): Promise<void> {
+  const writer = queue.writer();
+  const patiently = (wait: () => Promise<void>): Promise<void> =>
+    outlasting('reader', options['stop-on-death'], wait);
+
+  async function store(piece: Uint8Array): Promise<void> {
+    if (!(queue instanceof Fifo)) {
+      await patiently(() => writer.send(piece));
+      return onStored(cutter.unit === 'byte' ? piece.length : 1);
+    }
+    for (let rest = piece; rest.length > 0;) {
+      const count = (writer as ReturnType<typeof queue.writer>).putMany(rest);
+      onStored(count);
+      rest = rest.subarray(count * queue.elementSize);
+      if (count === 0) await patiently(() => writer.ready());
+    }
+  }
+
+  for await (const chunk of process.stdin)
+    for (const piece of cutter.push(chunk as Buffer)) await store(piece);
+  for (const piece of cutter.finish()) await store(piece);
+  if (options.end) writer.end();
+}
+
+export const write: Command = {
+  options: ['end', 'create', 'stop-on-death', ...CREATE_OPTIONS],
+  async run(names, options) {
+    onlyWith(options, 'create', CREATE_OPTIONS);
+    const name = oneName(names);
+    if (options.create) ensure(name, options);
+    const ifMissing = `to make it, add --create with ${HOW_TO_CREATE}`;
+    const { queue, shape } = openRaw(name, whereOf(options), ifMissing);
+    const cutter = cutterFor(shape);
+    let stored = 0;
+    try {
+      await untilSignal(() => feed(queue, cutter, options, (count) => (stored += count)));
+    } catch (error) {
+      const exit = exitOf(error);
+      const cause = exit === Exit.Ended ? `the stream of '${name}' has ended` : reasonOf(error);
+      throw new Refusal(exit, `${cause} (${counted(stored, cutter.unit)} stored)`);
+    } finally {
+      queue.close();
+    }
+  },
+};

@@ -1,0 +1,247 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { BlockPool, Fifo, RecordFifo, SlotQueue } from 'kfifo';
+import { LineSplitter } from '../dist/cli/lines.js';
+import { closedAfterTest, fileOf, freshName } from './support/cleanup.mjs';
+import { needing } from './support/needs.mjs';
+import { launch, until } from './support/programs.mjs';
+import { sideBySide } from './support/side-by-side.mjs';
+import { takeAll } from './support/subjects.mjs';
+
+const MAIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const TEXT = { capacity: 64, codec: 'utf8' };
+
+/** A directory of its own, and the command pointed at it. */
+function scene() {
+  const fresh = freshName();
+  const directory = join(fresh.directory, fresh.name);
+  mkdirSync(directory);
+  const start = (words) => launch(process.execPath, [MAIN, ...words.split(' '), '-d', directory]);
+  return {
+    directory,
+    start,
+    make: (Queue, options, name = 'q') =>
+      closedAfterTest(Queue.create({ ...options, name, directory })),
+    /** Runs the command to its end, which must be `code`. */
+    async run(words, code = 0, input = '') {
+      const program = start(words);
+      program.child.stdin.end(input);
+      return exits(program, code);
+    },
+  };
+}
+
+function briefly(end, use) {
+  use(end);
+  end.close();
+}
+
+async function exits({ done }, code) {
+  const result = await done;
+  assert.equal(result.code, code, result.stderr);
+  return result;
+}
+
+describe("the kfifo command's lines", () => {
+  function split(bytes, step, limit = 16) {
+    const splitter = new LineSplitter(limit);
+    const lines = [];
+    for (let at = 0; at < bytes.length; at += step)
+      lines.push(...splitter.push(bytes.subarray(at, at + step)));
+    return [...lines, ...splitter.finish()].map(String);
+  }
+  const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
+  const encodings = {
+    'UTF-8': (text) => Buffer.from(text),
+    'UTF-8 with a mark': (text) => Buffer.from(`\ufeff${text}`),
+    'UTF-16LE': utf16,
+    'UTF-16BE': (text) => utf16(text).swap16(),
+  };
+
+  for (const [name, encode] of Object.entries(encodings)) {
+    it(`are the same in ${name}, however they end and arrive`, () => {
+      // U+0A0D is made of the bytes of CR and LF in UTF-16.
+      const lines = ['é😀', '', '\u0a0d', 'sixteen bytes: .'];
+      for (const end of ['\n', '\r\n', '\r'])
+        for (const last of [end, ''])
+          for (const step of [1, 3, 1000])
+            assert.deepEqual(split(encode(lines.join(end) + last), step), lines);
+      assert.deepEqual(split(encode(''), 1), []);
+    });
+  }
+
+  it('are refused by number and cause', () => {
+    for (const [bytes, cause] of [
+      [Buffer.from('a\r\n\xe9\r\n', 'latin1'), /line 2 is not valid UTF-8/],
+      [Buffer.of(0xef, 0xbb), /line 1 is not valid UTF-8/],
+      [utf16('a\n\ud800\n'), /line 2 is not valid UTF-16/],
+      [utf16('a\nb').subarray(0, -1), /line 2 is not valid UTF-16/],
+      [utf16('ab\n').subarray(2), /line 1 holds a NUL/],
+      [utf16(`\n${'é'.repeat(9)}\n`), /line 2 is too large/],
+    ])
+      assert.throws(() => split(bytes, 1), cause);
+  });
+});
+
+describe('the kfifo command', () => {
+  const it = sideBySide();
+
+  it('explains itself, and tells misuse from a missing queue', async () => {
+    const { run, directory } = scene();
+    assert.match((await run('--help')).stdout, /^Usage: kfifo/);
+    assert.match((await run('ls --end', 2)).stderr, /ls has no option --end/);
+    assert.match((await run('write q', 3)).stderr, /add --create/);
+    await run('write q --create --capacity 64', 2);
+    assert.deepEqual(readdirSync(directory), []);
+  });
+
+  it('lists every file without changing it or passing escape codes on', async () => {
+    const { run, make, directory } = scene();
+    make(RecordFifo, TEXT).writer().put('x'.repeat(28));
+    const dropping = make(SlotQueue, { slots: 1, slotSize: 1, overflow: 'drop-oldest' }, 's\x9b');
+    briefly(dropping.writer(), (writer) => writer.putMany([Buffer.of(1), Buffer.of(2)]));
+    writeFileSync(join(directory, 'broken.kfifo'), 'not a queue');
+    const contents = () => readFileSync(fileOf({ name: 'q', directory }));
+    const before = contents();
+    const [, broken, q, s] = (await run('ls')).stdout.split('\n');
+    assert.match(broken, /^broken +unreadable: .*broken\.kfifo/);
+    assert.match(q, /^q +RecordFifo +utf8 +\[#{5}\.{5}\] +50% +0 +1 +0$/);
+    assert.match(s, /^s\\u009b +SlotQueue +bytes +\[#{10}\] 100% +1 +0 +0 +orphan$/);
+    const listed = JSON.parse((await run('ls --json')).stdout);
+    assert.deepEqual(
+      listed.map(({ name, length, code }) => [name, length ?? code]),
+      [
+        ['broken', 'ERR_KFIFO_MISMATCH'],
+        ['q', 32],
+        ['s\x9b', 1],
+      ],
+    );
+    assert.deepEqual(contents(), before);
+  });
+
+  it('watches a queue until it is removed', async () => {
+    const { start, make, directory } = scene();
+    const queue = make(RecordFifo, TEXT);
+    const watch = start('stat q --watch --json --interval 50');
+    await until(() => watch.output.stdout.includes('"length":0'));
+    queue.writer().put('a');
+    await until(() => watch.output.stdout.includes('"length":5'));
+    RecordFifo.unlink('q', { directory });
+    await exits(watch, 3);
+  });
+
+  needing('root', it)("opens another user's queue only with --owner", async () => {
+    const { run, make, directory } = scene();
+    make(Fifo, { capacity: 8, type: 'int16' });
+    chownSync(fileOf({ name: 'q', directory }), 4321, 4321);
+    await run('stat q', 9);
+    assert.match((await run('stat q --owner 4321')).stdout, /capacity +8 elements of 2 bytes/);
+  });
+
+  for (const [title, Queue, options] of [
+    ['elements', Fifo, { capacity: 256, type: 'float64' }],
+    ['elements of many readers', Fifo, { capacity: 256, type: 'int32', readers: 'many' }],
+    ['slots', SlotQueue, { slots: 4, slotSize: 999 }],
+  ]) {
+    it(`passes bytes unchanged through a small queue of ${title}`, async () => {
+      const { run, make } = scene();
+      make(Queue, options);
+      const bytes = randomBytes(80_000);
+      const [{ stdout }] = await Promise.all([run('read q'), run('write q --end', 0, bytes)]);
+      assert.ok(Buffer.from(stdout, 'latin1').equals(bytes));
+    });
+  }
+
+  it('refuses a partial element', async () => {
+    const { run } = scene();
+    const { stderr } = await run('write q --create --type int32 --capacity 4', 4, '123456');
+    assert.match(stderr, /ends 2 bytes into an element of 4 \(1 element stored\)/);
+  });
+
+  it('keeps JSON as the text it is, and stops at a line that is none', async () => {
+    const { run } = scene();
+    const input = '{"id": 12345678901234567890}\r\n\r\n1e999\r\n{oops}\r\n4\r\n';
+    const { stderr } = await run('write q --create --codec json --capacity 99 --end', 4, input);
+    assert.match(stderr, /line 4 is not one JSON value.*\(2 lines stored\)/);
+    const { stdout } = await run('read q --no-follow');
+    assert.equal(stdout, '{"id": 12345678901234567890}\n1e999\n');
+  });
+
+  it('refuses a long line before its end has come', async () => {
+    const { start, make } = scene();
+    const queue = make(RecordFifo, TEXT);
+    const write = start('write q --end');
+    write.child.stdin.write(`fits\n${'x'.repeat(61)}`);
+    assert.match((await exits(write, 4)).stderr, /line 2 is too large.*\(1 line stored\)/);
+    assert.equal(queue.stats().ended, false);
+  });
+
+  it('never splits a message, and takes no more than --count', async () => {
+    const { run, make } = scene();
+    const queue = make(RecordFifo, { ...TEXT, readers: 'many' });
+    queue.writer().putMany(['', 'a\nb', 'rest']);
+    const refused = await run('read q', 4);
+    assert.equal(refused.stdout, '\n');
+    assert.match(refused.stderr, /message 2 holds a line break/);
+    assert.equal((await run('read q --quote --count 1')).stdout, '"a\\nb"\n');
+    assert.deepEqual(takeAll(queue.reader()), ['rest']);
+  });
+
+  it('leaves a message that met a closed pipe, and says nothing', async () => {
+    const { start, make } = scene();
+    const queue = make(RecordFifo, TEXT);
+    const writer = queue.writer();
+    const read = start('read q');
+    writer.put('seen');
+    await until(() => read.output.stdout === 'seen\n');
+    read.child.stdout.destroy();
+    await until(() => read.child.stdout.closed);
+    writer.put('unseen');
+    assert.equal((await exits(read, 0)).stderr, '');
+    assert.deepEqual(takeAll(queue.reader()), ['unseen']);
+  });
+
+  needing('POSIX', it)('waits for room, and closes its end on a signal', async () => {
+    const { start, run, make } = scene();
+    const queue = make(RecordFifo, TEXT);
+    const reader = queue.reader();
+    const write = start('write q --end');
+    write.child.stdin.end('four\n'.repeat(9));
+    await until(() => queue.isFull);
+    await run('write q', 5);
+    write.child.kill('SIGTERM');
+    assert.match((await exits(write, 143)).stderr, /SIGTERM \(8 lines stored\)/);
+    assert.equal(takeAll(reader).length, 8);
+    await assert.rejects(reader.receive({ timeout: 50 }), { code: 'ERR_KFIFO_TIMEOUT' });
+  });
+
+  it("reads on after a writer's death", async () => {
+    const { start, run, make } = scene();
+    const queue = make(RecordFifo, TEXT);
+    const [read, doomed] = [start('read q'), start('write q')];
+    doomed.child.stdin.write('before\n');
+    await until(() => read.output.stdout === 'before\n');
+    doomed.child.kill('SIGKILL');
+    await until(() => read.output.stderr.includes('the last writer died'));
+    briefly(queue.writer(), (writer) => writer.put('after') && writer.end());
+    assert.equal((await exits(read, 0)).stdout, 'before\nafter\n');
+    await run('write q', 6, 'late\n');
+  });
+
+  it('removes orphans, sparing unread data unless forced', async () => {
+    const { run, make, directory } = scene();
+    const left = () => readdirSync(directory).map((file) => file.replace('.kfifo', ''));
+    make(RecordFifo, TEXT, 'empty');
+    make(RecordFifo, TEXT, 'live').reader();
+    make(BlockPool, { blocks: 2, blockSize: 8 }, 'pool');
+    briefly(make(RecordFifo, TEXT, 'unread').writer(), (writer) => writer.put('a'));
+    assert.match((await run('rm --orphans')).stderr, /kept 'unread'/);
+    assert.deepEqual(left().sort(), ['live', 'pool', 'unread']);
+    assert.equal((await run('rm --orphans --force')).stdout, 'removed unread\n');
+    await run('rm missing pool', 3);
+    assert.deepEqual(left(), ['live']);
+  });
+});
