@@ -48,7 +48,7 @@ async function build(stage) {
   const binary = join(folder, 'kfifo.node');
   mkdirSync(folder, { recursive: true });
   const link = ['-shared', '-static', '-s', '-Wl,--no-insert-timestamp', '-o', binary];
-  await run(CXX, [...link, ...objects, 'host-imports.o'], { cwd: stage });
+  await run(CXX, [...link, ...objects, 'host-imports.o', '-lsynchronization'], { cwd: stage });
 
   const headers = await run('x86_64-w64-mingw32-objdump', ['-p', binary]);
   const foreign = headers.match(/(?<=DLL Name: )\S+/g)?.find((dll) => !SYSTEM_LIBRARY.test(dll));

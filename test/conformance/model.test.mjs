@@ -7,6 +7,9 @@ import { describeEach, range, toSubject, withEnds } from '../support/subjects.mj
 
 // fast-check prints the seed and the shrunk steps of a failure.
 const seed = Number(process.env.KFIFO_TEST_SEED ?? 20240229);
+const numRuns = Number(process.env.KFIFO_TEST_RUNS ?? 40);
+if (!(numRuns >= 1))
+  throw new Error(`KFIFO_TEST_RUNS is ${process.env.KFIFO_TEST_RUNS}; give 1 or more`);
 
 /** Plays random runs of `verbs` on new queues, and compares after every step. */
 function playRuns({ kind, create, sizeOption, can }, verbs, dropsOldest = false) {
@@ -29,7 +32,7 @@ function playRuns({ kind, create, sizeOption, can }, verbs, dropsOldest = false)
       model.checkContent();
     },
   );
-  return fc.assert(property.afterEach(cleanUpTest), { seed, numRuns: 40 });
+  return fc.assert(property.afterEach(cleanUpTest), { seed, numRuns });
 }
 
 describe('against an array that drops its oldest', () => {

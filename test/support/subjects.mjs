@@ -88,9 +88,28 @@ export const subjects = table.map(toSubject);
 /** The placement through which a thread, or a process, can join a queue. */
 export const placementFor = { thread: 'private', process: 'named' };
 
+/** Between them these have every capability, engine, placement and sort of peer. */
+const FEW = [
+  'Fifo (kfifo, private)',
+  'Fifo (kfifo, memory)',
+  'RecordFifo (kfifo, named)',
+  'RecordFifo (kfifo, named, writers: "many", readers: "many")',
+  'SlotQueue (kfifo, memory)',
+  'LinkedQueue (kfifo, private)',
+];
+
+/** KFIFO_TEST_SUBJECTS=few is for emulators. */
+function subjectsToRun(choice = 'all') {
+  if (choice === 'all') return subjects;
+  if (choice !== 'few') throw new Error(`KFIFO_TEST_SUBJECTS is ${choice}; give all or few`);
+  return FEW.map((title) => subjects.find((subject) => subject.title === title));
+}
+
+const running = subjectsToRun(process.env.KFIFO_TEST_SUBJECTS);
+
 /** Declares `body` once for every subject that has all the capabilities in `needs`. */
 export function describeEach(title, needs, body) {
-  const chosen = subjects.filter(({ can }) => needs.every((need) => can[need]));
+  const chosen = running.filter(({ can }) => needs.every((need) => can[need]));
   if (chosen.length === 0) throw new Error(`no subject has ${needs}; "${title}" would not run`);
   describe(title, () => {
     for (const subject of chosen) describe(subject.title, () => body(subject));
