@@ -26,7 +26,7 @@ function lines(shape: Shape): Cutter {
         if (/^[ \t]*$/.test(text)) continue;
         JSON.parse(text);
       } catch (error) {
-        throw splitter.refusal(`is not one JSON value: ${reasonOf(error)}`);
+        throw splitter.refusal(`is not one JSON value: ${reasonOf(error)}; give one a line`);
       }
       yield line;
     }
