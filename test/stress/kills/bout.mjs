@@ -15,6 +15,7 @@ const BLOCK_HEAD = 16;
 const SPARES = 16;
 /** The longest message pushes out at most this many of the shortest. */
 const DROPS_PER_MESSAGE = 4;
+const RECOVERY_MS = 20_000;
 const SPELLS = 5;
 
 /** A slot queue's free blocks, spares included; a ring's free room. */
@@ -82,11 +83,19 @@ export class Bout {
     );
   }
 
-  /** Messages read in a second, in the best of a few spells: any one may be without a core. */
-  async measure(ms) {
+  /**
+   * Messages read in a second, in the best of a few spells: any one may be without a core. It goes
+   * on, up to a deadline, until a spell reaches `wanted`.
+   */
+  async measure(ms, wanted = 0) {
     let best = 0;
     await this.flow();
-    for (let spell = 0; spell < SPELLS; spell++) {
+    const deadline = performance.now() + RECOVERY_MS;
+    for (
+      let spell = 0;
+      spell < SPELLS || (best < wanted && performance.now() < deadline);
+      spell++
+    ) {
       const [read, start] = [this.read, performance.now()];
       await sleep(ms / SPELLS);
       best = Math.max(best, ((this.read - read) * 1000) / (performance.now() - start));
@@ -139,7 +148,7 @@ export class Bout {
     if (!redelivers) assert.ok(count.missing + count.unseenDoubtful >= dropped, `drops: ${facts}`);
   }
 
-  async run({ kills, measureMs }) {
+  async run({ kills, measureMs, share }) {
     const { crew, queue, random, scenario } = this;
     const room = freeRoom(queue, scenario);
     if (scenario.kind === 'SlotQueue') assert.equal(room, queue.capacity + SPARES);
@@ -159,7 +168,7 @@ export class Bout {
     for (const peer of crew.peers.filter(({ part }) => part.writes !== 'put')) {
       if (peer.part.side === 'writer') await this.replace(peer);
     }
-    const after = await this.measure(measureMs);
+    const after = await this.measure(measureMs, before * share);
     await this.finish();
     this.audit();
     assert.equal(freeRoom(queue, scenario), room, 'free room');

@@ -7,8 +7,6 @@ import { parseArgs } from 'node:util';
 import { Bout } from './bout.mjs';
 import { scenarios, titleOf } from './scenarios.mjs';
 
-/** Speeds on a busy machine vary severalfold; a lost wake or a stuck lock costs far more. */
-const COLLAPSE = 20;
 /** Most of a bout is spent waiting for a replacement to boot. */
 const AT_ONCE = 4;
 
@@ -18,6 +16,8 @@ const { long, seed } = parseArgs({
 const plan = {
   kills: Math.ceil((long ? 2000 : 98) / scenarios.length),
   measureMs: long ? 300 : 60,
+  // The share of its first speed that a queue must get back to. Bouts compete for the cores.
+  share: long ? 0.5 : 0,
 };
 const millions = (count) => `${(count / 1e6).toFixed(2)} M`;
 
@@ -37,7 +37,7 @@ async function test(scenario, index) {
   try {
     const { before, after, read } = await bout.run(plan);
     const speeds = `${millions(before)}/s before, ${millions(after)}/s after`;
-    assert.ok(!long || after * COLLAPSE > before, `throughput collapsed: ${speeds}`);
+    assert.ok(after >= before * plan.share, `throughput collapsed: ${speeds}`);
     console.log(`ok   ${titleOf(scenario)}: ${millions(read)} read, ${speeds}`);
   } catch (error) {
     failed++;
