@@ -1,4 +1,5 @@
 # The C library and its tests:  cmake -B out/native && cmake --build out/native
+# Installing it:                cmake --install out/native --prefix DIRECTORY
 # The Node.js addon:            npx cmake-js compile --out out/cmake-js
 cmake_minimum_required(VERSION 3.16)
 project(kfifo C)
@@ -11,6 +12,7 @@ if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_JS_VERSION
 endif()
 option(KFIFO_TESTS "Build the C tests" ${tests_by_default})
 option(KFIFO_FUZZ "Build the libFuzzer target; see test/stress/fuzz/run.mjs" OFF)
+option(KFIFO_GENERIC_POSIX "On Linux, use the layer that macOS uses, to test it" OFF)
 option(KFIFO_WERROR "Treat warnings as errors" OFF)
 
 if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE
@@ -36,15 +38,31 @@ find_package(Threads REQUIRED)
 # Each file in native/os compiles to nothing on the platforms that it is not for.
 file(GLOB library_sources CONFIGURE_DEPENDS native/core/*.c native/queue/*.c native/os/*.c)
 add_library(kfifo STATIC ${library_sources})
-target_include_directories(kfifo PUBLIC native/include)
+add_library(kfifo::kfifo ALIAS kfifo)
+target_include_directories(kfifo PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/native/include>)
 target_compile_features(kfifo PUBLIC c_std_11)
 target_link_libraries(kfifo PUBLIC Threads::Threads)
+if(KFIFO_GENERIC_POSIX)
+  target_compile_definitions(kfifo PRIVATE KFIFO_GENERIC_POSIX)
+endif()
 if(WIN32)
   target_link_libraries(kfifo PUBLIC advapi32 synchronization)
 endif()
 if(MSVC)
   target_compile_options(kfifo PUBLIC $<$<COMPILE_LANGUAGE:C>:/experimental:c11atomics>)
 endif()
+
+include(GNUInstallDirs)
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/kfifo)
+file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/package/kfifo-config.cmake CONTENT [[
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+include("${CMAKE_CURRENT_LIST_DIR}/kfifo-targets.cmake")
+]])
+install(TARGETS kfifo EXPORT kfifo-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY native/include/kfifo TYPE INCLUDE)
+install(EXPORT kfifo-targets NAMESPACE kfifo:: DESTINATION ${package_directory})
+install(FILES ${PROJECT_BINARY_DIR}/package/kfifo-config.cmake DESTINATION ${package_directory})
 
 if(CMAKE_JS_VERSION)
   enable_language(CXX)
@@ -96,6 +114,26 @@ if(KFIFO_TESTS)
     COMMAND ${CMAKE_COMMAND} -DCOMPILER=${CMAKE_C_COMPILER} -DMSVC=${MSVC}
             -DINCLUDE=${PROJECT_SOURCE_DIR}/native/include
             -P ${PROJECT_SOURCE_DIR}/test/native/misuse.cmake)
+
+  if(NOT CMAKE_CROSSCOMPILING)
+    set(trial ${PROJECT_BINARY_DIR}/installed)
+    add_test(NAME install_clear COMMAND ${CMAKE_COMMAND} -E remove_directory ${trial})
+    add_test(NAME install
+      COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --config $<CONFIG>
+              --prefix ${trial}/prefix)
+    add_test(NAME installed
+      COMMAND ${CMAKE_CTEST_COMMAND} -C $<CONFIG>
+              --build-and-test ${PROJECT_SOURCE_DIR}/test/native/installed ${trial}/build
+              --build-generator ${CMAKE_GENERATOR}
+              --build-options -DCMAKE_PREFIX_PATH=${trial}/prefix
+                              -DCMAKE_C_COMPILER=${CMAKE_C_COMPILER}
+                              "-DCMAKE_C_FLAGS=${CMAKE_C_FLAGS}"
+                              "-DCMAKE_EXE_LINKER_FLAGS=${CMAKE_EXE_LINKER_FLAGS}"
+              --test-command installed)
+    set_tests_properties(install_clear PROPERTIES FIXTURES_SETUP cleared)
+    set_tests_properties(install PROPERTIES FIXTURES_REQUIRED cleared FIXTURES_SETUP prefix)
+    set_tests_properties(installed PROPERTIES FIXTURES_REQUIRED prefix)
+  endif()
 endif()
 
 if(KFIFO_FUZZ)

@@ -13,7 +13,8 @@ const pathOf = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta
 const listOf = (length, make) => Array.from({ length }, (_, i) => make(i));
 
 function cProgram(name) {
-  const path = pathOf(`out/c/${name}${process.platform === 'win32' ? '.exe' : ''}`);
+  const directory = process.env.KFIFO_TEST_C_BUILD ?? pathOf('out/c');
+  const path = join(directory, `${name}${process.platform === 'win32' ? '.exe' : ''}`);
   assert.ok(existsSync(path), `${path} is not built; run "npm run test:c" first`);
   return path;
 }

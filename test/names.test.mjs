@@ -76,7 +76,7 @@ describe('a name', () => {
     const outer = freshDirectory();
     const directory = join(outer, 'inner');
     fs.mkdirSync(join(directory, 'below'), { recursive: true });
-    create({ directory: outer, name: 'outside' });
+    create({ directory: outer, name: 'outside' }).close();
     const paths = ['../outside', '..\\outside', join(outer, 'outside'), 'below/x', '..', '.'];
     for (const name of [...paths, '', 'cut\0short', 'C:x']) {
       for (const call of [create, open, openOrCreate, () => Fifo.unlink(name, { directory })]) {

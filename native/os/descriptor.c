@@ -1,6 +1,7 @@
 /* Reading and writing a descriptor, on every platform. */
 #ifdef _WIN32
 #include <io.h>
+#include <stdlib.h>
 #else
 #define _POSIX_C_SOURCE 200809L
 #include <sys/uio.h>
@@ -19,10 +20,25 @@ static size_t capped(size_t size) {
 }
 
 #ifdef _WIN32
+#ifdef _UCRT
+static void carry_on(const wchar_t *expression, const wchar_t *function, const wchar_t *file,
+                     unsigned line, uintptr_t reserved) {
+  (void)expression, (void)function, (void)file, (void)line, (void)reserved;
+}
+#endif
+
 /* The first piece only: a second call might block with bytes already moved. */
 static long long move(int fd, bool writes, const struct kfifo_region *pieces) {
   unsigned size = (unsigned)capped(pieces->size[0]);
-  return writes ? _write(fd, pieces->data[0], size) : _read(fd, pieces->data[0], size);
+#ifdef _UCRT
+  /* Left to itself, this C library ends the process over a bad descriptor. */
+  _invalid_parameter_handler before = _set_thread_local_invalid_parameter_handler(carry_on);
+#endif
+  int result = writes ? _write(fd, pieces->data[0], size) : _read(fd, pieces->data[0], size);
+#ifdef _UCRT
+  _set_thread_local_invalid_parameter_handler(before);
+#endif
+  return result;
 }
 #else
 static long long move(int fd, bool writes, const struct kfifo_region *pieces) {

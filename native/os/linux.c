@@ -9,6 +9,47 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+/* Seat n is a lock on byte n of the queue's file. */
+static struct flock seat_range(short type, uint32_t seat) {
+  return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_start = seat, .l_len = 1};
+}
+
+/* Past the seats, each layer has a byte, on which all its users hold a read lock. */
+kfifo_status kfifo_linux_claim_layer(kfifo_os_file *file, const char *path) {
+#ifdef KFIFO_GENERIC_POSIX
+  const uint32_t layer = 1;
+#else
+  const uint32_t layer = 0;
+#endif
+  struct flock own = seat_range(F_RDLCK, 2 * KFIFO_MAX_ENDS + layer);
+  struct flock other = seat_range(F_WRLCK, 2 * KFIFO_MAX_ENDS + 1 - layer);
+  if (fcntl(file->fd, F_OFD_SETLK, &own) != 0 || fcntl(file->fd, F_OFD_GETLK, &other) != 0) {
+    return kfifo_posix_fail("lock", path);
+  }
+  if (other.l_type == F_UNLCK) return KFIFO_OK;
+  return kfifo_fail(KFIFO_MISMATCH,
+                    "%s is open in a build with another way of locking; build all its users with "
+                    "KFIFO_GENERIC_POSIX, or none",
+                    path);
+}
+
+#ifndef KFIFO_GENERIC_POSIX
+
+/* This layer keeps nothing outside the queue's file. */
+kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory) {
+  (void)file;
+  (void)directory;
+  return KFIFO_OK;
+}
+
+void kfifo_posix_leave(kfifo_os_file *file) {
+  (void)file;
+}
+
+void kfifo_posix_sweep(const char *directory) {
+  (void)directory;
+}
+
 /* From the system call's ABI: musl does not ship <linux/futex.h>. */
 enum { FUTEX_WAIT = 0, FUTEX_WAKE = 1, FUTEX_PRIVATE = 128 };
 
@@ -21,11 +62,6 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
 void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was) {
   (void)was;
   syscall(SYS_futex, word, FUTEX_WAKE | (file ? 0 : FUTEX_PRIVATE), INT_MAX, NULL, NULL, 0);
-}
-
-/* Seat n is a lock on byte n of the queue's file. */
-static struct flock seat_range(short type, uint32_t seat) {
-  return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_start = seat, .l_len = 1};
 }
 
 kfifo_status kfifo_os_lock_seat(kfifo_os_file *file, uint32_t seat) {
@@ -45,4 +81,5 @@ bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat) {
   return fcntl(file->fd, F_OFD_GETLK, &range) != 0 || range.l_type != F_UNLCK;
 }
 
+#endif
 #endif

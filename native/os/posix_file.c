@@ -70,10 +70,25 @@ void kfifo_os_retire(void *memory, size_t size) {
   (void)mmap(memory, size, PROT_READ | PROT_WRITE, flags, -1, 0);
 }
 
+/* `path` is "<directory>/<name>", and shorter than KFIFO_PATH_MAX. */
+static const char *directory_of(const char *path, char *directory) {
+  snprintf(directory, KFIFO_PATH_MAX, "%.*s", (int)(strrchr(path, '/') - path), path);
+  return directory;
+}
+
+static kfifo_status join(kfifo_os_file *file, const char *directory, const char *path) {
+#ifdef __linux__
+  KFIFO_TRY(kfifo_linux_claim_layer(file, path));
+#endif
+  (void)path;
+  return kfifo_posix_join(file, directory);
+}
+
 static kfifo_status map(kfifo_os_file *file, size_t size, const char *path,
                         struct kfifo_os_mapping *mapping) {
   void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file->fd, 0);
   if (memory == MAP_FAILED) return kfifo_posix_fail("map", path);
+  file->memory = memory;
   *mapping = (struct kfifo_os_mapping){file, memory, size};
   return KFIFO_OK;
 }
@@ -93,29 +108,30 @@ static void drop_draft_name(kfifo_os_file *file) {
 
 void kfifo_os_close(kfifo_os_file *file) {
   drop_draft_name(file);
+  kfifo_posix_leave(file);
   if (file->fd >= 0) close(file->fd);
   free(file);
 }
 
 /* A file without a name leaves nothing behind if its creator is killed; /proc names it later. */
 static kfifo_status open_draft(kfifo_os_file *file, const char *directory) {
-#ifdef O_TMPFILE
+#if defined(O_TMPFILE) && !defined(KFIFO_GENERIC_POSIX)
   if (access("/proc/self/fd", X_OK) == 0) {
     file->fd = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
     if (file->fd >= 0) return KFIFO_OK;
   }
 #endif
-  size_t size = strlen(directory) + sizeof "/.kfifo-draft-XXXXXX";
+  size_t size = strlen(directory) + sizeof "/" KFIFO_DRAFT_PREFIX "XXXXXX";
   file->draft_path = malloc(size);
   if (!file->draft_path) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
-  snprintf(file->draft_path, size, "%s/.kfifo-draft-XXXXXX", directory);
+  snprintf(file->draft_path, size, "%s/" KFIFO_DRAFT_PREFIX "XXXXXX", directory);
   file->fd = mkostemp(file->draft_path, O_CLOEXEC);
   return file->fd >= 0 ? KFIFO_OK : kfifo_posix_fail("create a queue in", directory);
 }
 
 /* Without its pages, a write to the mapping on a full file system would raise SIGBUS. */
 static int reserve_pages(int fd, size_t size) {
-#ifdef __linux__
+#ifndef KFIFO_GENERIC_POSIX
   int error;
   do error = posix_fallocate(fd, 0, (off_t)size);
   while (error == EINTR);
@@ -133,8 +149,10 @@ static int reserve_pages(int fd, size_t size) {
 
 static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t size, uint32_t mode,
                           struct kfifo_os_mapping *mapping) {
+  kfifo_posix_sweep(directory);
   KFIFO_TRY(open_draft(file, directory));
   if (fchmod(file->fd, (mode_t)mode) != 0) return kfifo_posix_fail("set the mode in", directory);
+  KFIFO_TRY(join(file, directory, directory));
   int error = reserve_pages(file->fd, size);
   if (error == 0) return map(file, size, directory, mapping);
   return kfifo_fail(status_of(error),
@@ -192,6 +210,8 @@ static kfifo_status open_and_map(kfifo_os_file *file, const char *path,
   }
   if (file->fd < 0 || fstat(file->fd, &info) != 0) return kfifo_posix_fail("open", path);
   KFIFO_TRY(vet(&info, path, place, min_size));
+  char directory[KFIFO_PATH_MAX];
+  KFIFO_TRY(join(file, directory_of(path, directory), path));
   return map(file, (size_t)info.st_size, path, mapping);
 }
 
@@ -210,7 +230,10 @@ bool kfifo_os_exists(const char *path) {
 }
 
 kfifo_status kfifo_os_remove(const char *path) {
-  return unlink(path) == 0 ? KFIFO_OK : kfifo_posix_fail("remove", path);
+  char directory[KFIFO_PATH_MAX];
+  kfifo_status status = unlink(path) == 0 ? KFIFO_OK : kfifo_posix_fail("remove", path);
+  kfifo_posix_sweep(directory_of(path, directory));
+  return status;
 }
 
 #endif

@@ -18,7 +18,12 @@ struct kfifo_os_thread {
 
 uint64_t kfifo_os_now_ns(void) {
   struct timespec now;
+#ifdef __APPLE__
+  /* There the plain one counts whole microseconds, too coarse for a spin's pauses. */
+  clock_gettime(CLOCK_MONOTONIC_RAW, &now);
+#else
   clock_gettime(CLOCK_MONOTONIC, &now);
+#endif
   return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
 }
 

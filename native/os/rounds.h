@@ -11,6 +11,12 @@ static inline uint32_t kfifo_os_round(uint32_t value) {
   return value >> 1;
 }
 
+/*
+ * A wake ends this many rounds: its own, and the one before, whose waker may have been killed
+ * between changing the word and waking.
+ */
+enum { KFIFO_ROUNDS_TO_END = 2 };
+
 /* Reads `word` after everything that the caller has done to be found by a waker. */
 static inline uint32_t kfifo_os_look(const void *word) {
   atomic_thread_fence(memory_order_seq_cst);

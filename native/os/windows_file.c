@@ -138,8 +138,8 @@ static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t siz
   SECURITY_ATTRIBUTES security = {sizeof security, kfifo_windows_new_access(mode), FALSE};
   if (!security.lpSecurityDescriptor) return kfifo_windows_fail("set permissions in", directory);
   /* A temporary file's pages stay in memory for as long as there is room. */
-  file->handle = CreateFileW(path.text, GENERIC_READ | GENERIC_WRITE | DELETE, KFIFO_SHARE_ALL,
-                             &security, CREATE_NEW, FILE_ATTRIBUTE_TEMPORARY, NULL);
+  file->handle = CreateFileW(path.text, GENERIC_READ | GENERIC_WRITE, KFIFO_SHARE_ALL, &security,
+                             CREATE_NEW, FILE_ATTRIBUTE_TEMPORARY, NULL);
   file->is_draft = file->handle != INVALID_HANDLE_VALUE;
   kfifo_status status = file->is_draft && GetFileInformationByHandle(file->handle, &file->identity)
                             ? kfifo_windows_read_access(file, directory, true)
@@ -163,9 +163,12 @@ kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
 kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
   struct kfifo_wide_path wide;
   KFIFO_TRY(kfifo_windows_path(path, &wide));
-  if (!rename_to(file->handle, &wide)) return kfifo_windows_fail("create", path);
-  file->is_draft = false;
-  return KFIFO_OK;
+  /* A lasting handle with the right to rename would shut out programs that open files plainly. */
+  HANDLE mover = ReOpenFile(file->handle, DELETE, KFIFO_SHARE_ALL, 0);
+  file->is_draft = mover == INVALID_HANDLE_VALUE || !rename_to(mover, &wide);
+  kfifo_status status = file->is_draft ? kfifo_windows_fail("create", path) : KFIFO_OK;
+  close_handle(mover);
+  return status;
 }
 
 static kfifo_status open_and_map(kfifo_os_file *file, const char *path, bool trust_anyone,

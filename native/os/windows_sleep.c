@@ -44,11 +44,13 @@ void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was) {
     return;
   }
   char name[NAME_BYTES];
-  name_event(file, word, was, name);
-  HANDLE event = OpenEventA(EVENT_MODIFY_STATE, FALSE, name);
-  if (!event) return;
-  SetEvent(event);
-  CloseHandle(event);
+  for (uint32_t back = 0; back < KFIFO_ROUNDS_TO_END; back++) {
+    name_event(file, word, was - 2 * back, name);
+    HANDLE event = OpenEventA(EVENT_MODIFY_STATE, FALSE, name);
+    if (!event) continue;
+    SetEvent(event);
+    CloseHandle(event);
+  }
 }
 
 #endif
