@@ -17,8 +17,7 @@ const MOCHA = [
   ),
 ];
 
-// Relative, so that it also holds under wine.
-const onPrebuilt = { KFIFO_PREBUILD: STORE };
+const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
 const emulated = { KFIFO_TEST_SUBJECTS: 'few', KFIFO_TEST_RUNS: '5', KFIFO_TEST_SLOWDOWN: '10' };
 
 const identify = (...expected) => ['test/platforms/identify.cjs', ...expected.map(String)];
