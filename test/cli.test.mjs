@@ -233,7 +233,10 @@ describe('the kfifo command', () => {
 
   it('removes orphans, sparing unread data unless forced', async () => {
     const { run, make, directory } = scene();
-    const left = () => readdirSync(directory).map((file) => file.replace('.kfifo', ''));
+    const left = () =>
+      readdirSync(directory)
+        .filter((file) => file.endsWith('.kfifo'))
+        .map((file) => file.replace('.kfifo', ''));
     make(RecordFifo, TEXT, 'empty');
     make(RecordFifo, TEXT, 'live').reader();
     make(BlockPool, { blocks: 2, blockSize: 8 }, 'pool');

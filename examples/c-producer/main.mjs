@@ -5,7 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Fifo, struct } from 'kfifo';
 
-const PRODUCER = fileURLToPath(new URL('../../out/c/c_producer', import.meta.url));
+const PRODUCER =
+  process.argv[2] ?? fileURLToPath(new URL('../../out/c/c_producer', import.meta.url));
 
 const name = `c-producer-${process.pid}`;
 const type = struct({ sensor: 'uint32', celsius: 'float64' });
