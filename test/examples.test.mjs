@@ -64,8 +64,7 @@ describe('examples', () => {
   });
 
   it('c-producer delivers every reading', async () => {
-    const args = [pathOf('examples/c-producer/main.mjs'), cProgram('c_producer')];
-    assert.deepEqual(await run(process.execPath, args), {
+    assert.deepEqual(await runExample('c-producer', cProgram('c_producer')), {
       stdout: listOf(4, (i) => `sensor ${i}: 2500 readings, mean ${21 + i / 2}\n`).join(''),
       stderr: '',
     });
