@@ -12,5 +12,8 @@ export const mochaHooks = {
     this.timeout(scaled(8000));
     return cleanUpTest();
   },
-  afterAll: cleanUpRun,
+  afterAll() {
+    this.timeout(scaled(8000));
+    cleanUpRun();
+  },
 };
