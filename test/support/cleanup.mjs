@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -29,5 +29,13 @@ export function freshName() {
 export const fileOf = ({ name, directory }) => join(directory, `${name}.kfifo`);
 
 export function cleanUpRun() {
-  if (directory) rmSync(directory, { recursive: true, force: true });
+  if (!directory) return;
+  for (const path of [...readdirSync(directory).map((name) => join(directory, name)), directory]) {
+    try {
+      rmSync(path, { recursive: true, force: true });
+    } catch (error) {
+      // Windows cannot delete a mapped file, and a closed queue's views stay mapped until collected.
+      if (process.platform !== 'win32' || !['EPERM', 'EBUSY'].includes(error.code)) throw error;
+    }
+  }
 }
