@@ -19,6 +19,7 @@ import { afterTest, closedAfterTest } from './support/cleanup.mjs';
 import { scaled } from './support/deadlines.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const LIBRARY = join(process.env.KFIFO_TEST_C_BUILD ?? join(ROOT, 'out/c'), 'libkfifo.a');
 const timeout = scaled(60_000);
 
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
@@ -89,7 +90,7 @@ describe('the manual', function () {
       if (language === 'c') {
         if (process.platform === 'win32') this.skip(); // there is no `cc`
         const flags = ['-std=c11', '-Wall', '-Werror', '-pthread', `-I${ROOT}/native/include`];
-        await run('cc', ...flags, `${path}.c`, join(ROOT, 'out/c/libkfifo.a'), '-o', path);
+        await run('cc', ...flags, `${path}.c`, LIBRARY, '-o', path);
       }
       const output = await (language === 'c' ? run(path) : run(process.execPath, `${path}.mjs`));
       assert.notEqual(output, '');
