@@ -4,6 +4,8 @@
 /** @typedef {Pick<typeof import('kfifo'), 'Fifo' | 'RecordFifo'>} Engine */
 /** @typedef {import('kfifo').FifoHandle<'int32'>} NumbersHandle */
 /** @typedef {import('kfifo').RecordFifoHandle<Uint8Array>} RecordsHandle */
+/** @typedef {import('kfifo').RecordWriter<Uint8Array>} Writer */
+/** @typedef {import('kfifo').RecordReader<Uint8Array>} Reader */
 import { RING_BYTES } from './messages.mjs';
 
 /** @param {Trial} trial */
@@ -17,7 +19,7 @@ const placement = ({ between, scratch }) =>
 function numbers({ Fifo }) {
   return {
     create(trial) {
-      const capacity = RING_BYTES / trial.size;
+      const capacity = (trial.ringBytes ?? RING_BYTES) / trial.size;
       const queue = Fifo.create({ capacity, type: 'int32', ...placement(trial) });
       const writer = queue.writer();
       /** @param {number} value */
@@ -34,38 +36,46 @@ function numbers({ Fifo }) {
   };
 }
 
+/** @param {{ handle: unknown, writer(): Pick<Writer, 'put' | 'sendSync'> }} queue */
+export function recordSender(queue) {
+  const writer = queue.writer();
+  /** @param {Uint8Array} bytes */
+  const send = (bytes) => void (writer.put(bytes) || writer.sendSync(bytes));
+  return { address: queue.handle, connect: () => ({ send }) };
+}
+
+/**
+ * @param {Trial} trial
+ * @param {Pick<Reader, 'getInto' | 'readySync'> & AsyncIterable<Uint8Array>} reader
+ */
+export function recordReceiver({ size, wait }, reader) {
+  const into = new Uint8Array(size);
+  /** @param {Tally} tally */
+  const blocking = (tally) => {
+    let length;
+    do {
+      while ((length = reader.getInto(into)) === undefined) reader.readySync();
+    } while (tally.bytes(into, length));
+  };
+  /** @param {Tally} tally */
+  const iterating = async (tally) => {
+    for await (const bytes of reader) if (!tally.bytes(bytes, bytes.length)) break;
+  };
+  return wait === 'sync' ? blocking : iterating;
+}
+
 /**
  * @param {Engine} engine
  * @returns {Contender}
  */
-function records({ RecordFifo }) {
-  return {
-    create(trial) {
-      const queue = RecordFifo.create({ capacity: RING_BYTES, ...placement(trial) });
-      const writer = queue.writer();
-      /** @param {Uint8Array} bytes */
-      const send = (bytes) => void (writer.put(bytes) || writer.sendSync(bytes));
-      return { address: queue.handle, connect: () => ({ send }) };
-    },
-
-    attach({ size, wait }, address) {
-      const reader = RecordFifo.open(/** @type {RecordsHandle} */ (address)).reader();
-      const into = new Uint8Array(size);
-      /** @param {Tally} tally */
-      const blocking = (tally) => {
-        let length;
-        do {
-          while ((length = reader.getInto(into)) === undefined) reader.readySync();
-        } while (tally.bytes(into, length));
-      };
-      /** @param {Tally} tally */
-      const iterating = async (tally) => {
-        for await (const bytes of reader) if (!tally.bytes(bytes, bytes.length)) break;
-      };
-      return wait === 'sync' ? blocking : iterating;
-    },
-  };
-}
+const records = ({ RecordFifo }) => ({
+  create: (trial) =>
+    recordSender(
+      RecordFifo.create({ capacity: trial.ringBytes ?? RING_BYTES, ...placement(trial) }),
+    ),
+  attach: (trial, address) =>
+    recordReceiver(trial, RecordFifo.open(/** @type {RecordsHandle} */ (address)).reader()),
+});
 
 /**
  * @param {Engine} engine

@@ -1,73 +1,52 @@
-// `npm run bench`: picks the rows, interleaves their contenders and prints the table.
-/** @import { Row, Work } from './contract.js' */
-import { constants } from 'node:os';
+// `npm run bench`: picks the rows, measures them, and prints or saves the figures.
+/** @import { Run } from './contract.js' */
+import { writeFileSync } from 'node:fs';
+import { availableParallelism, constants, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { measure } from './measure.mjs';
-import { formatHeading, formatRow } from './report.mjs';
+import { drawChart } from './output/chart.mjs';
+import { clearProgress, formatHeading, formatRow, formatTargets } from './output/terminal.mjs';
+import { runTogether } from './rounds.mjs';
 import { ROWS } from './rows.mjs';
+import { group, select } from './selection.mjs';
 
-const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N]
-A FILTER is part of a row's or a contender's name, such as "64 B" or ringbuf.
-rows: ${ROWS.map(({ name }) => name).join('; ')}`;
-
-/**
- * Filters that name rows narrow the rows; the others narrow the contenders.
- * @param {string[]} filters
- */
-function select(filters) {
-  /** @type {(item: { name: string }, filter: string) => boolean} */
-  const matches = ({ name }, filter) => name.toLowerCase().includes(filter.toLowerCase());
-  /** @type {<T extends { name: string }>(items: T[], by: string[]) => T[]} */
-  const narrow = (items, by) =>
-    items.filter((item) => by.length === 0 || by.some((filter) => matches(item, filter)));
-
-  const ofRows = filters.filter((filter) => ROWS.some((row) => matches(row, filter)));
-  const ofEntries = filters.filter((filter) => !ofRows.includes(filter));
-  const rows = narrow(ROWS, ofRows)
-    .map((row) => ({ ...row, entries: narrow(row.entries, ofEntries) }))
-    .filter(({ entries }) => entries.length > 0);
-  const entries = rows.flatMap((row) => row.entries);
-  const unused = ofEntries.find((filter) => !entries.some((entry) => matches(entry, filter)));
-  if (unused !== undefined) throw new Error(`nothing matches "${unused}"\n${USAGE}`);
-  return rows;
-}
-
-/** @param {string} text */
-function showProgress(text) {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
-}
-
-/**
- * @param {Row} row
- * @param {number} rounds
- */
-async function runRow(row, rounds) {
-  const results = row.entries.map((entry) => ({ ...entry, samples: /** @type {number[]} */ ([]) }));
-  for (let round = 1; round <= rounds; round++) {
-    for (const result of results) {
-      showProgress(`${row.name}: round ${round} of ${rounds}, ${result.name}`);
-      result.samples.push(await measure(row, result));
-    }
-  }
-  showProgress('');
-  /** @type {Work} */
-  const work = (await import(`./works/${row.work}.mjs`)).default;
-  console.log(`\n${formatRow(`${row.name} (${work.unit})`, results)}`);
-}
+const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--json FILE] [--svg FILE]
+A FILTER is a row's or a contender's name, or part of one, such as "64 B" or ringbuf.
+rows:\n${ROWS.map(({ name }) => `  ${name}`).join('\n')}`;
 
 async function main() {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { rounds: { type: 'string', default: '5' }, help: { type: 'boolean', short: 'h' } },
+    options: {
+      rounds: { type: 'string', default: '5' },
+      json: { type: 'string' },
+      svg: { type: 'string' },
+      help: { type: 'boolean', short: 'h' },
+    },
   });
   if (values.help) return console.log(USAGE);
   const rounds = Number(values.rounds);
   if (!Number.isInteger(rounds) || rounds < 1) {
     throw new Error(`--rounds is "${values.rounds}"; give a whole number from 1 up`);
   }
-  const rows = select(positionals);
-  console.log(formatHeading(rounds));
-  for (const row of rows) await runRow(row, rounds);
+  const rows = select(ROWS, positionals);
+  const cpu = cpus()[0]?.model.trim() ?? 'unknown CPU';
+  const machine = `${process.platform} ${process.arch}, ${cpu}, ${availableParallelism()} cores`;
+  /** @type {Run} */
+  const run = { node: process.version, machine, rounds, rows: [] };
+  console.log(formatHeading(run));
+
+  const groups = group(rows);
+  for (const [index, together] of groups.entries()) {
+    const results = await runTogether(together, rounds, `[${index + 1}/${groups.length}]`);
+    for (const result of results) console.log(`\n${formatRow(result)}`);
+    run.rows.push(...results);
+  }
+  const order = rows.map(({ name }) => name);
+  run.rows.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+
+  console.log(formatTargets(run));
+  if (values.json) writeFileSync(values.json, `${JSON.stringify(run, null, 2)}\n`);
+  if (values.svg) writeFileSync(values.svg, drawChart(run));
 }
 
 // Leaving through exit() stops the running trial and removes its files.
@@ -78,7 +57,7 @@ for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP'])) {
 try {
   await main();
 } catch (error) {
-  showProgress('');
+  clearProgress();
   console.error(`bench: ${error instanceof Error ? error.message : error}`);
   process.exitCode = 1;
 }

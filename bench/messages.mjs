@@ -70,6 +70,23 @@ export class Tally {
     return this.number(sequence);
   }
 
+  /**
+   * @param {Uint8Array} bytes whole messages, back to back
+   * @param {number} length
+   * @returns {boolean} whether more is to come
+   */
+  packed(bytes, length) {
+    const size = this.#size;
+    for (let at = 0; at < length; at += size) {
+      const sequence = int32At(bytes, at);
+      if (sequence !== int32At(bytes, at + size - 4)) {
+        throw new Error(`message ${this.#next} arrived torn`);
+      }
+      if (!this.number(sequence)) return false;
+    }
+    return true;
+  }
+
   /** @returns {Reading} */
   read() {
     const now = this.#sample();

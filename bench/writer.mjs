@@ -1,6 +1,7 @@
 // One trial, in a process of its own: starts the reader, writes to it and prints the figure.
 /** @import { Contender, Link, Reading, Trial, Work } from './contract.js' */
 import { fork } from 'node:child_process';
+import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { nextReport } from './reports.mjs';
 
@@ -33,11 +34,17 @@ const contender = (await import(`./contenders/${trial.contender}.mjs`)).default;
 /** @type {Work} */
 const work = (await import(`./works/${trial.work}.mjs`)).default;
 
+const skipped = contender.prepare?.();
+if (skipped !== undefined) {
+  writeSync(1, JSON.stringify({ skipped }));
+  process.exit();
+}
+
 const { address, connect } = contender.create(trial);
 const link = startReader(trial, address);
 await nextReport(link);
 const report = nextReport(link);
-const sent = await work.drive(trial, connect(link));
+const sent = await work.drive(trial, await connect(link));
 const reading = /** @type {Reading} */ (await report);
 if (reading.total !== sent) throw new Error(`sent ${sent} messages, ${reading.total} arrived`);
 process.stdout.write(JSON.stringify(work.figure(reading)), () => process.exit());

@@ -7,7 +7,7 @@ import { isReport } from '../reports.mjs';
 // A ring's worth of small messages would take longer to drain than the trial lasts.
 const MAX_IN_FLIGHT = 8192;
 
-/** @type {Contender} */
+/** @satisfies {Contender} */
 const channel = {
   create: (trial) => ({
     connect(link) {

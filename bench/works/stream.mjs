@@ -8,9 +8,7 @@ const LAPS_MS = [50, 50, 50, 50, 250];
 
 /** @type {Work} */
 export default {
-  unit: 'million messages a second',
-
-  async drive(trial, { send, pace }) {
+  async drive(trial, { send, pace, awaited }) {
     const stamp = stamper(trial);
     const batch = batchLength(trial);
     /** @param {number} first */
@@ -18,17 +16,23 @@ export default {
       for (let i = 0; i < batch; i++) send(stamp(first + i));
     };
 
+    /** @param {number} first */
+    const awaitBatch = async (first) => {
+      for (let i = 0; i < batch; i++) await send(stamp(first + i));
+    };
+
     let sent = 0;
     for (const lap of LAPS_MS) {
-      send(stamp(START));
+      await send(stamp(START));
       const deadline = performance.now() + lap;
       do {
-        sendBatch(sent);
+        if (awaited) await awaitBatch(sent);
+        else sendBatch(sent);
         sent += batch;
         if (pace) await pace(sent);
       } while (performance.now() < deadline);
     }
-    send(stamp(STOP));
+    await send(stamp(STOP));
     return sent;
   },
 
