@@ -12,8 +12,8 @@ const PANELS = [
 ];
 const MARGIN = 20;
 const PANEL_WIDTH = 420;
-const LABEL_WIDTH = 165;
-const BAR_WIDTH = 195;
+const LABEL_WIDTH = 178;
+const BAR_WIDTH = 180;
 const TITLE_HEIGHT = 42;
 const LINE_HEIGHT = 21;
 const COLUMNS = 2;
