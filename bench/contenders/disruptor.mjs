@@ -2,25 +2,29 @@
 // one element a message; the reader takes all that is new in one call.
 /** @import { Contender } from '../contract.js' */
 import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { RING_BYTES } from '../messages.mjs';
 
 const PEER = 'shared-memory-disruptor';
-const require = createRequire(import.meta.url);
+const VERSION = '4.2.1';
+// It compiles when installed and refuses Windows, so in package.json it would break `npm ci`.
+const HOME = fileURLToPath(new URL('../../out/bench/disruptor', import.meta.url));
+const require = createRequire(join(HOME, 'index.js'));
 
-/** @returns {string | undefined} why the peer's addon could not be built */
-function build() {
-  const prefix = dirname(dirname(process.execPath));
-  const headers = existsSync(join(prefix, 'include/node')) ? [`--nodedir=${prefix}`] : [];
-  const { status, stderr } = spawnSync(
-    process.execPath,
-    [require.resolve('node-gyp/bin/node-gyp.js'), 'rebuild', ...headers],
-    { cwd: dirname(require.resolve(`${PEER}/package.json`)), encoding: 'utf8' },
-  );
+/** @returns {string | undefined} why the peer could not be installed */
+function install() {
+  mkdirSync(HOME, { recursive: true });
+  const manifest = { dependencies: { [PEER]: VERSION }, allowScripts: { [PEER]: true } };
+  writeFileSync(join(HOME, 'package.json'), JSON.stringify(manifest));
+  const { status, stderr } = spawnSync('npm', ['install', '--prefix', HOME], {
+    cwd: HOME,
+    encoding: 'utf8',
+  });
   if (status === 0) return undefined;
-  return `node-gyp could not build it: ${/^.*\berror\b.*$/im.exec(stderr)?.[0] ?? `status ${status}`}`;
+  return `npm could not install it: ${/^.*\berror\b.*$/im.exec(stderr)?.[0] ?? `status ${status}`}`;
 }
 
 /**
@@ -40,7 +44,7 @@ export default {
       require(PEER);
       return undefined;
     } catch {
-      return build();
+      return install();
     }
   },
 
