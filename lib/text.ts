@@ -1,6 +1,7 @@
 /** UTF-8, strictly: a byte-order mark is text like any other, and bad bytes are an error. */
 const encoder = new TextEncoder();
-const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+const strict = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+const lenient = new TextDecoder('utf-8', { ignoreBOM: true });
 
 export function encodeText(text: string): Uint8Array {
   return encoder.encode(text);
@@ -11,7 +12,17 @@ export function encodeTextInto(text: string, into: Uint8Array): number {
   return encoder.encodeInto(text, into).written;
 }
 
+/**
+ * The text, unless the bytes may be invalid. The lenient decoder can be many times faster, and
+ * leaves a mark wherever it met bad bytes. `bytes` is not shared memory.
+ */
+export function decodeIfPlain(bytes: Uint8Array): string | undefined {
+  const text = lenient.decode(bytes);
+  return text.includes('\ufffd') ? undefined : text;
+}
+
 /** Browsers do not decode shared memory, so that is copied first. */
 export function decodeText(bytes: Uint8Array): string {
-  return decoder.decode(bytes.buffer instanceof ArrayBuffer ? bytes : bytes.slice());
+  const own = bytes.buffer instanceof ArrayBuffer ? bytes : bytes.slice();
+  return decodeIfPlain(own) ?? strict.decode(own);
 }

@@ -32,7 +32,6 @@ export class Lane {
   private readonly event: QueueEvent;
   private readonly unfencedWord: number;
   private readonly mayUnfence = keepsStoresInOrder();
-  private unfenced = false;
   private streak = 0;
 
   constructor(
@@ -73,13 +72,12 @@ export class Lane {
    * call and a full fence, which together cost more than the rest of a message. So a streaming
    * end stores plainly there.
    *
-   * [wake] Without the fence, it can miss a sleeper that announces itself at that very moment. It
-   * therefore says in the header that it is unfenced, and a sleeper that reads this looks again
-   * after a millisecond. The first sleeper that it does see brings the fence back.
+   * [wake] The twin of kfifo_signal_alone, which says how that stays safe. The two share the flag.
    */
   publish(counter: number): void {
     const { header } = this;
-    if (!this.unfenced) return this.publishFenced(counter);
+    if (this.mayUnfence === false || header[this.unfencedWord] === 0)
+      return this.publishFenced(counter);
     header[this.counterWord] = counter;
     if (header[Word.Events + this.event] & 1) this.wake();
   }
@@ -87,17 +85,17 @@ export class Lane {
   private publishFenced(counter: number): void {
     Atomics.store(this.header, this.counterWord, counter);
     if (Atomics.load(this.header, Word.Events + this.event) & 1) this.wake();
-    else if (this.mayUnfence && ++this.streak === STREAK) this.setUnfenced(true);
+    else if (this.mayUnfence && ++this.streak === STREAK) this.setUnfenced(1);
   }
 
   private wake(): void {
-    this.streak = 0;
-    if (this.unfenced) this.setUnfenced(false);
+    this.setUnfenced(0);
     this.queue.rouse(this.event);
   }
 
-  private setUnfenced(unfenced: boolean): void {
-    this.unfenced = unfenced;
-    Atomics.store(this.header, this.unfencedWord, Number(unfenced));
+  private setUnfenced(flag: 0 | 1): void {
+    this.streak = 0;
+    if (this.header[this.unfencedWord] !== flag)
+      Atomics.store(this.header, this.unfencedWord, flag);
   }
 }

@@ -9,6 +9,9 @@ import type { Cells, NumberTraits, NumberType } from '../numbers.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { Lane } from './lane.js';
 
+/** The ring's cache lines are fetched ahead in steps of this many elements. */
+const WARM_STEP = 512;
+
 function cellsOf({ data }: Memory, { number, size }: ElementLayout): Cells {
   return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
 }
@@ -45,6 +48,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     if ((at - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1)) return false;
     this.cells[at & mask] = value;
     this.lane.publish((at + 1) | 0);
+    if ((at & (WARM_STEP - 1)) === 0) this.core.warm?.(WARM_STEP * this.limit);
     return true;
   }
 }

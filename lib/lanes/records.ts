@@ -4,7 +4,7 @@ import type { Coding } from '../codecs.js';
 import type { Attachment } from '../ends/end.js';
 import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
-import { Side, type Memory } from '../engine.js';
+import { Side, type Flag, type Memory } from '../engine.js';
 import { Word } from '../layout.js';
 import { byteLengthOf } from '../typed-arrays.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
@@ -116,12 +116,22 @@ export class ShortRecordReader<T> extends RecordReader<T> {
     return length;
   }
 
+  /** The engine does the reading, but the look at the writer's counter is paced here. */
+  protected override take(flags: Flag): T | undefined {
+    if (this.isUnhindered()) this.refillIfSpent(this.header[Word.Out]);
+    return super.take(flags);
+  }
+
+  private refillIfSpent(counter: number): void {
+    if (this.header[Word.InSeen] === counter) this.lane.refill(1);
+  }
+
   /** The next record's length, or -1 for what the engine should see. */
   private shortLength(counter: number): number {
     const { mask, view, lengthBytes } = this;
     const at = counter & mask;
     if (!this.isUnhindered()) return -1;
-    if (this.header[Word.InSeen] === counter) this.lane.refill(1);
+    this.refillIfSpent(counter);
     const used = (this.header[Word.InSeen] - counter) | 0;
     if (used < lengthBytes || used - 1 > mask || at + lengthBytes > mask) return -1;
     const length =

@@ -1,7 +1,7 @@
 /** The verbs: the twin of native/queue/writer.c, reader.c and ring_verbs.c. */
 import { Flag, Status, type Answer, type EndCore } from '../engine.js';
 import { Limit, QueueEvent, Word, readLength, writeLength } from '../layout.js';
-import { encodeTextInto } from '../text.js';
+import { decodeIfPlain, encodeTextInto } from '../text.js';
 import { byteLengthOf, bytesOf } from '../typed-arrays.js';
 import { WaitingEnd } from './waiting-end.js';
 
@@ -83,8 +83,9 @@ export class PureEnd extends WaitingEnd implements EndCore {
     return this.read(scratch, flags);
   }
 
-  getText(flags: Flag): Answer {
-    return this.read(scratch, flags);
+  getText(flags: Flag): Answer | string {
+    const length = this.read(scratch, flags);
+    return length < 0 ? length : (decodeIfPlain(bytesOf(scratch, length)) ?? length);
   }
 
   getMany(into: ArrayBufferView, flags: Flag): Answer {

@@ -1,5 +1,7 @@
 #include "pool.h"
 
+#include "relax.h"
+
 static uint64_t next_top(uint64_t top, uint32_t link) {
   return ((top >> 32) + 1) << 32 | link;
 }
@@ -17,7 +19,8 @@ void kfifo_pool_fill(const struct kfifo_pool *pool) {
 
 kfifo_status kfifo_pool_pop(const struct kfifo_pool *pool, _Atomic uint32_t *claim,
                             uint32_t *link) {
-  for (uint64_t top = atomic_load(pool->top);;) {
+  for (;; kfifo_back_off()) {
+    uint64_t top = atomic_load(pool->top);
     *link = (uint32_t)top;
     if (*link == KFIFO_NO_LINK) return KFIFO_EMPTY;
     if (!kfifo_pool_holds(pool, *link)) return KFIFO_CORRUPT;
@@ -25,7 +28,8 @@ kfifo_status kfifo_pool_pop(const struct kfifo_pool *pool, _Atomic uint32_t *cla
     /* If another has taken the block meanwhile this is stale, and the swap fails on the version. */
     uint32_t below = atomic_load_explicit(&block->next, memory_order_relaxed);
     atomic_store_explicit(claim, *link, memory_order_release);
-    if (atomic_compare_exchange_weak(pool->top, &top, next_top(top, below))) {
+    if (atomic_compare_exchange_strong(pool->top, &top, next_top(top, below))) {
+      kfifo_pool_warm(pool, below);
       kfifo_block_pass(block);
       return KFIFO_OK;
     }
@@ -42,14 +46,14 @@ static kfifo_status depth_of(const struct kfifo_pool *pool, uint32_t link, uint3
 
 kfifo_status kfifo_pool_push(const struct kfifo_pool *pool, uint32_t link) {
   struct kfifo_block *block = kfifo_pool_at(pool, link);
-  uint64_t top = atomic_load(pool->top);
-  do {
+  for (;; kfifo_back_off()) {
+    uint64_t top = atomic_load(pool->top);
     uint32_t depth;
     if (depth_of(pool, (uint32_t)top, &depth) != KFIFO_OK) return KFIFO_CORRUPT;
     atomic_store_explicit(&block->next, (uint32_t)top, memory_order_release);
     atomic_store_explicit(&block->depth, depth + 1, memory_order_relaxed);
-  } while (!atomic_compare_exchange_weak(pool->top, &top, next_top(top, link)));
-  return KFIFO_OK;
+    if (atomic_compare_exchange_strong(pool->top, &top, next_top(top, link))) return KFIFO_OK;
+  }
 }
 
 /* The top block may have moved since, but then its depth is that of another recent moment. */

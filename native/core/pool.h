@@ -5,7 +5,7 @@
 #ifndef KFIFO_POOL_H
 #define KFIFO_POOL_H
 
-#include <kfifo/ring.h>
+#include "warm.h"
 
 /* A link is a block's index plus 1, so that 0 is none. */
 #define KFIFO_NO_LINK 0u
@@ -36,6 +36,14 @@ static inline bool kfifo_pool_holds(const struct kfifo_pool *pool, uint32_t link
 /* `link` must have passed kfifo_pool_holds. */
 static inline struct kfifo_block *kfifo_pool_at(const struct kfifo_pool *pool, uint32_t link) {
   return (struct kfifo_block *)(void *)(pool->blocks + (size_t)(link - 1) * pool->stride);
+}
+
+/* Blocks are used in no order that a processor could guess. `link` may be anything. */
+static inline void kfifo_pool_warm(const struct kfifo_pool *pool, uint32_t link) {
+  if (!kfifo_pool_holds(pool, link)) return;
+  const uint8_t *block = (const uint8_t *)kfifo_pool_at(pool, link);
+  kfifo_prefetch_for_write(block);
+  kfifo_prefetch_for_write(block + (pool->stride < 80 ? pool->stride : 80) - 1);
 }
 
 /* Only the block's holder calls this. */

@@ -30,7 +30,7 @@ static kfifo_status join_alone(kfifo_end *end) {
 
 static kfifo_status join(kfifo_end *end) {
   kfifo_seats_sweep(end->queue, end->side);
-  KFIFO_TRY(is_for_many(end->queue, end->side) ? kfifo_seat_take(end) : join_alone(end));
+  KFIFO_TRY(end->alone ? join_alone(end) : kfifo_seat_take(end));
   atomic_store(&end->header->sides[end->side].last_change, end->token);
   end->death_seen = atomic_load(&end->header->sides[!end->side].reported);
   kfifo_reclaim(end);
@@ -49,6 +49,7 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
                      .verbs = queue->verbs,
                      .ring = queue->ring,
                      .side = side,
+                     .alone = !is_for_many(queue, side),
                      .overflow = queue->options.overflow,
                      .takes_turns = (queue->plan.shape.many >> side & 1) != 0};
   kfifo_status status = join(end);
@@ -75,7 +76,7 @@ static void depart(kfifo_end *end, bool died) {
 void kfifo_end_close(kfifo_end *end) {
   if (!end) return;
   /* Deaths that came before this close must not be recorded after it. */
-  if (is_for_many(end->queue, end->side)) kfifo_seats_sweep(end->queue, end->side);
+  if (!end->alone) kfifo_seats_sweep(end->queue, end->side);
   atomic_store(&end->header->sides[end->side].last_change,
                kfifo_token_as(end->token, KFIFO_SEAT_FREE));
   depart(end, false);

@@ -70,7 +70,10 @@ kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,
 
 bool kfifo_goal_is_outrun(kfifo_end *end, uint32_t amount) {
   if (end->side == KFIFO_READER) return check_data(end, amount + 1) == KFIFO_OK;
-  return end->verbs->has_room(end, 2 * amount) == KFIFO_OK;
+  if (end->ring.capacity > 0) return end->verbs->has_room(end, 2 * amount) == KFIFO_OK;
+  /* Outside the rings, room is counted in messages. */
+  struct kfifo_level level;
+  return end->verbs->measure(end->queue, &level) == KFIFO_OK && level.available > 1;
 }
 
 kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount) {

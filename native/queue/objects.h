@@ -77,6 +77,8 @@ struct kfifo_end {
   uint32_t token;
   kfifo_overflow overflow;
   bool takes_turns; /* it takes the side's lock for each call */
+  bool alone;       /* it is its side's one end */
+  uint32_t streak;  /* fenced publishes in a row that woke nobody */
   uint64_t next_lock_probe;
 
   enum kfifo_hold hold; /* what is reserved or acquired */

@@ -96,9 +96,15 @@ static inline uint32_t kfifo_base_in_index(struct kfifo_base *base) {
   return atomic_load_explicit(&base->counters.in, memory_order_relaxed) & (base->ring.capacity - 1);
 }
 
+/* The ring's cache lines are fetched ahead in steps of this many elements. */
+#define KFIFO_WARM_STEP_ 256u
+
 static inline bool kfifo_base_publish_one(struct kfifo_base *base) {
   struct kfifo_ring ring = kfifo_base_ring(base);
-  kfifo_ring_publish_in(&ring, atomic_load_explicit(&base->counters.in, memory_order_relaxed) + 1);
+  uint32_t in = atomic_load_explicit(&base->counters.in, memory_order_relaxed) + 1;
+  kfifo_ring_publish_in(&ring, in);
+  if (in % KFIFO_WARM_STEP_ == 0)
+    kfifo_ring_warm(&base->ring, KFIFO_WARM_STEP_ * ring.element_size);
   return true;
 }
 
