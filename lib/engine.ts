@@ -124,6 +124,8 @@ export interface Engine {
 export interface Memory {
   header: Int32Array;
   data: Uint8Array;
+  /** `data` over a buffer that V8 takes for unshared, where `set` is a memcpy. Never lent out. */
+  plain?: Uint8Array;
 }
 
 /** An open queue. Nothing is called after `close`. */
@@ -154,13 +156,17 @@ export interface Sleep {
 export interface EndCore {
   /** Where `getShort` and `getText` leave a message. One serves the whole thread. */
   readonly scratch: Uint8Array;
+  /** Up to this length, a lane's DataViews copy a message faster than the engine does. */
+  readonly shortBytes: number;
 
   put(message: Uint8Array, flags: Flag): Answer;
   /** For text of fewer characters than a quarter of the scratch array. */
   putText(text: string, flags: Flag): Answer;
   putMany(from: ArrayBufferView, flags: Flag): Answer;
+  /** Copies each (offset, length) of `from` to `to`, behind a length field. Returns the size. */
+  frame?(from: Uint8Array, pieces: Uint32Array, lengthBytes: number, to: Uint8Array): number;
   finish(): Answer;
-  /** A hint that `size` more bytes will be written soon. JavaScript alone cannot give it. */
+  /** Takes the next cache lines, as JavaScript cannot. A lane has just published `size` bytes. */
   warm?(size: number): void;
 
   get(into: Uint8Array, flags: Flag): Answer;

@@ -25,11 +25,12 @@ export interface Cells extends ArrayBufferView {
 export interface CellsConstructor {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): Cells;
   readonly BYTES_PER_ELEMENT: number;
-  readonly name: string;
 }
 
 export interface NumberTraits {
   readonly array: CellsConstructor;
+  /** `array.name`, which V8 computes anew on each read. */
+  readonly arrayName: string;
   readonly range: string;
   readonly fits: (value: unknown) => boolean;
   readonly read: (view: DataView, at: number) => number | bigint;
@@ -40,6 +41,7 @@ export interface NumberTraits {
 export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   uint8: {
     array: Uint8Array,
+    arrayName: 'Uint8Array',
     range: 'a whole number from 0 to 255',
     fits: (n) => typeof n === 'number' && (n & 0xff) === n,
     read: (view, at) => view.getUint8(at),
@@ -47,6 +49,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   int8: {
     array: Int8Array,
+    arrayName: 'Int8Array',
     range: 'a whole number from -128 to 127',
     fits: (n) => typeof n === 'number' && (n << 24) >> 24 === n,
     read: (view, at) => view.getInt8(at),
@@ -54,6 +57,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   uint16: {
     array: Uint16Array,
+    arrayName: 'Uint16Array',
     range: 'a whole number from 0 to 65535',
     fits: (n) => typeof n === 'number' && (n & 0xffff) === n,
     read: (view, at) => view.getUint16(at, true),
@@ -61,6 +65,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   int16: {
     array: Int16Array,
+    arrayName: 'Int16Array',
     range: 'a whole number from -32768 to 32767',
     fits: (n) => typeof n === 'number' && (n << 16) >> 16 === n,
     read: (view, at) => view.getInt16(at, true),
@@ -68,6 +73,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   uint32: {
     array: Uint32Array,
+    arrayName: 'Uint32Array',
     range: 'a whole number from 0 to 2^32 - 1',
     fits: (n) => typeof n === 'number' && n >>> 0 === n,
     read: (view, at) => view.getUint32(at, true),
@@ -75,6 +81,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   int32: {
     array: Int32Array,
+    arrayName: 'Int32Array',
     range: 'a whole number from -2^31 to 2^31 - 1',
     fits: (n) => typeof n === 'number' && (n | 0) === n,
     read: (view, at) => view.getInt32(at, true),
@@ -82,6 +89,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   float32: {
     array: Float32Array,
+    arrayName: 'Float32Array',
     range: 'a number within ±3.4e38',
     fits: (n) => typeof n === 'number' && (Number.isFinite(Math.fround(n)) || !Number.isFinite(n)),
     read: (view, at) => view.getFloat32(at, true),
@@ -89,6 +97,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   float64: {
     array: Float64Array,
+    arrayName: 'Float64Array',
     range: 'a number',
     fits: (n) => typeof n === 'number',
     read: (view, at) => view.getFloat64(at, true),
@@ -96,6 +105,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   bigint64: {
     array: BigInt64Array,
+    arrayName: 'BigInt64Array',
     range: 'a bigint from -2^63 to 2^63 - 1',
     fits: (n) => typeof n === 'bigint' && BigInt.asIntN(64, n) === n,
     read: (view, at) => view.getBigInt64(at, true),
@@ -103,6 +113,7 @@ export const NUMBER_TYPES: Readonly<Record<NumberType, NumberTraits>> = {
   },
   biguint64: {
     array: BigUint64Array,
+    arrayName: 'BigUint64Array',
     range: 'a bigint from 0 to 2^64 - 1',
     fits: (n) => typeof n === 'bigint' && BigInt.asUintN(64, n) === n,
     read: (view, at) => view.getBigUint64(at, true),

@@ -15,6 +15,14 @@ export function arrayTypeOf(value: unknown): string | undefined {
   return getType.call(value);
 }
 
+export function bufferOf(array: ArrayBufferView): ArrayBufferLike {
+  return getBuffer.call(array);
+}
+
+export function byteOffsetOf(array: ArrayBufferView): number {
+  return getOffset.call(array);
+}
+
 export function byteLengthOf(array: ArrayBufferView): number {
   return getSize.call(array);
 }
@@ -22,4 +30,13 @@ export function byteLengthOf(array: ArrayBufferView): number {
 /** The array's bytes, or the first `size` of them, as a plain view. */
 export function bytesOf(array: ArrayBufferView, size = byteLengthOf(array)): Uint8Array {
   return new Uint8Array(getBuffer.call(array), getOffset.call(array), size);
+}
+
+export function dataViewOf(array: ArrayBufferView): DataView {
+  return new DataView(getBuffer.call(array), getOffset.call(array), byteLengthOf(array));
+}
+
+/** False for a SharedArrayBuffer's view, and for another realm's. */
+export function isUnshared(array: ArrayBufferView): boolean {
+  return getBuffer.call(array) instanceof ArrayBuffer;
 }

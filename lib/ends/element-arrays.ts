@@ -10,7 +10,7 @@ export function arrayOf(layout: ElementLayout): CellsConstructor {
 }
 
 export function checkElementArray(what: string, array: unknown, layout: ElementLayout): Cells {
-  const { name } = arrayOf(layout);
+  const name = layout.number?.arrayName ?? 'Uint8Array';
   if (arrayTypeOf(array) !== name) throw invalid(what, `a ${name} or a plain array`, array);
   const cells = array as Cells;
   checkAttached(what, cells);

@@ -2,12 +2,12 @@ import type { Coding, Payload } from '../codecs.js';
 import { Inlet } from '../descriptors/inlet.js';
 import { Flag, Kind, Policy, Status } from '../engine.js';
 import { invalid } from '../errors.js';
-import { Limit, writeLength } from '../layout.js';
-import { encodeTextInto } from '../text.js';
+import { Limit } from '../layout.js';
 import type { Attachment } from './end.js';
 import { messageLimit } from './failures.js';
 import { InPlace } from './in-place.js';
-import { borrow, giveBack, grow } from './staging.js';
+import { ReusedBatch } from './reused-batch.js';
+import { Staging } from './staging.js';
 import { Writer } from './writer.js';
 
 /** The writer of a queue of messages. */
@@ -16,42 +16,26 @@ export class MessageWriter<T> extends Writer<T> {
   protected readonly limit: number;
   /** @internal */
   private readonly coding: Coding<T>;
+  /** @internal */
+  private readonly mostBatchBytes: number;
 
   /** @internal */
   constructor(attachment: Attachment, coding: Coding<T>) {
     super(attachment);
     this.coding = coding;
+    const { kind, capacity, overflow } = this.queue.shape;
     this.limit = messageLimit(this.queue.shape);
+    this.mostBatchBytes =
+      kind === Kind.Records && overflow === Policy.Reject ? capacity : Limit.DataBytes;
   }
 
   /** Stores as many values as fit, at once, and returns how many. One bad value stores none. */
   putMany(values: readonly T[]): number {
     if (!Array.isArray(values)) throw invalid('values', 'an array', values);
-    const { kind, capacity, overflow } = this.queue.shape;
-    const lengthBytes = this.queue.shape.lengthBytes || 4;
-    const mostBytes =
-      kind === Kind.Records && overflow === Policy.Reject ? capacity : Limit.DataBytes;
-    let batch = borrow();
-    let size = 0;
-    let gathering = true;
-    for (let index = 0; index < values.length; index++) {
-      const payload = this.coding.encode(values[index] as T);
-      const start = size + lengthBytes;
-      let length = payload.length;
-      if (typeof payload === 'string') {
-        batch = grow(batch, size, start + 3 * length);
-        length = encodeTextInto(payload, batch.subarray(start));
-      }
-      if (length > this.limit) throw this.failure(Status.TooLarge, length);
-      gathering &&= start + length <= mostBytes;
-      if (!gathering) continue;
-      if (typeof payload !== 'string')
-        (batch = grow(batch, size, start + length)).set(payload, start);
-      writeLength(batch, size, lengthBytes, -1, length);
-      size = start + length;
-    }
-    const answer = this.admit() || this.core.putMany(batch.subarray(0, size), Flag.None);
-    giveBack(batch);
+    const batch = Staging.borrow(this.queue.shape.lengthBytes || 4);
+    if (!this.gatherReused(values, batch)) this.gather(values, batch);
+    const answer = this.admit() || this.core.putMany(batch.gathered(), Flag.None);
+    batch.giveBack();
     if (answer > 0) this.onStored?.(answer);
     return this.check(answer);
   }
@@ -59,6 +43,34 @@ export class MessageWriter<T> extends Writer<T> {
   /** @internal */
   protected encode(value: T): Payload {
     return this.coding.encode(value);
+  }
+
+  /** @internal Values that cannot fit are checked all the same. */
+  private gather(values: readonly T[], batch: Staging): void {
+    const { coding, limit, mostBatchBytes } = this;
+    const studied: Payload[] | undefined =
+      coding.format === 'bytes' && ReusedBatch.isDue(values) ? [] : undefined;
+    let gathering = true;
+    for (let index = 0; index < values.length; index++) {
+      const payload = coding.encode(values[index] as T);
+      const length = typeof payload === 'string' ? batch.copyText(payload) : payload.length;
+      if (length > limit) throw this.failure(Status.TooLarge, length);
+      studied?.push(payload);
+      gathering &&= batch.sizeWith(1, length) <= mostBatchBytes;
+      if (!gathering) continue;
+      if (typeof payload !== 'string') batch.copyArray(payload, length);
+      batch.keep(length);
+    }
+    if (studied) ReusedBatch.study(values, studied as Uint8Array[]);
+  }
+
+  /** @internal */
+  private gatherReused(values: readonly T[], batch: Staging): boolean {
+    const reused = this.coding.format === 'bytes' ? ReusedBatch.of(values) : undefined;
+    if (!reused || reused.longest > this.limit) return false;
+    if (batch.sizeWith(reused.pieces.length / 2, reused.bytes) > this.mostBatchBytes) return false;
+    batch.takeAll(reused, this.core);
+    return true;
   }
 }
 

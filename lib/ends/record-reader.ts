@@ -1,17 +1,20 @@
 import { checkCount } from '../arguments.js';
 import { Outlet } from '../descriptors/outlet.js';
-import { Flag, Policy, Side } from '../engine.js';
+import { Flag, Policy, Side, type Memory } from '../engine.js';
 import { failure } from '../errors.js';
 import { readLength } from '../layout.js';
 import { dataOf } from '../shared-memory.js';
 import { corrupt } from './failures.js';
 import { InPlace, readableData } from './in-place.js';
+import { Loans } from './loans.js';
 import { PeekingReader } from './message-reader.js';
 
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {
   /** @internal */
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+  /** @internal */
+  private loans: Loans | undefined = undefined;
 
   /**
    * Up to `max` of the next values, left in the queue for `skip` to consume. It stops before one
@@ -54,7 +57,11 @@ export class RecordReader<T> extends PeekingReader<T> {
     if (!data) return super.visitAll(visit, max);
     const size = this.check(this.core.acquire(0, Flag.Framed));
     const start = this.core.detail();
-    const { buffer, byteOffset, length: capacity } = data;
+    const capacity = data.length;
+    const loans = (this.loans ??= new Loans(
+      this.queue.memory() as Memory,
+      this.queue.shape.lengthBytes,
+    ));
     const { lengthBytes } = this.queue.shape;
     const { coding } = this;
     const lends = coding.format === 'bytes';
@@ -66,11 +73,20 @@ export class RecordReader<T> extends PeekingReader<T> {
       while (used < size && count < max && !this.isClosed) {
         const length = readLength(data, start + used, lengthBytes, mask);
         if (lengthBytes + length > size - used) throw corrupt();
+        const last =
+          count + loans.copyRun(count, (start + used) & mask, size - used, length, max - count);
+        if (last > count) {
+          const { arrays } = loans;
+          while (count < last && arrays[count].length === length && !this.isClosed) {
+            used += lengthBytes + length;
+            const bytes = arrays[count++];
+            visit(lends ? (bytes as T) : coding.decode(bytes, false));
+          }
+          continue;
+        }
         const at = (start + used + lengthBytes) & mask;
         const wraps = at + length > capacity;
-        const bytes = wraps
-          ? unwrap(data, at, length)
-          : new Uint8Array(buffer, byteOffset + at, length);
+        const bytes = wraps ? unwrap(data, at, length) : loans.view(count, at, length);
         used += lengthBytes + length;
         count++;
         visit(lends ? (bytes as T) : coding.decode(bytes, wraps));

@@ -1,34 +1,78 @@
-/** Single numbers, moved in JavaScript. See lane.ts. */
-import type { Element, ElementLayout } from '../elements.js';
+/** Numbers, moved in JavaScript. See lane.ts. */
+import type { Element, ElementArray, ElementLayout } from '../elements.js';
 import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
 import type { Attachment } from '../ends/end.js';
 import { Flag, Side, Status, type Memory } from '../engine.js';
 import { Word } from '../layout.js';
-import type { Cells, NumberTraits, NumberType } from '../numbers.js';
+import type { Cells, CellsConstructor, NumberTraits, NumberType } from '../numbers.js';
+import { arrayTypeOf, bufferOf, byteLengthOf } from '../typed-arrays.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { Lane } from './lane.js';
+import { Warm, Warmer } from './warmer.js';
 
-/** The ring's cache lines are fetched ahead in steps of this many elements. */
-const WARM_STEP = 512;
+const setCells = Uint8Array.prototype.set as (this: Cells, from: Cells, at: number) => void;
 
-function cellsOf({ data }: Memory, { number, size }: ElementLayout): Cells {
+function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cells {
   return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
+}
+
+/** Moves typed arrays with `set`, where that is a memcpy. */
+class Batches {
+  private readonly array: CellsConstructor;
+  private readonly name: string;
+  private readonly buffer: ArrayBufferLike;
+  private readonly offset: number;
+  private readonly size: number;
+  readonly cells: Cells;
+
+  constructor(plain: Uint8Array, layout: ElementLayout) {
+    const { array, arrayName } = layout.number as NumberTraits;
+    this.array = array;
+    this.name = arrayName;
+    this.buffer = plain.buffer;
+    this.offset = plain.byteOffset;
+    this.size = layout.size;
+    this.cells = cellsOf(plain, layout);
+  }
+
+  /** The array's length, or 0 for what the engine should see. */
+  lengthOf(array: unknown): number {
+    if (arrayTypeOf(array) !== this.name) return 0;
+    const buffer = bufferOf(array as Cells);
+    return buffer instanceof ArrayBuffer && buffer !== this.buffer
+      ? byteLengthOf(array as Cells) / this.size
+      : 0;
+  }
+
+  copyIn(at: number, from: Cells): void {
+    setCells.call(this.cells, from, at);
+  }
+
+  copyOut(at: number, count: number, to: Cells): void {
+    setCells.call(to, new this.array(this.buffer, this.offset + at * this.size, count), 0);
+  }
 }
 
 export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly lane: Lane;
   private readonly header: Int32Array;
   private readonly cells: Cells;
+  private readonly batches: Batches | undefined;
   private readonly mask: number;
+  private readonly warmer: Warmer;
+  private readonly warmMask: number;
   private readonly fits: (value: unknown) => boolean;
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
     this.lane = new Lane(this.queue, memory, Side.Writer);
     this.header = memory.header;
-    this.cells = cellsOf(memory, layout);
+    this.cells = cellsOf(memory.data, layout);
+    this.batches = memory.plain && new Batches(memory.plain, layout);
     this.mask = this.cells.length - 1;
+    this.warmer = new Warmer(this.core, memory);
+    this.warmMask = (1 << Warm.PrefetchBits) / layout.size - 1;
     this.fits = (layout.number as NumberTraits).fits;
   }
 
@@ -40,6 +84,26 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     if (wait !== undefined || !this.putDirectly(value)) super.sendSync(value, wait);
   }
 
+  override putMany(values: ElementArray<T> | readonly Element<T>[]): number {
+    const { header, mask, batches } = this;
+    const count = batches ? batches.lengthOf(values) : 0;
+    if (count === 0 || !this.isUnhindered() || header[Word.Ended] !== 0)
+      return super.putMany(values);
+    const counter = header[Word.In];
+    const at = counter & mask;
+    const last = count - 1;
+    if (
+      at + last > mask ||
+      ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.lane.refill(count))
+    )
+      return super.putMany(values);
+    batches?.copyIn(at, values as Cells);
+    this.lane.publish((counter + count) | 0);
+    if ((at & this.warmMask) + count > this.warmMask)
+      this.warmer.passed(at * this.limit, count * this.limit);
+    return count;
+  }
+
   private putDirectly(value: Element<T>): boolean {
     const { header, mask } = this;
     if (!this.isUnhindered() || header[Word.Ended] !== 0) return false;
@@ -48,7 +112,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     if ((at - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1)) return false;
     this.cells[at & mask] = value;
     this.lane.publish((at + 1) | 0);
-    if ((at & (WARM_STEP - 1)) === 0) this.core.warm?.(WARM_STEP * this.limit);
+    if ((at & this.warmMask) === 0) this.core.warm?.(this.limit);
     return true;
   }
 }
@@ -57,14 +121,33 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
   private readonly lane: Lane;
   private readonly header: Int32Array;
   private readonly cells: Cells;
+  private readonly batches: Batches | undefined;
   private readonly mask: number;
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
     this.lane = new Lane(this.queue, memory, Side.Reader);
     this.header = memory.header;
-    this.cells = cellsOf(memory, layout);
+    this.cells = cellsOf(memory.data, layout);
+    this.batches = memory.plain && new Batches(memory.plain, layout);
     this.mask = this.cells.length - 1;
+  }
+
+  override getMany(into: ElementArray<T> | Element<T>[]): number {
+    const { header, mask, batches } = this;
+    const count = batches ? batches.lengthOf(into) : 0;
+    if (count === 0 || !this.isUnhindered()) return super.getMany(into);
+    const counter = header[Word.Out];
+    const at = counter & mask;
+    const waiting = (header[Word.InSeen] - counter) >>> 0;
+    if (
+      at + count - 1 > mask ||
+      ((waiting < count || waiting - 1 > mask) && !this.lane.refill(count))
+    )
+      return super.getMany(into);
+    batches?.copyOut(at, count, into as Cells);
+    this.lane.publish((counter + count) | 0);
+    return count;
   }
 
   protected override take(flags: Flag): Element<T> | undefined {

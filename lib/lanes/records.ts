@@ -1,27 +1,24 @@
-/** Short records that do not wrap, moved in JavaScript. See lane.ts. */
+/** Records that do not wrap, moved in JavaScript. See lane.ts. */
 import { isBytes } from '../arguments.js';
 import type { Coding } from '../codecs.js';
+import { copyByView } from '../copy.js';
 import type { Attachment } from '../ends/end.js';
 import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
 import { Side, type Flag, type Memory } from '../engine.js';
 import { Word } from '../layout.js';
-import { byteLengthOf } from '../typed-arrays.js';
+import { byteLengthOf, dataViewOf, isUnshared } from '../typed-arrays.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { Lane } from './lane.js';
-import { ReusedArray, copyShort } from './reused-array.js';
+import { ReusedArray } from './reused-array.js';
+import { Warm, Warmer } from './warmer.js';
 
 const enum Short {
-  /** Any length field can say this much, and a call into C copies more faster. */
-  ByView = 255,
-  /** `set` copies into shared memory a byte at a time. */
+  /** Up to here `set` beats a call into the engine even if it goes a byte at a time. */
   BySet = 128,
-  /** The ring's cache lines are fetched ahead in steps of this many bytes. */
-  WarmStep = 2048,
+  /** Where it is a memcpy. Next to a longer copy, a call into the engine costs nothing. */
+  ByPlainSet = 16384,
 }
-
-const viewOf = ({ data }: Memory): DataView =>
-  new DataView(data.buffer, data.byteOffset, data.length);
 
 /** For the 'bytes' codec. */
 export class ShortRecordWriter extends RecordWriter<Uint8Array> {
@@ -31,16 +28,21 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   private readonly view: DataView;
   private readonly mask: number;
   private readonly lengthBytes: number;
+  private readonly setsLong: boolean;
+  private readonly warmer: Warmer;
   private readonly source: ReusedArray;
+  private unshared: Uint8Array | undefined = undefined;
 
   constructor(attachment: Attachment, coding: Coding<Uint8Array>, memory: Memory) {
     super(attachment, coding);
     this.lane = new Lane(this.queue, memory, Side.Writer);
     this.header = memory.header;
-    this.data = memory.data;
-    this.view = viewOf(memory);
+    this.data = memory.plain ?? memory.data;
+    this.setsLong = memory.plain !== undefined;
+    this.view = dataViewOf(memory.data);
     this.mask = memory.data.length - 1;
     this.lengthBytes = this.queue.shape.lengthBytes;
+    this.warmer = new Warmer(this.core, memory);
     this.source = new ReusedArray(memory);
   }
 
@@ -52,35 +54,39 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     if (wait !== undefined || !this.putDirectly(value)) super.sendSync(value, wait);
   }
 
+  /** V8 inlines only so much code into a caller, and this is close to it: measure before adding. */
   private putDirectly(value: Uint8Array): boolean {
     const { header, mask, source, lengthBytes, view } = this;
     const reused = value === source.array && value.length === source.length;
-    const length = reused ? source.length : this.shortLength(value);
-    if (length === 0 || length > Short.ByView || !this.isUnhindered() || header[Word.Ended] !== 0)
-      return false;
+    const length = reused ? source.length : this.lengthToSet(value);
+    if (length === 0 || !this.isUnhindered() || header[Word.Ended] !== 0) return false;
     const counter = header[Word.In];
     const at = counter & mask;
     const last = lengthBytes + length - 1;
     if (at + last > mask) return false;
     if ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.lane.refill(last + 1))
       return false;
-    if (reused) copyShort(source.view, 0, view, at + lengthBytes, length);
+    if (reused) copyByView(source.view, 0, view, at + lengthBytes, length);
     else this.data.set(value, at + lengthBytes);
     if (lengthBytes === 4) view.setInt32(at, length, true);
     else if (lengthBytes === 2) view.setInt16(at, length, true);
     else view.setUint8(at, length);
     const next = (counter + last + 1) | 0;
     this.lane.publish(next);
-    if ((counter ^ next) & Short.WarmStep) this.core.warm?.(Short.WarmStep);
+    if ((counter ^ next) >>> Warm.PrefetchBits) this.warmer.passed(at, last + 1);
     return true;
   }
 
   /** 0 for what the engine should see. */
-  private shortLength(value: unknown): number {
+  private lengthToSet(value: unknown): number {
     if (!isBytes(value)) return 0;
     const length = byteLengthOf(value);
-    if (length <= Short.ByView) this.source.notice(value);
-    return length <= Short.BySet ? length : 0;
+    if (length > this.limit) return 0;
+    if (length <= this.core.shortBytes) this.source.notice(value);
+    if (length <= Short.BySet || value === this.unshared) return length;
+    if (!this.setsLong || length > Short.ByPlainSet || !isUnshared(value)) return 0;
+    this.unshared = value;
+    return length;
   }
 }
 
@@ -90,15 +96,17 @@ export class ShortRecordReader<T> extends RecordReader<T> {
   private readonly view: DataView;
   private readonly mask: number;
   private readonly lengthBytes: number;
+  private readonly shortBytes: number;
   private readonly target: ReusedArray;
 
   constructor(attachment: Attachment, coding: Coding<T>, memory: Memory) {
     super(attachment, coding);
     this.lane = new Lane(this.queue, memory, Side.Reader);
     this.header = memory.header;
-    this.view = viewOf(memory);
+    this.view = dataViewOf(memory.data);
     this.mask = memory.data.length - 1;
     this.lengthBytes = this.queue.shape.lengthBytes;
+    this.shortBytes = this.core.shortBytes;
     this.target = new ReusedArray(memory);
   }
 
@@ -111,7 +119,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
     const counter = header[Word.Out];
     const length = this.shortLength(counter);
     if (length < 0 || length > target.length) return super.getInto(bytes);
-    copyShort(this.view, (counter & this.mask) + lengthBytes, target.view, 0, length);
+    copyByView(this.view, (counter & this.mask) + lengthBytes, target.view, 0, length);
     this.lane.publish((counter + lengthBytes + length) | 0);
     return length;
   }
@@ -140,7 +148,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
         : lengthBytes === 2
           ? view.getUint16(at, true)
           : view.getUint8(at);
-    const fits = length >= 0 && length <= Short.ByView && lengthBytes + length <= used;
+    const fits = length >= 0 && length <= this.shortBytes && lengthBytes + length <= used;
     return fits && at + lengthBytes + length - 1 <= mask ? length : -1;
   }
 }

@@ -9,6 +9,7 @@ const scratch = new Uint8Array(Limit.ScratchBytes);
 
 export class PureEnd extends WaitingEnd implements EndCore {
   readonly scratch = scratch;
+  readonly shortBytes = Limit.ScratchBytes;
   /** Elements or bytes reserved, or to consume for each unit that is released. */
   held = 0;
   private lastDetail = 0;

@@ -1,10 +1,13 @@
 /** The counters and the copies: the twin of <kfifo/ring.h>. Counters are signed 32-bit here. */
+import { copyByView } from '../copy.js';
 import { Status, type Answer, type Memory, type Shape } from '../engine.js';
 import { QueueEvent, Word, readLength, recordLimit } from '../layout.js';
-import { byteLengthOf, bytesOf } from '../typed-arrays.js';
+import { byteLengthOf, byteOffsetOf, bytesOf, dataViewOf } from '../typed-arrays.js';
 
 /** Below this, a loop beats making a view and calling `set`. */
 const LOOP_BYTES = 24;
+/** From here on, DataViews beat a `set` that goes a byte at a time, though one must be made. */
+const VIEW_BYTES = 512;
 
 export class Ring {
   readonly header: Int32Array;
@@ -16,6 +19,7 @@ export class Ring {
   /** The most that one write can hold: elements, or a record's bytes. */
   readonly limit: number;
   readonly buffer: ArrayBufferLike;
+  private readonly view: DataView;
   private readonly dataOffset: number;
   private readonly dataBytes: number;
 
@@ -28,6 +32,7 @@ export class Ring {
     this.lengthBytes = lengthBytes;
     this.limit = lengthBytes ? recordLimit(lengthBytes, capacity) : capacity;
     this.buffer = data.buffer;
+    this.view = dataViewOf(data);
     this.dataOffset = data.byteOffset;
     this.dataBytes = data.length;
   }
@@ -118,20 +123,36 @@ export class Ring {
   copyIn(counter: number, from: Uint8Array, size: number): void {
     const at = this.offsetOf(counter);
     const first = this.dataBytes - at;
-    if (size <= first)
+    if (size <= first && size < VIEW_BYTES)
       return this.data.set(size === byteLengthOf(from) ? from : bytesOf(from, size), at);
-    // The first piece could overwrite a source that lies in the ring.
+    // A copy could overwrite a source that lies in the ring.
     const source = this.overlaps(from) ? new Uint8Array(from) : bytesOf(from);
-    this.data.set(source.subarray(0, first), at);
-    this.data.set(source.subarray(first, size));
+    this.write(at, source.subarray(0, Math.min(first, size)));
+    if (first < size) this.write(0, source.subarray(first, size));
   }
 
   copyOut(counter: number, to: Uint8Array, size: number): void {
     const at = this.offsetOf(counter);
     const first = Math.min(size, this.dataBytes - at);
-    if (first <= LOOP_BYTES)
-      for (let index = 0; index < first; index++) to[index] = this.data[at + index];
-    else to.set(new Uint8Array(this.buffer, this.dataOffset + at, first));
-    if (first < size) to.set(new Uint8Array(this.buffer, this.dataOffset, size - first), first);
+    this.read(at, to, 0, first);
+    if (first < size) this.read(0, to, first, size - first);
+  }
+
+  private write(at: number, from: Uint8Array): void {
+    if (this.prefersViews(at, from, 0, from.length))
+      copyByView(dataViewOf(from), 0, this.view, at, from.length);
+    else this.data.set(from, at);
+  }
+
+  private read(at: number, to: Uint8Array, toAt: number, size: number): void {
+    if (size <= LOOP_BYTES)
+      for (let index = 0; index < size; index++) to[toAt + index] = this.data[at + index];
+    else if (this.prefersViews(at, to, toAt, size))
+      copyByView(this.view, at, dataViewOf(to), toAt, size);
+    else to.set(new Uint8Array(this.buffer, this.dataOffset + at, size), toAt);
+  }
+
+  private prefersViews(at: number, other: Uint8Array, otherAt: number, size: number): boolean {
+    return size >= VIEW_BYTES && (this.dataOffset + at - byteOffsetOf(other) - otherAt) % 8 !== 0;
   }
 }

@@ -6,6 +6,7 @@ const ROUNDS_PER_MICROSECOND = 2000;
 const SPIN = 50 * ROUNDS_PER_MICROSECOND;
 const MIN_PAUSE = 64;
 const MAX_PAUSE = 4 * ROUNDS_PER_MICROSECOND;
+const MAX_FULL_PAUSE = 16 * ROUNDS_PER_MICROSECOND;
 const MAX_PENALTY = 64;
 
 export class Spinner {
@@ -17,7 +18,7 @@ export class Spinner {
   /** Keeps the compiler from removing the loop. */
   sink = 0;
 
-  spin(check: () => Answer, isOutrun: () => boolean): Answer {
+  spin(check: () => Answer, isOutrun: () => boolean, isNearlyFull: () => boolean): Answer {
     const { missed } = this;
     this.missed = false;
     if (!missed || this.spinsToSkip > 0) {
@@ -35,14 +36,22 @@ export class Spinner {
     ) {
       const status = check();
       if (status === Status.Pending) continue;
-      if (!isOutrun()) this.firstPause >>= 1;
-      else if (this.firstPause < MAX_PAUSE) this.firstPause = 2 * this.firstPause + MIN_PAUSE;
+      this.learnPace(isOutrun, isNearlyFull);
       this.penalty = 0;
       return status;
     }
     this.spinsToSkip = this.penalty;
     if (this.penalty < MAX_PENALTY) this.penalty = 2 * this.penalty + 1;
     return Status.Pending;
+  }
+
+  private learnPace(isOutrun: () => boolean, isNearlyFull: () => boolean): void {
+    const pause = this.firstPause;
+    const longer = 2 * pause + MIN_PAUSE;
+    if (!isOutrun()) this.firstPause = pause >> 1;
+    else if (pause < MAX_PAUSE) this.firstPause = longer;
+    else if (isNearlyFull()) this.firstPause = pause < MAX_FULL_PAUSE ? longer : pause;
+    else if (pause >= 2 * MAX_PAUSE) this.firstPause = pause >> 1;
   }
 
   private pause(rounds: number): number {

@@ -50,6 +50,7 @@ export class WaitingEnd {
     return this.spinner.spin(
       () => this.check(goal, amount),
       () => goal === Goal.Ready && this.check(goal, more) === Status.Ok,
+      () => this.side === Side.Writer && this.ring.measure() > (this.ring.capacity / 16) * 15,
     );
   }
 

@@ -55,6 +55,20 @@ napi_value PutMany(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status, stored);
 }
 
+// (from, pieces, length bytes, to): the size of the batch that it makes for PutMany.
+napi_value Frame(napi_env env, napi_callback_info info) {
+  Call<4> call(env, info);
+  Bytes from, pieces, to;
+  if (!call.ReadBytes(0, &from) || !call.ReadTypedArray(1, &pieces) || !call.ReadBytes(3, &to)) {
+    return call.Answer(KFIFO_OK, 0);
+  }
+  size_t size =
+      kfifo_frame(static_cast<const uint8_t *>(from.data), from.size,
+                  static_cast<const kfifo_piece *>(pieces.data), pieces.size / sizeof(kfifo_piece),
+                  call.Number(2), static_cast<uint8_t *>(to.data), to.size);
+  return call.Answer(KFIFO_OK, static_cast<uint32_t>(size));
+}
+
 kfifo_status Read(State &state, const End &end, Bytes to, unsigned flags, uint32_t *length) {
   kfifo_status status = kfifo_end_get(end.end, to.data, to.size, flags, length);
   if (status == KFIFO_TOO_SMALL) state.results[0] = *length;
@@ -178,6 +192,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"put", OnEnd<2, Put>},
       {"putText", OnEnd<2, PutText>},
       {"putMany", OnEnd<2, PutMany>},
+      {"frame", Frame},
       {"finish", OnEnd<1, Finish>},
       {"get", OnEnd<2, Get>},
       {"getShort", OnEnd<1, GetShort<false>>},

@@ -37,8 +37,16 @@ void Queue::LiveIn(Napi::Object memory, Napi::Function notify) {
   kfifo_queue_set_waker(queue_, wake, this);
 }
 
+static Napi::Value Alias(Napi::Env env, kfifo_memory memory) {
+  napi_value buffer = nullptr;
+  napi_status status =
+      napi_create_external_arraybuffer(env, memory.start, memory.size, nullptr, nullptr, &buffer);
+  return status == napi_ok ? Napi::Value(env, buffer) : env.Undefined();
+}
+
 Napi::Value Queue::Expose(Napi::Env env) {
-  if (exposure_ || !memory_.IsEmpty() || kfifo_queue_id(queue_)) return env.Undefined();
+  if (exposure_ || kfifo_queue_id(queue_)) return env.Undefined();
+  if (!memory_.IsEmpty()) return Alias(env, kfifo_queue_memory(queue_));
   auto *exposure = new Exposure{kfifo_queue_memory(queue_)};
   auto finalize = [](napi_env, void *, void *hint) { static_cast<Exposure *>(hint)->Release(); };
   napi_value buffer = nullptr;

@@ -17,7 +17,8 @@ class Queue {
   // only Atomics.notify ends, so wakes go through `notify`.
   void LiveIn(Napi::Object memory, Napi::Function notify);
 
-  // A named queue's mapping as an ArrayBuffer, once; undefined where the runtime refuses that.
+  // The queue's memory as an ArrayBuffer, once; undefined where the runtime refuses that. It keeps
+  // a named queue's mapping valid. A SharedArrayBuffer is for the caller to keep.
   Napi::Value Expose(Napi::Env env);
 
   // Null if no thread can be started.

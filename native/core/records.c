@@ -78,9 +78,9 @@ kfifo_status kfifo_record_acquire(const struct kfifo_ring *ring, struct kfifo_sp
 kfifo_status kfifo_record_write(const struct kfifo_ring *ring, const void *from, uint32_t length) {
   struct kfifo_span payload;
   KFIFO_TRY(reserve(ring, length, &payload));
-  kfifo_warm(ring, ring->length_bytes + length);
   kfifo_ring_copy_in(ring, payload.start, from, length);
   commit(ring, payload);
+  kfifo_warm_after(ring, ring->length_bytes + length);
   return KFIFO_OK;
 }
 
@@ -91,7 +91,9 @@ kfifo_status kfifo_record_read(const struct kfifo_ring *ring, void *to, uint32_t
   *length = payload.count;
   if (payload.count > room) return KFIFO_TOO_SMALL;
   kfifo_ring_copy_out(ring, payload.start, to, payload.count);
-  if (consume) kfifo_ring_publish_out(ring, payload.start + payload.count);
+  if (!consume) return KFIFO_OK;
+  kfifo_ring_publish_out(ring, payload.start + payload.count);
+  kfifo_fetch_after(ring, ring->length_bytes + payload.count);
   return KFIFO_OK;
 }
 
@@ -120,6 +122,7 @@ kfifo_status kfifo_record_write_framed(const struct kfifo_ring *ring, const void
   KFIFO_TRY(kfifo_framed_prefix(ring, from, size, room.count, &bytes, records));
   kfifo_ring_copy_in(ring, room.start, from, bytes);
   kfifo_ring_publish_in(ring, room.start + bytes);
+  kfifo_warm_after(ring, bytes);
   return KFIFO_OK;
 }
 

@@ -20,10 +20,6 @@ kfifo_status kfifo_ring_measure(const struct kfifo_ring *ring, struct kfifo_span
   }
 }
 
-void kfifo_ring_warm(const struct kfifo_ring *ring, uint32_t size) {
-  kfifo_warm(ring, size);
-}
-
 static kfifo_status cut(struct kfifo_span *span, uint32_t count, kfifo_status if_none) {
   if (span->count > count) span->count = count;
   return span->count == 0 && count > 0 ? if_none : KFIFO_OK;
@@ -48,6 +44,7 @@ kfifo_status kfifo_ring_write(const struct kfifo_ring *ring, const void *from, u
   KFIFO_TRY(kfifo_ring_reserve(ring, count, &span));
   kfifo_ring_copy_in(ring, span.start, from, span.count);
   kfifo_ring_publish_in(ring, span.start + span.count);
+  kfifo_warm_after(ring, (size_t)span.count * ring->element_size);
   *moved = span.count;
   return KFIFO_OK;
 }

@@ -35,8 +35,24 @@ kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep);
 void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
-/* kfifo_ring_warm, for a host that writes to the ring itself. */
+/*
+ * For a host that writes to the ring itself. Call when a write of `size` bytes has passed a
+ * multiple of KFIFO_PREFETCH_STEP.
+ */
 void kfifo_end_warm(kfifo_end *writer, uint32_t size);
+
+struct kfifo_piece {
+  uint32_t offset;
+  uint32_t length;
+};
+
+/*
+ * Makes a batch for kfifo_end_put_many from pieces of `from`, and returns its size. It stops before
+ * a piece that lies outside `from` or does not fit.
+ */
+size_t kfifo_frame(const uint8_t *from, size_t from_size, const struct kfifo_piece *pieces,
+                   size_t count, uint32_t length_bytes, uint8_t *to, size_t room);
+
 /* How far the writers have got. */
 kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark);
 

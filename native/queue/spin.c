@@ -8,6 +8,7 @@ enum {
   YIELD_AFTER_NS = 8000,
   MIN_PAUSE_NS = 32,
   MAX_PAUSE_NS = 4096,
+  MAX_FULL_PAUSE_NS = 16384,
   MAX_PENALTY = 64
 };
 
@@ -23,13 +24,19 @@ static uint64_t pause_for(uint64_t now, uint64_t ns) {
 /*
  * Each look at the peer's counter takes its cache line away from the peer. An end that keeps up
  * with a stream therefore lets some of it build up before it looks; one that waits for single
- * answers looks at once.
+ * answers looks at once. A writer whose ring stays nearly full holds nobody up by pausing longer,
+ * and then gets to write many messages for each wait.
  */
 static void learn_pace(kfifo_end *end, uint32_t amount) {
+  uint32_t pause = end->first_pause, longer = 2 * pause + MIN_PAUSE_NS;
   if (!kfifo_goal_is_outrun(end, amount)) {
-    end->first_pause /= 2;
-  } else if (end->first_pause < MAX_PAUSE_NS) {
-    end->first_pause = 2 * end->first_pause + MIN_PAUSE_NS;
+    end->first_pause = pause / 2;
+  } else if (pause < MAX_PAUSE_NS) {
+    end->first_pause = longer;
+  } else if (kfifo_goal_is_nearly_full(end)) {
+    end->first_pause = pause < MAX_FULL_PAUSE_NS ? longer : pause;
+  } else if (pause >= 2 * MAX_PAUSE_NS) {
+    end->first_pause = pause / 2;
   }
 }
 
