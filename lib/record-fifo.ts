@@ -4,6 +4,7 @@ import type { Attachment } from './ends/end.js';
 import { RecordWriter } from './ends/message-writer.js';
 import { RecordReader } from './ends/record-reader.js';
 import { Kind } from './engine.js';
+import { JsonReader } from './lanes/json.js';
 import { laneMemory } from './lanes/lane.js';
 import { ShortRecordReader, ShortRecordWriter } from './lanes/records.js';
 import { MessageQueue, WITH_CODEC } from './message-queue.js';
@@ -99,8 +100,8 @@ export class RecordFifo<T = unknown> extends MessageQueue<
   /** @internal */
   protected newReader(attachment: Attachment): RecordReader<T> {
     const memory = laneMemory(attachment);
-    return memory
-      ? new ShortRecordReader(attachment, this.coding, memory)
-      : new RecordReader(attachment, this.coding);
+    if (!memory) return new RecordReader(attachment, this.coding);
+    const LaneReader = this.coding.format === 'json' ? JsonReader : ShortRecordReader;
+    return new LaneReader(attachment, this.coding, memory);
   }
 }

@@ -248,6 +248,14 @@ export abstract class Reader<T> extends End {
       const value = this.take(Flag.NoWait);
       if (this.isAnswered()) return paced(wrap(value, this.outcome === Status.Ended));
     }
+    return this.nextLater(patience, wrap);
+  }
+
+  /** Apart from `next`, which would otherwise allocate this closure's scope on every call. */
+  private nextLater<Result>(
+    patience: Patience,
+    wrap: (value: T | undefined, ended: boolean) => Result,
+  ): Promise<Result> {
     const attempt = (): Result | typeof NOT_YET => {
       const value = this.take(Flag.NoWait);
       return this.isAnswered() ? wrap(value, this.outcome === Status.Ended) : NOT_YET;

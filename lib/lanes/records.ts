@@ -91,11 +91,11 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
 }
 
 export class ShortRecordReader<T> extends RecordReader<T> {
-  private readonly lane: Lane;
-  private readonly header: Int32Array;
+  protected readonly lane: Lane;
+  protected readonly header: Int32Array;
   private readonly view: DataView;
-  private readonly mask: number;
-  private readonly lengthBytes: number;
+  protected readonly mask: number;
+  protected readonly lengthBytes: number;
   private readonly shortBytes: number;
   private readonly target: ReusedArray;
 

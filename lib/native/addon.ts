@@ -1,7 +1,7 @@
 /** The addon's calls: see native/addon. A queue or an end is an id. */
-import type {Answer, Place, Shape} from '../engine.js';
-import type {Sleeper} from '../waiting/sleeper.js';
-import {loadAddon} from './load.js';
+import type { Answer, Place, Shape } from '../engine.js';
+import type { Sleeper } from '../waiting/sleeper.js';
+import { loadAddon } from './load.js';
 
 /** An end's id times 8, plus the call's flags or goal. */
 type EndId = number;
@@ -13,20 +13,20 @@ export interface Addon {
   watched?: Map<number, WeakRef<Sleeper>>;
   onWake(callback: (ticket: number) => void): void;
   lastError(): string;
-  defaultDirectory(): string|Answer;
+  defaultDirectory(): string | Answer;
   misalignment(place: Place): number;
   bytesNeeded(shape: Shape): Answer;
   unlink(place: Place): Answer;
   frame: (from: Uint8Array, pieces: Uint32Array, lengthBytes: number, to: Uint8Array) => number;
-  create(shape: Shape|undefined, place: Place, notify?: Notify): Answer;
-  open(shape: Shape|undefined, place: Place, notify?: Notify): Answer;
-  openOrCreate(shape: Shape|undefined, place: Place, notify?: Notify): Answer;
+  create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+  open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+  openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
 
-  describe(queue: number): Shape&{
+  describe(queue: number): Shape & {
     dataOffset: number;
-    id: number
+    id: number;
   };
-  expose(queue: number): ArrayBuffer|undefined;
+  expose(queue: number): ArrayBuffer | undefined;
   level(queue: number): Answer;
   stats(queue: number): Answer;
   reset(queue: number): Answer;

@@ -1,9 +1,9 @@
-import type {Answer, EndCore, Flag, Goal, Sleep} from '../engine.js';
-import {addon, results} from './addon.js';
+import type { Answer, EndCore, Flag, Goal, Sleep } from '../engine.js';
+import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
-const {put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear} = addon;
-const {reserve, commit, acquire, release, check, spin, arm, mark, warm, detach} = addon;
+const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
+const { reserve, commit, acquire, release, check, spin, arm, mark, warm, detach } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 
@@ -15,31 +15,69 @@ export class NativeEnd implements EndCore {
   private id: number;
 
   constructor(
-      id: number,
-      private readonly onClose: () => void,
+    id: number,
+    private readonly onClose: () => void,
   ) {
     this.id = id * 8;
   }
 
-  put(message: Uint8Array, flags: Flag): Answer { return put(this.id | flags, message); }
-  putText(text: string, flags: Flag): Answer { return putText(this.id | flags, text); }
-  putMany(from: ArrayBufferView, flags: Flag): Answer { return putMany(this.id | flags, from); }
-  warm(size: number): void { warm(this.id, size); }
-  finish(): Answer { return finish(this.id); }
-  get(into: Uint8Array, flags: Flag): Answer { return get(this.id | flags, into); }
-  getShort(flags: Flag): Answer { return getShort(this.id | flags); }
-  getText(flags: Flag): Answer|string { return getText(this.id | flags); }
-  getMany(into: ArrayBufferView, flags: Flag): Answer { return getMany(this.id | flags, into); }
-  skip(count: number, flags: Flag): Answer { return skip(this.id | flags, count); }
-  clear(flags: Flag): Answer { return clear(this.id | flags); }
-  reserve(count: number, flags: Flag): Answer { return reserve(this.id | flags, count); }
-  commit(count: number): Answer { return commit(this.id, count); }
-  acquire(count: number, flags: Flag): Answer { return acquire(this.id | flags, count); }
-  release(count: number): Answer { return release(this.id, count); }
-  detail(): number { return results[0]; }
-  check(goal: Goal, amount: number): Answer { return check(this.id | goal, amount); }
-  spin(goal: Goal, amount: number): Answer { return spin(this.id | goal, amount); }
-  mark(): Answer { return mark(this.id); }
+  put(message: Uint8Array, flags: Flag): Answer {
+    return put(this.id | flags, message);
+  }
+  putText(text: string, flags: Flag): Answer {
+    return putText(this.id | flags, text);
+  }
+  putMany(from: ArrayBufferView, flags: Flag): Answer {
+    return putMany(this.id | flags, from);
+  }
+  warm(size: number): void {
+    warm(this.id, size);
+  }
+  finish(): Answer {
+    return finish(this.id);
+  }
+  get(into: Uint8Array, flags: Flag): Answer {
+    return get(this.id | flags, into);
+  }
+  getShort(flags: Flag): Answer {
+    return getShort(this.id | flags);
+  }
+  getText(flags: Flag): Answer | string {
+    return getText(this.id | flags);
+  }
+  getMany(into: ArrayBufferView, flags: Flag): Answer {
+    return getMany(this.id | flags, into);
+  }
+  skip(count: number, flags: Flag): Answer {
+    return skip(this.id | flags, count);
+  }
+  clear(flags: Flag): Answer {
+    return clear(this.id | flags);
+  }
+  reserve(count: number, flags: Flag): Answer {
+    return reserve(this.id | flags, count);
+  }
+  commit(count: number): Answer {
+    return commit(this.id, count);
+  }
+  acquire(count: number, flags: Flag): Answer {
+    return acquire(this.id | flags, count);
+  }
+  release(count: number): Answer {
+    return release(this.id, count);
+  }
+  detail(): number {
+    return results[0];
+  }
+  check(goal: Goal, amount: number): Answer {
+    return check(this.id | goal, amount);
+  }
+  spin(goal: Goal, amount: number): Answer {
+    return spin(this.id | goal, amount);
+  }
+  mark(): Answer {
+    return mark(this.id);
+  }
 
   arm(goal: Goal, amount: number, sleep: Sleep): Answer {
     const status = arm(this.id | goal, amount);

@@ -1,11 +1,11 @@
-import type {Answer, EndCore, Level, Memory, Place, QueueCore, Shape, Side} from '../engine.js';
-import type {QueueEvent} from '../layout.js';
-import {headerOf, memoryOf} from '../shared-memory.js';
-import {AtomicsSleeper, type Sleeper} from '../waiting/sleeper.js';
-import {addon, results} from './addon.js';
-import {NativeEnd} from './end.js';
-import {explained, intact} from './failures.js';
-import {NativeSleeper} from './sleeper.js';
+import type { Answer, EndCore, Level, Memory, Place, QueueCore, Shape, Side } from '../engine.js';
+import type { QueueEvent } from '../layout.js';
+import { headerOf, memoryOf } from '../shared-memory.js';
+import { AtomicsSleeper, type Sleeper } from '../waiting/sleeper.js';
+import { addon, results } from './addon.js';
+import { NativeEnd } from './end.js';
+import { explained, intact } from './failures.js';
+import { NativeSleeper } from './sleeper.js';
 
 const forgotten = new FinalizationRegistry<number>((id) => addon.close(id));
 
@@ -20,32 +20,33 @@ export class NativeQueue implements QueueCore {
   readonly sleeper: Sleeper;
   private readonly dataOffset: number;
   /** Null until it is first asked for. */
-  private views: Memory|undefined|null = null;
+  private views: Memory | undefined | null = null;
   private ends = 0;
   private pinned = false;
 
   constructor(
-      private readonly id: number,
-      private readonly place: Place,
-      private visible: boolean,
+    private readonly id: number,
+    private readonly place: Place,
+    private visible: boolean,
   ) {
-    const {dataOffset, id: linkedId, ...shape} = addon.describe(id);
-    if (linkedId) this.place = {id: linkedId};
+    const { dataOffset, id: linkedId, ...shape } = addon.describe(id);
+    if (linkedId) this.place = { id: linkedId };
     this.shape = shape;
     this.dataOffset = dataOffset;
-    this.sleeper =
-        place.memory ? new AtomicsSleeper(headerOf(place.memory)) : new NativeSleeper(id);
+    this.sleeper = place.memory
+      ? new AtomicsSleeper(headerOf(place.memory))
+      : new NativeSleeper(id);
     forgotten.register(this, id, this);
   }
 
-  memory(): Memory|undefined {
+  memory(): Memory | undefined {
     if (this.views !== null) return this.views;
     const exposed = addon.expose(this.id);
     const bytes = this.place.memory ?? (exposed && new Uint8Array(exposed));
     const views = bytes && memoryOf(bytes, this.dataOffset, this.shape);
     if (views && exposed) {
       // An alias of a SharedArrayBuffer does not own its memory, so it holds on to the owner.
-      Object.assign(exposed, this.place.memory && {owner: this.place.memory});
+      Object.assign(exposed, this.place.memory && { owner: this.place.memory });
       views.plain = new Uint8Array(exposed, this.dataOffset, views.data.length);
     }
     return (this.views = views);
@@ -70,9 +71,9 @@ export class NativeQueue implements QueueCore {
     };
   }
 
-  countEnds(): {writers: number; readers: number} {
+  countEnds(): { writers: number; readers: number } {
     intact(addon.stats(this.id));
-    return {writers: results[5], readers: results[6]};
+    return { writers: results[5], readers: results[6] };
   }
 
   attach(side: Side): EndCore {
@@ -81,18 +82,26 @@ export class NativeQueue implements QueueCore {
     return end;
   }
 
-  rouse(event: QueueEvent): void { addon.rouse(this.id, event); }
-
-  allocBlock(): Answer { return addon.allocBlock(this.id); }
-
-  freeBlock(index: number): Answer { return addon.freeBlock(this.id, index); }
-
-  backlog(threshold: number, intervalMs: number): {due: boolean; written: number; read: number} {
-    const due = addon.backlog(this.id, threshold, intervalMs) === 1;
-    return {due, written: results[0], read: results[1]};
+  rouse(event: QueueEvent): void {
+    addon.rouse(this.id, event);
   }
 
-  reset(): void { explained(addon.reset(this.id)); }
+  allocBlock(): Answer {
+    return addon.allocBlock(this.id);
+  }
+
+  freeBlock(index: number): Answer {
+    return addon.freeBlock(this.id, index);
+  }
+
+  backlog(threshold: number, intervalMs: number): { due: boolean; written: number; read: number } {
+    const due = addon.backlog(this.id, threshold, intervalMs) === 1;
+    return { due, written: results[0], read: results[1] };
+  }
+
+  reset(): void {
+    explained(addon.reset(this.id));
+  }
 
   close(): void {
     forgotten.unregister(this);
@@ -103,9 +112,7 @@ export class NativeQueue implements QueueCore {
 
   private countEnd(change: number): void {
     this.ends += change;
-    if (this.pinned || (this.visible && this.ends > 0))
-      inUse.add(this);
-    else
-      inUse.delete(this);
+    if (this.pinned || (this.visible && this.ends > 0)) inUse.add(this);
+    else inUse.delete(this);
   }
 }
