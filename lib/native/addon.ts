@@ -11,7 +11,7 @@ export interface Addon {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
   watched?: Map<number, WeakRef<Sleeper>>;
-  onWake(callback: (ticket: number) => void): void;
+  onWake(callback: (ticket: number) => void, mayWatchOnLoop: boolean): void;
   lastError(): string;
   defaultDirectory(): string | Answer;
   misalignment(place: Place): number;

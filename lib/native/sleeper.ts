@@ -6,17 +6,21 @@ import { addon } from './addon.js';
 const POLL_MS = 2;
 
 /**
- * The sleepers that have a watcher thread, by their queue's id. It is kept on the addon, which
+ * The sleepers that have had a watch, by their queue's id. It is kept on the addon, which
  * stays loaded, with its first callback, when a test runner evaluates this module again.
  */
 const watched = (addon.watched ??= new Map<number, WeakRef<Sleeper>>());
+
+/** Bun and Deno have no libuv. Whoever has turned io_uring off for libuv wants none from us. */
+const mayWatchOnLoop =
+  !process.versions.bun && !process.versions.deno && process.env.UV_USE_IO_URING !== '0';
 
 addon.onWake((ticket) => {
   watched
     .get(Math.floor(ticket / QueueEvent.Count))
     ?.deref()
     ?.fire(ticket % QueueEvent.Count);
-});
+}, mayWatchOnLoop);
 
 /** For memory that Atomics.wait cannot sleep on. */
 export class NativeSleeper extends Sleeper {

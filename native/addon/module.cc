@@ -15,6 +15,7 @@ void AbandonQueues(void *data) {
     state.queues.Remove(id);
   }
   state.on_wake = nullptr;
+  state.wake_callback.Reset();
   state.buffers.clear();
 }
 
@@ -25,7 +26,8 @@ void DeliverWake(napi_env env, napi_value callback, void *, void *ticket) {
   napi_call_function(env, argument, callback, 1, &argument, nullptr);
 }
 
-// (callback): where watchers report to. Waiting for them does not keep the event loop alive.
+// (callback, whether a LoopWatcher may be used): where watchers report to. Waiting for them does
+// not keep the event loop alive.
 void OnWake(const Napi::CallbackInfo &info) {
   State *state = static_cast<State *>(info.Data());
   Napi::Env env = info.Env();
@@ -35,6 +37,8 @@ void OnWake(const Napi::CallbackInfo &info) {
     return;
   }
   napi_unref_threadsafe_function(env, state->on_wake);
+  state->wake_callback = Napi::Persistent(info[0].As<Napi::Function>());
+  state->may_open_loop_watcher = info[1].ToBoolean();
   // Hooks run in reverse order. The watchers must stop before the function that they call goes.
   napi_remove_env_cleanup_hook(env, AbandonQueues, state);
   napi_add_env_cleanup_hook(env, AbandonQueues, state);

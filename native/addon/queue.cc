@@ -15,7 +15,11 @@ struct Queue::Exposure {
 };
 
 Queue::~Queue() {
-  for (auto &watcher : watchers_) watcher.reset();
+  for (uint32_t event = 0; event < kEventCount; event++) {
+    watchers_[event].reset();
+    // Otherwise the kernel would keep the watch until the thread ends.
+    if (watched_on_loop[event]) kfifo_queue_rouse(queue_, event);
+  }
   if (!exposure_) {
     kfifo_queue_close(queue_);
     return;

@@ -1,4 +1,5 @@
 // The calls on a queue.
+#include "loop_watcher.h"
 #include "options.h"
 #include "queue.h"
 
@@ -159,11 +160,14 @@ Napi::Value Sleep(Info info, Queue &queue) {
 // (id, event, expected): 1 if a wake will be reported with the ticket `id * 4 + event`, 0 if it
 // has happened already.
 Napi::Value Watch(Info info, Queue &queue) {
-  uintptr_t ticket = uintptr_t{WordAt(info, 0)} * kEventCount + EventAt(info);
-  napi_threadsafe_function on_wake = StateOf(info).on_wake;
-  Watcher *watcher = on_wake ? queue.WatcherFor(EventAt(info), on_wake, ticket) : nullptr;
+  State &state = StateOf(info);
+  uint32_t event = EventAt(info), expected = WordAt(info, 2);
+  uint32_t ticket = WordAt(info, 0) * kEventCount + event;
+  if (kfifo_queue_event(queue.get(), event) != expected) return Answer(info, KFIFO_OK, 0);
+  if (WatchOnLoop(info.Env(), state, queue, ticket, expected)) return Answer(info, KFIFO_OK, 1);
+  Watcher *watcher = state.on_wake ? queue.WatcherFor(event, state.on_wake, ticket) : nullptr;
   if (!watcher) return Answer(info, KFIFO_SYSTEM);
-  return Answer(info, KFIFO_OK, watcher->Watch(WordAt(info, 2)));
+  return Answer(info, KFIFO_OK, watcher->Watch(expected));
 }
 
 }  // namespace

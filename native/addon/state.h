@@ -50,6 +50,7 @@ class Table {
   std::vector<uint32_t> free_;
 };
 
+class LoopWatcher;
 class Queue;
 
 struct End {
@@ -72,7 +73,10 @@ struct State {
   uint8_t *scratch = nullptr;
   double *results = nullptr;
   std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
-  // Carries a watcher's wake-up to this thread's event loop.
+  Napi::FunctionReference wake_callback;
+  LoopWatcher *loop_watcher = nullptr;
+  bool may_open_loop_watcher = false;
+  // Carries a Watcher's wake-up to this thread's event loop.
   napi_threadsafe_function on_wake = nullptr;
 };
 

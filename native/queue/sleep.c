@@ -32,6 +32,14 @@ void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, ui
                  timeout_ns);
 }
 
+#ifdef KFIFO_OS_WATCHES
+bool kfifo_queue_watch(kfifo_queue *queue, uint32_t event, uint32_t expected,
+                       kfifo_os_watches *watches, uint64_t ticket) {
+  return kfifo_os_watch(watches, queue->mapping.file, (const void *)&queue->header->events[event],
+                        expected, ticket);
+}
+#endif
+
 /*
  * Records deaths. Returns the one that left the other side without an end, if this end has yet to
  * report it; else 0.
