@@ -5,8 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const WARM_UP_BURSTS = 20;
 const BURST_LENGTH = 500;
-const WARM_UP_WAKES = 1500;
-const WAKE_GAP_MS = 0.15;
+// Node 20 optimises a short function only after thousands of calls, and that work is done once.
+const WARM_UP_WAKES = 10_000;
+const WAKE_GAP_MS = 0.12;
 const SETTLE_MS = 30;
 
 export const WARM_UP_MESSAGES = WARM_UP_BURSTS * BURST_LENGTH + WARM_UP_WAKES;

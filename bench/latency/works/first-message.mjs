@@ -7,7 +7,7 @@ import { percentile } from '../percentile.mjs';
 import { sequenceChecker } from '../sequence.mjs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const SAMPLES = 9;
+const SAMPLES = 15;
 const QUIET_MS = 50;
 
 // The warm-up is stamped too, so that the samples run code that is already compiled.
