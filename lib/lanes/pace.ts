@@ -3,6 +3,8 @@ const CHASE_MS = 0.002;
 const PAUSE_MS = 0.006;
 /** A clock may be coarse, or frozen by a test. */
 const MAX_CLOCK_READS = 400;
+/** After this many looks without a chase, the clock is read for two in as many. */
+const CALM_LOOKS = 64;
 const MAX_PENALTY = 8192;
 
 /**
@@ -15,6 +17,7 @@ export class Pace {
   private lastLook = 0.5;
   private penalty = 0;
   private looksToSkip = 0;
+  private calmLooks = 0;
 
   /** Call after a look that found progress. True if it has paused; then look again, and `judge`. */
   pauseIfChasing(): boolean {
@@ -25,6 +28,11 @@ export class Pace {
     const now = performance.now();
     const chasing = now - this.lastLook < CHASE_MS;
     this.lastLook = now;
+    this.calmLooks = chasing ? 0 : this.calmLooks + 1;
+    if (this.calmLooks === CALM_LOOKS) {
+      this.calmLooks -= 2;
+      this.looksToSkip = CALM_LOOKS;
+    }
     for (
       let reads = 0;
       chasing && reads < MAX_CLOCK_READS && this.lastLook < now + PAUSE_MS;
