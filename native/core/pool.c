@@ -2,6 +2,9 @@
 
 #include "relax.h"
 
+/* Whoever frees a block is making room for all the others, so it gives way last and least. */
+enum { POP_PAUSES = 1024, PUSH_PAUSES = 256 };
+
 static uint64_t next_top(uint64_t top, uint32_t link) {
   return ((top >> 32) + 1) << 32 | link;
 }
@@ -19,7 +22,7 @@ void kfifo_pool_fill(const struct kfifo_pool *pool) {
 
 kfifo_status kfifo_pool_pop(const struct kfifo_pool *pool, _Atomic uint32_t *claim,
                             uint32_t *link) {
-  for (;; kfifo_back_off()) {
+  for (;; kfifo_back_off(POP_PAUSES)) {
     uint64_t top = atomic_load(pool->top);
     *link = (uint32_t)top;
     if (*link == KFIFO_NO_LINK) return KFIFO_EMPTY;
@@ -46,7 +49,7 @@ static kfifo_status depth_of(const struct kfifo_pool *pool, uint32_t link, uint3
 
 kfifo_status kfifo_pool_push(const struct kfifo_pool *pool, uint32_t link) {
   struct kfifo_block *block = kfifo_pool_at(pool, link);
-  for (;; kfifo_back_off()) {
+  for (unsigned pauses = 0;; kfifo_back_off(pauses), pauses = PUSH_PAUSES) {
     uint64_t top = atomic_load(pool->top);
     uint32_t depth;
     if (depth_of(pool, (uint32_t)top, &depth) != KFIFO_OK) return KFIFO_CORRUPT;

@@ -22,8 +22,8 @@ static inline void kfifo_relax(void) {
  * After losing a race for a word that everybody needs. While the loser keeps away, the winner has
  * the cache line to itself for dozens of operations, which is faster for both than taking turns.
  */
-static inline void kfifo_back_off(void) {
-  for (int i = 0; i < 256; i++) kfifo_relax();
+static inline void kfifo_back_off(unsigned pauses) {
+  while (pauses-- > 0) kfifo_relax();
 }
 
 #endif
