@@ -40,3 +40,9 @@ export function dataViewOf(array: ArrayBufferView): DataView {
 export function isUnshared(array: ArrayBufferView): boolean {
   return getBuffer.call(array) instanceof ArrayBuffer;
 }
+
+const { set } = prototype as { set: (this: unknown, from: ArrayBufferView, at: number) => void };
+
+export function setArray(to: ArrayBufferView, from: ArrayBufferView, at: number): void {
+  set.call(to, from, at);
+}

@@ -35,7 +35,7 @@ export class MessageWriter<T> extends Writer<T> {
     const batch = Staging.borrow(this.queue.shape.lengthBytes || 4);
     if (!this.gatherReused(values, batch)) this.gather(values, batch);
     const answer = this.admit() || this.core.putMany(batch.gathered(), Flag.None);
-    batch.giveBack();
+    Staging.giveBack(batch);
     if (answer > 0) this.onStored?.(answer);
     return this.check(answer);
   }
@@ -52,7 +52,7 @@ export class MessageWriter<T> extends Writer<T> {
       coding.format === 'bytes' && ReusedBatch.isDue(values) ? [] : undefined;
     let gathering = true;
     for (let index = 0; index < values.length; index++) {
-      const payload = coding.encode(values[index] as T);
+      const payload = coding.encode(values[index]);
       const length = typeof payload === 'string' ? batch.copyText(payload) : payload.length;
       if (length > limit) throw this.failure(Status.TooLarge, length);
       studied?.push(payload);

@@ -26,8 +26,8 @@ export class Staging {
     return staging;
   }
 
-  giveBack(): void {
-    if (this.bytes.length <= KEPT_BYTES) spare = this;
+  static giveBack(staging: Staging): void {
+    if (staging.bytes.length <= KEPT_BYTES) spare = staging;
   }
 
   gathered(): Uint8Array {

@@ -5,54 +5,11 @@ import { FifoWriter } from '../ends/element-writer.js';
 import type { Attachment } from '../ends/end.js';
 import { Flag, Side, Status, type Memory } from '../engine.js';
 import { Word } from '../layout.js';
-import type { Cells, CellsConstructor, NumberTraits, NumberType } from '../numbers.js';
-import { arrayTypeOf, bufferOf, byteLengthOf } from '../typed-arrays.js';
+import type { Cells, NumberTraits, NumberType } from '../numbers.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
+import { Batches, cellsOf } from './cells.js';
 import { Lane } from './lane.js';
 import { Warm, Warmer } from './warmer.js';
-
-const setCells = Uint8Array.prototype.set as (this: Cells, from: Cells, at: number) => void;
-
-function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cells {
-  return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
-}
-
-/** Moves typed arrays with `set`, where that is a memcpy. */
-class Batches {
-  private readonly array: CellsConstructor;
-  private readonly name: string;
-  private readonly buffer: ArrayBufferLike;
-  private readonly offset: number;
-  private readonly size: number;
-  readonly cells: Cells;
-
-  constructor(plain: Uint8Array, layout: ElementLayout) {
-    const { array, arrayName } = layout.number as NumberTraits;
-    this.array = array;
-    this.name = arrayName;
-    this.buffer = plain.buffer;
-    this.offset = plain.byteOffset;
-    this.size = layout.size;
-    this.cells = cellsOf(plain, layout);
-  }
-
-  /** The array's length, or 0 for what the engine should see. */
-  lengthOf(array: unknown): number {
-    if (arrayTypeOf(array) !== this.name) return 0;
-    const buffer = bufferOf(array as Cells);
-    return buffer instanceof ArrayBuffer && buffer !== this.buffer
-      ? byteLengthOf(array as Cells) / this.size
-      : 0;
-  }
-
-  copyIn(at: number, from: Cells): void {
-    setCells.call(this.cells, from, at);
-  }
-
-  copyOut(at: number, count: number, to: Cells): void {
-    setCells.call(to, new this.array(this.buffer, this.offset + at * this.size, count), 0);
-  }
-}
 
 export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly lane: Lane;

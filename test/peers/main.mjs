@@ -14,6 +14,7 @@ const play =
   (await import('./crowd-roles.mjs')).crowdRoles[job.role] ??
   (await import('./memory-roles.mjs')).memoryRoles[job.role] ??
   (await import('./death-roles.mjs')).deathRoles[job.role] ??
+  (await import('./wake-roles.mjs')).wakeRoles[job.role] ??
   (await import('./host-roles.mjs')).hostRoles[job.role];
 
 // No top-level await here: whether a pending wait keeps the peer alive is under test.

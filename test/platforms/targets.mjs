@@ -12,13 +12,20 @@ const MOCHA = [
   'node_modules/mocha/bin/mocha.js',
   ...['--no-config', '--require=./test/support/hooks.mjs', '--fail-zero', '--forbid-only'],
   'test/conformance',
-  ...['processes', 'deaths', 'names', 'crowds', 'workers', 'stored'].map(
+  ...['processes', 'deaths', 'names', 'crowds', 'workers', 'wakes', 'stored'].map(
     (name) => `test/${name}.test.mjs`,
   ),
 ];
 
 const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
-const emulated = { KFIFO_TEST_SUBJECTS: 'few', KFIFO_TEST_RUNS: '5', KFIFO_TEST_SLOWDOWN: '10' };
+// Waits go through watcher threads, as in a container.
+const withoutRings = { UV_USE_IO_URING: '0' };
+const emulated = {
+  ...withoutRings,
+  KFIFO_TEST_SUBJECTS: 'few',
+  KFIFO_TEST_RUNS: '5',
+  KFIFO_TEST_SLOWDOWN: '10',
+};
 
 const identify = (...expected) => ['test/platforms/identify.cjs', ...expected.map(String)];
 
@@ -27,10 +34,10 @@ async function suite(step, command, target, major, env) {
   await step([...command, ...MOCHA], { ...onPrebuilt, ...env });
 }
 
-const node = (major) => ({
+const node = (major, env) => ({
   prebuilt: HOST,
   test: async (step) =>
-    suite(step, [await runtime(`node-${HOST}`, major, 'bin/node')], HOST, major),
+    suite(step, [await runtime(`node-${HOST}`, major, 'bin/node')], HOST, major, env),
 });
 
 const arm64 = {
@@ -96,7 +103,10 @@ export const targets = {
     tools: { cmake: 'cmake' },
     test: (step) => step([process.execPath, 'test/platforms/generic-posix.mjs']),
   },
-  ...Object.fromEntries([20, 22, 24, 26].map((major) => [`node${major}`, node(major)])),
+  node20: node(20, withoutRings),
+  node22: node(22),
+  node24: node(24),
+  node26: node(26),
   arm32: cTests(
     {
       'arm-linux-gnueabihf-gcc': 'gcc-arm-linux-gnueabihf libc6-dev-armhf-cross',
