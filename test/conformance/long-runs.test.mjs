@@ -101,11 +101,13 @@ describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ 
     for (const stop of [() => assert.fail('stop'), (reader) => reader.close()]) {
       const { queue, writer, reader } = warmed();
       writer.putMany(batch);
+      const seen = [];
       try {
-        reader.drain((bytes) => numberOf(bytes) === 20 && stop(reader));
+        reader.drain((bytes) => seen.push(numberOf(bytes)) === 21 && stop(reader));
       } catch (error) {
         assert.equal(error.message, 'stop');
       }
+      assert.deepEqual(seen, range(21));
       assert.deepEqual(
         takeAll(reader.closed ? queue.reader() : reader).map(numberOf),
         range(79, 21),
@@ -129,9 +131,9 @@ describeEach('many waiting JSON records', ['records'], ({ create, open }) => {
 
   it('come whole and in order, across both wraps and text of any kind', () => {
     for (const lengthBytes of [1, 2, 4]) {
-      const { writer, reader } = start(lengthBytes);
-      for (const odd of ['plain', '\ufeffé😀\ufffd']) {
-        const sent = [...range(100).map(job), odd, ...range(100).map(job)];
+      for (const odd of ['plain', '\ufeffé😀', '\ufffd']) {
+        const { writer, reader } = start(lengthBytes);
+        const sent = [...range(5).map(job), odd, ...range(200).map(job)];
         assert.equal(writer.putMany(sent), sent.length);
         assert.deepEqual(takeAll(reader), sent);
       }
