@@ -1,5 +1,5 @@
 import { failure, invalid, show } from './errors.js';
-import { arrayTypeOf } from './typed-arrays.js';
+import { arrayTypeOf, byteLengthOf } from './typed-arrays.js';
 
 export function checkInteger(what: string, value: unknown, least = 0, most = Infinity): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most)
@@ -51,8 +51,8 @@ export function isBytes(value: unknown): value is Uint8Array {
 }
 
 /** A view that has lost its memory has length 0, and must not pass for an empty message. */
-export function checkAttached(what: string, view: ArrayBufferView & { length: number }): void {
-  if (view.length !== 0) return;
+export function checkAttached(what: string, view: ArrayBufferView): void {
+  if (byteLengthOf(view) !== 0) return;
   try {
     Uint8Array.prototype.at.call(view, 0);
   } catch {

@@ -19,10 +19,18 @@ export function bufferOf(array: ArrayBufferView): ArrayBufferLike {
   return getBuffer.call(array);
 }
 
+export function isResizable(buffer: ArrayBufferLike): boolean {
+  return Boolean((buffer as ArrayBuffer).resizable || (buffer as SharedArrayBuffer).growable);
+}
+
 export function byteOffsetOf(array: ArrayBufferView): number {
   return getOffset.call(array);
 }
 
+/**
+ * Right for a transferred array too. On Node 20 and 22, optimised code that has also seen a view of
+ * a resizable buffer reads such an array's old `length`.
+ */
 export function byteLengthOf(array: ArrayBufferView): number {
   return getSize.call(array);
 }

@@ -1,6 +1,6 @@
 import { isBytes } from '../arguments.js';
 import type { Memory } from '../engine.js';
-import { bytesOf } from '../typed-arrays.js';
+import { byteLengthOf, bytesOf, isResizable } from '../typed-arrays.js';
 
 /**
  * A DataView copies a short message in half the time of `set`, but making one costs more than
@@ -8,7 +8,7 @@ import { bytesOf } from '../typed-arrays.js';
  */
 export class ReusedArray {
   array: Uint8Array = new Uint8Array(0);
-  /** The array's length when `view` was made. It differs once the buffer is detached or resized. */
+  /** The array's length when `view` was made. It differs once the buffer is detached. */
   length = -1;
   view: DataView = new DataView(new ArrayBuffer(0));
   private candidate: unknown = undefined;
@@ -19,9 +19,10 @@ export class ReusedArray {
   notice(array: unknown): void {
     const repeated = array === this.candidate;
     this.candidate = repeated ? undefined : array;
-    if (!repeated || !isBytes(array) || array.length === 0) return;
+    if (!repeated || !isBytes(array) || byteLengthOf(array) === 0) return;
     const { buffer, byteOffset, length } = bytesOf(array);
-    if (buffer === this.memory.data.buffer) return;
+    // A resizable one would spoil the lanes' reads of `length`: see byteLengthOf.
+    if (buffer === this.memory.data.buffer || isResizable(buffer)) return;
     this.array = array;
     this.length = length;
     this.view = new DataView(buffer, byteOffset, length);

@@ -57,3 +57,20 @@ describeEach('a reused array', ['records'], ({ pair }) => {
     assert.equal(queue.length, 13);
   });
 });
+
+describeEach('a transferred array', ['records', 'named', 'oneWriter'], ({ pair }) => {
+  it('is refused by optimised code that has seen resizable buffers', () => {
+    const { queue, writer, reader } = pair({ capacity: 1024 });
+    const resizable = new Uint8Array(new ArrayBuffer(8, { maxByteLength: 16 }));
+    const message = new Uint8Array(8);
+    for (let round = 0; round < 50_000; round++) {
+      const array = round % 8 < 4 ? resizable : message;
+      if (writer.put(array)) reader.getInto(array);
+    }
+    writer.put(message);
+    structuredClone(message.buffer, { transfer: [message.buffer] });
+    assert.throws(() => writer.put(message), { code: 'ERR_KFIFO_INVALID_ARGUMENT' });
+    assert.throws(() => reader.getInto(message), { code: 'ERR_KFIFO_INVALID_ARGUMENT' });
+    assert.equal(queue.length, 12);
+  });
+});
