@@ -19,6 +19,8 @@ export interface Row {
 export interface Entry {
   name: string;
   program?: string;
+  /** Sets KFIFO_IO_URING. */
+  ioUring?: boolean;
   cores?: number;
   [key: string]: unknown;
 }

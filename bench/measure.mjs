@@ -44,6 +44,7 @@ export async function measure(row, entry) {
     command.unshift('taskset', '-c', firstCores(trial.cores));
   }
   const { stdout } = await promisify(execFile)(command[0], command.slice(1), {
+    env: { ...process.env, KFIFO_IO_URING: trial.ioUring ? '1' : '0' },
     timeout: TRIAL_TIMEOUT_MS,
     signal: running.signal,
   });

@@ -124,8 +124,11 @@ export interface Engine {
 export interface Memory {
   header: Int32Array;
   data: Uint8Array;
-  /** `data` over a buffer that V8 takes for unshared, where `set` is a memcpy. Never lent out. */
-  plain?: Uint8Array;
+  /**
+   * `data` over a buffer that V8 takes for unshared, where `set` is a memcpy. Never lent out. Ask
+   * before a copy of `size` bytes; it may take many before the answer is there.
+   */
+  plain?: (size: number) => Uint8Array | undefined;
 }
 
 /** An open queue. Nothing is called after `close`. */

@@ -27,10 +27,11 @@ async function wakeAll(where, count, placement, { engine = 'kfifo', env } = {}) 
   return addedThreads;
 }
 
+/** A run on a build or an emulator that has none sets KFIFO_IO_URING=0. */
 function hasFutexRings() {
   const [major, minor] = release().split('.').map(Number);
   if (process.platform !== 'linux' || major * 1000 + minor < 6007) return false;
-  if (process.env.UV_USE_IO_URING === '0') return false;
+  if (process.env.KFIFO_IO_URING === '0') return false;
   try {
     const allowed = readFileSync('/proc/sys/kernel/io_uring_disabled', 'utf8') === '0\n';
     return allowed && /^Seccomp:\s*0$/m.test(readFileSync('/proc/self/status', 'utf8'));
@@ -47,11 +48,11 @@ describe('an async wait is woken, with no timer to help it,', () => {
   it('on named queues in a worker', () => wakeAll('thread', 3, freshName));
 
   it('on named queues through watcher threads', async () => {
-    const added = await wakeAll('process', 8, freshName, { env: { UV_USE_IO_URING: '0' } });
+    const added = await wakeAll('process', 8, freshName, { env: { KFIFO_IO_URING: '' } });
     if (process.platform === 'linux') assert.ok(added >= 8, `only ${added} threads were added`);
   });
 
   (hasFutexRings() ? it : it.skip)('on many named queues through io_uring', async () => {
-    assert.equal(await wakeAll('process', MANY, freshName), 0);
+    assert.equal(await wakeAll('process', MANY, freshName, { env: { KFIFO_IO_URING: '1' } }), 0);
   });
 });

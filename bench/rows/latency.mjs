@@ -11,8 +11,9 @@ const KFIFO = ['threads', 'processes'].flatMap((between) =>
     wait,
   })),
 );
-const BETWEEN_PROCESSES = KFIFO.filter(({ between }) => between === 'processes');
-const EVERYONE = [...KFIFO, POST_MESSAGE, CHILD_SEND];
+const IO_URING = { ...KFIFO[3], name: 'kfifo async, processes, io_uring', ioUring: true };
+const SLEEPERS = [...KFIFO, IO_URING];
+const BETWEEN_PROCESSES = SLEEPERS.filter(({ between }) => between === 'processes');
 
 const latency = { program: 'latency/near.mjs', better: /** @type {const} */ ('lower') };
 const time = { ...latency, unit: 'µs' };
@@ -23,7 +24,7 @@ export const rows = [
     ...time,
     name: 'round trip',
     work: 'round-trip',
-    entries: EVERYONE,
+    entries: [...KFIFO, POST_MESSAGE, CHILD_SEND],
     targets: KFIFO.map(({ name, wait }) => ({
       entry: name,
       against: POST_MESSAGE.name,
@@ -52,7 +53,7 @@ export const rows = [
     ...cpu,
     name: '1,000 messages a second',
     work: 'trickle',
-    entries: EVERYONE,
-    targets: KFIFO.map(({ name }) => ({ entry: name, against: POST_MESSAGE.name, atMost: 2 })),
+    entries: [...SLEEPERS, POST_MESSAGE, CHILD_SEND],
+    targets: SLEEPERS.map(({ name }) => ({ entry: name, against: POST_MESSAGE.name, atMost: 2 })),
   },
 ];

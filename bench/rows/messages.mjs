@@ -36,7 +36,12 @@ export const rows = [
     name: '64 B in batches',
     values: 'records',
     size: 64,
-    entries: [THREADS, PROCESSES, PURE],
+    entries: [
+      THREADS,
+      PROCESSES,
+      PURE,
+      { ...THREADS, name: 'kfifo, a new array for each batch', newBatches: true },
+    ],
     targets: [{ entry: THREADS.name, against: THREADS.name, row: '64 B', atLeast: 1.5 }],
   },
   {

@@ -9,6 +9,8 @@ export interface Trial extends ByteTrial {
   burst: number;
   /** How many of the row's units a message counts for. Default: 1. */
   elements?: number;
+  /** Of 'records': each putMany gets an array that it has not seen. */
+  newBatches?: boolean;
   /** For kfifo. Default: the addon. */
   engine?: 'kfifo' | 'kfifo/pure';
 }

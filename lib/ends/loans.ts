@@ -4,10 +4,9 @@ import { readLength } from '../layout.js';
 import { dataViewOf } from '../typed-arrays.js';
 
 const enum Worth {
-  /** Records of one length in a row, before arrays are kept for that length. */
-  Streak = 1024,
-  MostArrays = 2048,
+  MostArrays = 32768,
   MostBytes = 256,
+  LeastStreak = 1024,
   LeastRun = 8,
   /** A run is visited while its copy is still in the nearest cache. */
   MostRun = 128,
@@ -15,12 +14,14 @@ const enum Worth {
 
 /**
  * The arrays that `drain` lends. Making a view of the ring costs more than all the rest of a short
- * record. So in a long stream of one length, runs of records are copied under arrays that each
- * drain uses again. Within one drain, no array is lent twice.
+ * record. So in a long stream of one length, runs of records are copied under arrays that are used
+ * in turn. They hold a whole lap, so each keeps its bytes for as long as a view of the ring would.
  */
 export class Loans {
-  /** The `n`th is for a drain's `n`th record. All are empty if a borrower has transferred one. */
+  /** All are empty if a borrower has transferred one. */
   arrays: Uint8Array[] = [];
+  /** The first of `arrays` that `copyRun` has filled. Whoever lends it moves this on. */
+  next = 0;
   private length = -1;
   private copies = new Uint8Array(0);
   private streakLength = -1;
@@ -42,51 +43,61 @@ export class Loans {
   view(index: number, at: number, length: number): Uint8Array {
     if (length !== this.streakLength) this.streak = 0;
     this.streakLength = length;
-    const lacking = length !== this.length || index >= this.arrays.length;
-    if (lacking && index < Worth.MostArrays && ++this.streak >= Worth.Streak)
-      this.keep(index, length);
+    if (
+      index >= Worth.LeastRun &&
+      length !== this.length &&
+      ++this.streak % Worth.LeastStreak === 0
+    )
+      this.keepIfWorthIt(length);
     return new Uint8Array(this.buffer, this.offset + at, length);
   }
 
   /**
-   * Fills `arrays` from `index` on with up to `max` records of this `length`, and returns how many.
+   * Fills `arrays` from `next` on with up to `max` records of this `length`, and returns how many.
    * The first one's length field is at `at`, and `size` bytes wait from there.
    */
-  copyRun(index: number, at: number, size: number, length: number, max: number): number {
+  copyRun(at: number, size: number, length: number, max: number): number {
     if (length !== this.length) return 0;
     if (this.copies.length === 0) return this.forget();
-    const { ring, lengthBytes } = this;
-    const { data, plain } = this.memory;
+    const { ring, lengthBytes, memory } = this;
+    const { data } = memory;
     const stride = lengthBytes + length;
     const whole = Math.floor(Math.min(size, data.length - at) / stride);
-    const most = Math.min(max, whole, this.arrays.length - index, Worth.MostRun);
+    const most = Math.min(max, whole, Worth.MostRun);
     let run = 0;
     if (lengthBytes === 4)
       while (run < most && ring.getInt32(at + run * stride, true) === length) run++;
     else
       while (run < most && readLength(data, at + run * stride, lengthBytes, -1) === length) run++;
     if (run < Worth.LeastRun) return 0;
-    if (plain) this.copies.set(plain.subarray(at, at + run * stride), index * stride);
-    else copyByView(ring, at, dataViewOf(this.copies), index * stride, run * stride);
+    if (this.next === this.arrays.length) this.next = 0;
+    run = Math.min(run, this.arrays.length - this.next);
+    const plain = memory.plain?.(run * stride);
+    if (plain) this.copies.set(plain.subarray(at, at + run * stride), this.next * stride);
+    else copyByView(ring, at, dataViewOf(this.copies), this.next * stride, run * stride);
     return run;
   }
 
-  private keep(index: number, length: number): void {
-    this.streak = 0;
-    if (length === 0 || length > Worth.MostBytes || index < Worth.LeastRun) return;
+  /** Making the arrays costs about as much as lending a lap of views. */
+  private keepIfWorthIt(length: number): void {
     const { lengthBytes } = this;
-    const count = Math.min(4 * index, Worth.MostArrays);
     const stride = lengthBytes + length;
+    const count = Math.max(Math.ceil(this.memory.data.length / stride), Worth.MostRun);
+    if (length === 0 || length > Worth.MostBytes || count > Worth.MostArrays || this.streak < count)
+      return;
     const copies = (this.copies = new Uint8Array(count * stride));
-    this.arrays = Array.from({ length: count }, (_, n) =>
-      copies.subarray(n * stride + lengthBytes, (n + 1) * stride),
+    this.arrays = Array.from(
+      { length: count },
+      (_, n) => new Uint8Array(copies.buffer, n * stride + lengthBytes, length),
     );
     this.length = length;
+    this.next = 0;
   }
 
   private forget(): 0 {
     this.arrays = [];
     this.length = -1;
+    this.streak = 0;
     return 0;
   }
 }

@@ -73,13 +73,13 @@ export class RecordReader<T> extends PeekingReader<T> {
       while (used < size && count < max && !this.isClosed) {
         const length = readLength(data, start + used, lengthBytes, mask);
         if (lengthBytes + length > size - used) throw corrupt();
-        const last =
-          count + loans.copyRun(count, (start + used) & mask, size - used, length, max - count);
-        if (last > count) {
+        let run = loans.copyRun((start + used) & mask, size - used, length, max - count);
+        if (run > 0) {
           const { arrays } = loans;
-          while (count < last && arrays[count].length === length && !this.isClosed) {
+          for (; run > 0 && arrays[loans.next].length === length && !this.isClosed; run--) {
+            const bytes = arrays[loans.next++];
             used += lengthBytes + length;
-            const bytes = arrays[count++];
+            count++;
             visit(lends ? (bytes as T) : coding.decode(bytes, false));
           }
           continue;

@@ -1,4 +1,4 @@
-import { bufferOf, byteLengthOf, byteOffsetOf } from '../typed-arrays.js';
+import { bufferOf, byteLengthOf, byteOffsetOf, isResizable } from '../typed-arrays.js';
 
 const enum Worth {
   LeastValues = 32,
@@ -57,7 +57,7 @@ export class ReusedBatch {
   static study(values: readonly unknown[], arrays: readonly Uint8Array[]): void {
     const buffer = arrays[0] && bufferOf(arrays[0]);
     if (!buffer || buffer.byteLength === 0 || buffer.byteLength > Worth.MostBytes) return;
-    if ((buffer as ArrayBuffer).resizable || (buffer as SharedArrayBuffer).growable) return;
+    if (isResizable(buffer)) return;
     let end = 0;
     for (const array of arrays) {
       if (bufferOf(array) !== buffer || byteOffsetOf(array) < end) return;

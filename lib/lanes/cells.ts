@@ -1,45 +1,55 @@
 /** A ring of numbers as a typed array. */
 import type { ElementLayout } from '../elements.js';
-import type { Cells, CellsConstructor, NumberTraits } from '../numbers.js';
+import type { Memory } from '../engine.js';
+import type { Cells, NumberTraits } from '../numbers.js';
 import { arrayTypeOf, bufferOf, byteLengthOf, setArray } from '../typed-arrays.js';
 
 export function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cells {
   return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
 }
 
+interface Plain {
+  cells: Cells;
+  buffer: ArrayBufferLike;
+  offset: number;
+}
+
 /** Moves typed arrays with `set`, where that is a memcpy. */
 export class Batches {
-  private readonly array: CellsConstructor;
-  private readonly name: string;
-  private readonly buffer: ArrayBufferLike;
-  private readonly offset: number;
-  private readonly size: number;
-  private readonly cells: Cells;
+  private readonly traits: NumberTraits;
+  private plain: Plain | undefined = undefined;
 
-  constructor(plain: Uint8Array, layout: ElementLayout) {
-    const { array, arrayName } = layout.number as NumberTraits;
-    this.array = array;
-    this.name = arrayName;
-    this.buffer = plain.buffer;
-    this.offset = plain.byteOffset;
-    this.size = layout.size;
-    this.cells = cellsOf(plain, layout);
+  constructor(
+    private readonly memory: Memory,
+    private readonly layout: ElementLayout,
+  ) {
+    this.traits = layout.number as NumberTraits;
   }
 
-  /** The array's length, or 0 for what the engine should see. */
+  /** The array's length, or 0 for what the engine should see. A copy may follow only a length. */
   lengthOf(array: unknown): number {
-    if (arrayTypeOf(array) !== this.name) return 0;
-    const buffer = bufferOf(array as Cells);
-    return buffer instanceof ArrayBuffer && buffer !== this.buffer
-      ? byteLengthOf(array as Cells) / this.size
-      : 0;
+    if (arrayTypeOf(array) !== this.traits.arrayName) return 0;
+    const size = byteLengthOf(array as Cells);
+    const plain = this.plain ?? this.askForPlain(size);
+    const buffer = plain && bufferOf(array as Cells);
+    return buffer instanceof ArrayBuffer && buffer !== plain?.buffer ? size / this.layout.size : 0;
   }
 
   copyIn(at: number, from: Cells): void {
-    setArray(this.cells, from, at);
+    setArray((this.plain as Plain).cells, from, at);
   }
 
   copyOut(at: number, count: number, to: Cells): void {
-    setArray(to, new this.array(this.buffer, this.offset + at * this.size, count), 0);
+    const { buffer, offset } = this.plain as Plain;
+    setArray(to, new this.traits.array(buffer, offset + at * this.layout.size, count), 0);
+  }
+
+  private askForPlain(size: number): Plain | undefined {
+    const data = this.memory.plain?.(size);
+    return (this.plain = data && {
+      cells: cellsOf(data, this.layout),
+      buffer: data.buffer,
+      offset: data.byteOffset,
+    });
   }
 }

@@ -22,7 +22,7 @@ const copy = new Uint8Array(Run.MostBytes);
  * Records are still consumed one by one.
  */
 export class JsonReader<T> extends ShortRecordReader<T> {
-  private readonly data: Uint8Array;
+  private readonly memory: Memory;
   private readonly parse: (text: string) => T;
   /** A character for each byte of the ring from the counter `start` on, length fields included. */
   private text = '';
@@ -33,7 +33,7 @@ export class JsonReader<T> extends ShortRecordReader<T> {
 
   constructor(attachment: Attachment, coding: Coding<T>, memory: Memory) {
     super(attachment, coding, memory);
-    this.data = memory.plain ?? memory.data;
+    this.memory = memory;
     this.parse = coding.parse as (text: string) => T;
   }
 
@@ -57,7 +57,8 @@ export class JsonReader<T> extends ShortRecordReader<T> {
     this.dropIfOvertaken();
     if (this.used === this.text.length && !this.decodeRun()) return super.take(flags);
     const { start, used, lengthBytes } = this;
-    const end = used + lengthBytes + readLength(this.data, start + used, lengthBytes, this.mask);
+    const end =
+      used + lengthBytes + readLength(this.memory.data, start + used, lengthBytes, this.mask);
     // Only a peer that scribbles on the ring can have changed the length since.
     if (end > this.text.length) return (this.drop(), super.take(flags));
     const message = this.text.slice(used + lengthBytes, end);
@@ -88,7 +89,7 @@ export class JsonReader<T> extends ShortRecordReader<T> {
     const waiting = (header[Word.InSeen] - start) | 0;
     const most = Math.min(waiting, mask + 1 - at, Run.MostBytes);
     if (most < Run.LeastBytes || waiting - 1 > mask) return false;
-    copy.set(this.data.subarray(at, at + most));
+    copy.set((this.memory.plain?.(most) ?? this.memory.data).subarray(at, at + most));
     let size = 0;
     let records = 0;
     for (; size + lengthBytes <= most; records++) {

@@ -26,7 +26,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     this.lane = new Lane(this.queue, memory, Side.Writer);
     this.header = memory.header;
     this.cells = cellsOf(memory.data, layout);
-    this.batches = memory.plain && new Batches(memory.plain, layout);
+    this.batches = memory.plain && new Batches(memory, layout);
     this.mask = this.cells.length - 1;
     this.warmer = new Warmer(this.core, memory);
     this.warmMask = (1 << Warm.PrefetchBits) / layout.size - 1;
@@ -86,7 +86,7 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
     this.lane = new Lane(this.queue, memory, Side.Reader);
     this.header = memory.header;
     this.cells = cellsOf(memory.data, layout);
-    this.batches = memory.plain && new Batches(memory.plain, layout);
+    this.batches = memory.plain && new Batches(memory, layout);
     this.mask = this.cells.length - 1;
   }
 

@@ -24,11 +24,13 @@ const enum Short {
 export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   private readonly lane: Lane;
   private readonly header: Int32Array;
-  private readonly data: Uint8Array;
+  private readonly memory: Memory;
+  /** The plain view, once there is one. */
+  private data: Uint8Array;
   private readonly view: DataView;
   private readonly mask: number;
   private readonly lengthBytes: number;
-  private readonly setsLong: boolean;
+  private isPlain = false;
   private readonly warmer: Warmer;
   private readonly source: ReusedArray;
   private unshared: Uint8Array | undefined = undefined;
@@ -37,8 +39,8 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     super(attachment, coding);
     this.lane = new Lane(this.queue, memory, Side.Writer);
     this.header = memory.header;
-    this.data = memory.plain ?? memory.data;
-    this.setsLong = memory.plain !== undefined;
+    this.memory = memory;
+    this.data = memory.data;
     this.view = dataViewOf(memory.data);
     this.mask = memory.data.length - 1;
     this.lengthBytes = this.queue.shape.lengthBytes;
@@ -83,10 +85,18 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     const length = byteLengthOf(value);
     if (length > this.limit) return 0;
     if (length <= this.core.shortBytes) this.source.notice(value);
+    if (length > Short.ByPlainSet) return 0;
+    if (!this.isPlain) this.askForPlain(length);
     if (length <= Short.BySet || value === this.unshared) return length;
-    if (!this.setsLong || length > Short.ByPlainSet || !isUnshared(value)) return 0;
+    if (!this.isPlain || !isUnshared(value)) return 0;
     this.unshared = value;
     return length;
+  }
+
+  private askForPlain(size: number): void {
+    const plain = this.memory.plain?.(size);
+    this.isPlain = plain !== undefined;
+    if (plain) this.data = plain;
   }
 }
 

@@ -23,6 +23,7 @@ export class NativeQueue implements QueueCore {
   private views: Memory | undefined | null = null;
   private ends = 0;
   private pinned = false;
+  private closed = false;
 
   constructor(
     private readonly id: number,
@@ -41,14 +42,11 @@ export class NativeQueue implements QueueCore {
 
   memory(): Memory | undefined {
     if (this.views !== null) return this.views;
-    const exposed = addon.expose(this.id);
-    const bytes = this.place.memory ?? (exposed && new Uint8Array(exposed));
+    const { memory } = this.place;
+    const exposed = memory ? undefined : addon.expose(this.id);
+    const bytes = exposed ? new Uint8Array(exposed) : memory;
     const views = bytes && memoryOf(bytes, this.dataOffset, this.shape);
-    if (views && exposed) {
-      // An alias of a SharedArrayBuffer does not own its memory, so it holds on to the owner.
-      Object.assign(exposed, this.place.memory && { owner: this.place.memory });
-      views.plain = new Uint8Array(exposed, this.dataOffset, views.data.length);
-    }
+    if (views) views.plain = memory ? this.aliasLater(views.data) : () => views.data;
     return (this.views = views);
   }
 
@@ -104,10 +102,26 @@ export class NativeQueue implements QueueCore {
   }
 
   close(): void {
+    this.closed = true;
     forgotten.unregister(this);
     inUse.delete(this);
     this.sleeper.close();
     addon.close(this.id);
+  }
+
+  /** V8 counts an alias as so much new memory, and collects for it. A lap of copies makes up for that. */
+  private aliasLater(data: Uint8Array): (size: number) => Uint8Array | undefined {
+    let toCopy = data.length;
+    let alias: Uint8Array | undefined;
+    return (size) => {
+      if (alias || (toCopy -= size) > 0) return alias;
+      toCopy = Infinity;
+      const exposed = this.closed ? undefined : addon.expose(this.id);
+      // An alias does not own its memory, so it holds on to the owner.
+      return (alias =
+        exposed &&
+        new Uint8Array(Object.assign(exposed, { owner: data }), this.dataOffset, data.length));
+    };
   }
 
   private countEnd(change: number): void {

@@ -11,9 +11,12 @@ const POLL_MS = 2;
  */
 const watched = (addon.watched ??= new Map<number, WeakRef<Sleeper>>());
 
-/** Bun and Deno have no libuv. Whoever has turned io_uring off for libuv wants none from us. */
+/**
+ * Only on request, because a wake through io_uring interrupts the thread as a signal does. Bun and
+ * Deno have no libuv.
+ */
 const mayWatchOnLoop =
-  !process.versions.bun && !process.versions.deno && process.env.UV_USE_IO_URING !== '0';
+  process.env.KFIFO_IO_URING === '1' && !process.versions.bun && !process.versions.deno;
 
 addon.onWake((ticket) => {
   watched

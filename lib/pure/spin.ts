@@ -50,7 +50,7 @@ export class Spinner {
     const longer = 2 * pause + MIN_PAUSE;
     if (!isOutrun()) this.firstPause = pause >> 1;
     else if (pause < MAX_PAUSE) this.firstPause = longer;
-    else if (isNearlyFull()) this.firstPause = pause < MAX_FULL_PAUSE ? longer : pause;
+    else if (isNearlyFull()) this.firstPause = Math.min(longer, MAX_FULL_PAUSE);
     else if (pause >= 2 * MAX_PAUSE) this.firstPause = pause >> 1;
   }
 

@@ -48,9 +48,10 @@ class LoopWatcher {
 
   bool Watch(Queue &queue, uint32_t ticket, uint32_t expected) {
     uint32_t event = ticket % kEventCount;
-    uint64_t stamped = uint64_t{expected} << 32 | ticket;
+    if (++serial_ == 0) serial_ = 1;
+    uint64_t stamped = uint64_t{serial_} << 32 | ticket;
     if (!kfifo_queue_watch(queue.get(), event, expected, watches_, stamped)) return false;
-    queue.watched_on_loop[event] = expected;
+    queue.watched_on_loop[event] = serial_;
     return true;
   }
 
@@ -71,9 +72,9 @@ class LoopWatcher {
   }
 
   // A watch that a later one has replaced, or whose queue has closed, ends unreported.
-  void Deliver(uint32_t ticket, uint32_t expected) {
+  void Deliver(uint32_t ticket, uint32_t serial) {
     std::unique_ptr<Queue> *queue = state_.queues.Find(ticket / kEventCount);
-    if (!queue || (*queue)->watched_on_loop[ticket % kEventCount] != expected) return;
+    if (!queue || (*queue)->watched_on_loop[ticket % kEventCount] != serial) return;
     (*queue)->watched_on_loop[ticket % kEventCount] = 0;
     Napi::HandleScope scope(env_);
     napi_value callback = state_.wake_callback.Value(), argument = nullptr, error = nullptr;
@@ -102,6 +103,7 @@ class LoopWatcher {
   kfifo_os_watches *const watches_ = kfifo_os_watches_open();
   void *const poll_ = std::calloc(1, uv_handle_size(kUvPoll));
   napi_async_cleanup_hook_handle hook_ = nullptr;
+  uint32_t serial_ = 0;
   std::vector<uint64_t> due_;
 };
 

@@ -1,5 +1,5 @@
-// Watches events from the event loop itself, where the system can (see linux_watches.c). One serves
-// all the queues of a thread. Elsewhere each event gets a Watcher.
+// Watches events from the event loop itself, where the user asks and the system can (see
+// linux_watches.c). One serves all the queues of a thread. Otherwise each event gets a Watcher.
 #ifndef KFIFO_ADDON_LOOP_WATCHER_H
 #define KFIFO_ADDON_LOOP_WATCHER_H
 

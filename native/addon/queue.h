@@ -27,7 +27,7 @@ class Queue {
   // For a thread that is going away, and can no longer run JavaScript.
   void Abandon();
 
-  // By event, the value that the LoopWatcher sleeps on. Such a value is odd, so 0 means none.
+  // By event, the serial number of the LoopWatcher's watch, or 0.
   uint32_t watched_on_loop[kEventCount] = {};
 
  private:

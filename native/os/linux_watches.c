@@ -128,9 +128,8 @@ kfifo_os_watches *kfifo_os_watches_open(void) {
   if (!watches) return NULL;
   struct setup *setup = &watches->setup;
   /*
-   * A wake ends the thread's epoll_wait, and restarts any other call that it is blocked in.
-   * Deferred task work would not, but it shows only through an eventfd, which can ring milliseconds
-   * late.
+   * A wake interrupts whatever system call the thread is in, as a signal does. Deferred task work
+   * would not, but it shows only through an eventfd, which can ring milliseconds late.
    */
   setup->flags = SETUP_COOP_TASKRUN | SETUP_NO_SQARRAY;
   watches->fd = (int)syscall(CALL_SETUP, REQUESTS, setup);

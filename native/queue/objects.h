@@ -90,7 +90,7 @@ struct kfifo_end {
   uint32_t first_pause;   /* ns that a spin lets pass before it first looks */
   uint32_t spin_penalty;  /* waits that the next vain spin will cost */
   uint32_t spins_to_skip; /* waits that go straight to sleep */
-  uint32_t announced;     /* the event's value at the last announcement to an unfenced peer */
+  uint64_t announced;     /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
   uint64_t next_probe; /* when to look for dead peers again */
   uint32_t death_seen; /* the other side's last death that this end need not report */

@@ -71,7 +71,8 @@ static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
  * store can then still be on its way while it overlooks our announcement, so the first sleep is
  * short.
  */
-static bool may_be_missed(kfifo_end *end, uint32_t announced) {
+static bool may_be_missed(kfifo_end *end, const struct kfifo_sleep *sleep) {
+  uint64_t announced = (uint64_t)sleep->event << 32 | sleep->expected;
   if (!atomic_load(&end->header->unfenced[!end->side])) return false;
   uint64_t now = kfifo_os_now_ns();
   if (announced != end->announced) {
@@ -89,7 +90,7 @@ static kfifo_status announce(kfifo_end *end, kfifo_goal goal, uint32_t amount,
     sleep->expected = atomic_fetch_or(&end->header->events[event], 1) | 1;
     /* [wake] Orders the announcement before the look; see kfifo_signal. */
     atomic_thread_fence(memory_order_seq_cst);
-    bool briefly = may_be_missed(end, sleep->expected);
+    bool briefly = may_be_missed(end, sleep);
     kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
     if (briefly) sleep->limit_ms = SECOND_LOOK_MS;
     if (status != KFIFO_TIMEOUT || sleep->event == event) return status;

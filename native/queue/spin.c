@@ -34,7 +34,7 @@ static void learn_pace(kfifo_end *end, uint32_t amount) {
   } else if (pause < MAX_PAUSE_NS) {
     end->first_pause = longer;
   } else if (kfifo_goal_is_nearly_full(end)) {
-    end->first_pause = pause < MAX_FULL_PAUSE_NS ? longer : pause;
+    end->first_pause = longer < MAX_FULL_PAUSE_NS ? longer : MAX_FULL_PAUSE_NS;
   } else if (pause >= 2 * MAX_PAUSE_NS) {
     end->first_pause = pause / 2;
   }

@@ -97,6 +97,14 @@ describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ 
     }
   });
 
+  it('leave lent arrays as they are until the writer has gone round', () => {
+    const { writer, reader } = warmed();
+    const [sent, lent] = [range(400).map((n) => record(n)), []];
+    writer.putMany(sent);
+    while (reader.drain((bytes) => lent.push(bytes), 50));
+    assert.deepEqual(hex(lent), hex(sent));
+  });
+
   it('consume exactly what was visited when a visit throws or closes the reader', () => {
     for (const stop of [() => assert.fail('stop'), (reader) => reader.close()]) {
       const { queue, writer, reader } = warmed();

@@ -18,10 +18,8 @@ const MOCHA = [
 ];
 
 const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
-// Waits go through watcher threads, as in a container.
-const withoutRings = { UV_USE_IO_URING: '0' };
 const emulated = {
-  ...withoutRings,
+  KFIFO_IO_URING: '0',
   KFIFO_TEST_SUBJECTS: 'few',
   KFIFO_TEST_RUNS: '5',
   KFIFO_TEST_SLOWDOWN: '10',
@@ -103,10 +101,10 @@ export const targets = {
     tools: { cmake: 'cmake' },
     test: (step) => step([process.execPath, 'test/platforms/generic-posix.mjs']),
   },
-  node20: node(20, withoutRings),
+  node20: node(20, { KFIFO_IO_URING: '1' }),
   node22: node(22),
   node24: node(24),
-  node26: node(26),
+  node26: node(26, { KFIFO_IO_URING: '1' }),
   arm32: cTests(
     {
       'arm-linux-gnueabihf-gcc': 'gcc-arm-linux-gnueabihf libc6-dev-armhf-cross',

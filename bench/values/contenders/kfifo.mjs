@@ -45,7 +45,7 @@ const ENDS = {
   },
 
   records: {
-    writer({ RecordFifo }, { size, burst }, ring) {
+    writer({ RecordFifo }, { size, burst, newBatches }, ring) {
       const queue = RecordFifo.create(ring);
       const writer = queue.writer();
       const bytes = new Uint8Array(burst * size).fill(0x5a);
@@ -59,7 +59,7 @@ const ENDS = {
           fields.setInt32(i * size, first + i, true);
           fields.setInt32((i + 1) * size - 4, first + i, true);
         }
-        let stored = writer.putMany(count === burst ? batch : batch.slice(0, count));
+        let stored = writer.putMany(count === burst && !newBatches ? batch : batch.slice(0, count));
         while (stored < count) {
           writer.readySync(size);
           stored += writer.putMany(batch.slice(stored, count));
