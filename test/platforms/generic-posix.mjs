@@ -68,4 +68,5 @@ build();
 run('ctest', '--test-dir', out, '--output-on-failure', '--no-tests=error');
 checkWhichAddonLoads();
 checkLayersKeepApart();
-run(process.execPath, require.resolve('mocha/bin/mocha.js'), '--ignore', 'test/package.test.mjs');
+const ignored = ['package', 'types'].map((name) => `--ignore=test/${name}.test.mjs`);
+run(process.execPath, require.resolve('mocha/bin/mocha.js'), ...ignored);

@@ -81,8 +81,8 @@ function runMocha() {
     process.execPath,
     [
       require.resolve('mocha/bin/mocha.js'),
-      '--ignore',
-      'test/package.test.mjs',
+      // These spend their time in npm and the compilers.
+      ...['package', 'types', 'docs'].map((name) => `--ignore=test/${name}.test.mjs`),
       '--invert',
       '--grep',
       RESIDENT_MEMORY_TESTS.join('|'),
