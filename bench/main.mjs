@@ -5,9 +5,9 @@ import { availableParallelism, constants, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { drawChart } from './output/chart.mjs';
 import { clearProgress, formatHeading, formatRow, formatTargets } from './output/terminal.mjs';
-import { runTogether } from './rounds.mjs';
+import { runRounds } from './rounds.mjs';
 import { ROWS } from './rows.mjs';
-import { group, select } from './selection.mjs';
+import { comparedTogether, select } from './selection.mjs';
 
 const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--json FILE] [--svg FILE]
 A FILTER is a row's or a contender's name, or part of one, such as "64 B" or ringbuf.
@@ -35,14 +35,10 @@ async function main() {
   const run = { node: process.version, machine, rounds, rows: [] };
   console.log(formatHeading(run));
 
-  const groups = group(rows);
-  for (const [index, together] of groups.entries()) {
-    const results = await runTogether(together, rounds, `[${index + 1}/${groups.length}]`);
-    for (const result of results) console.log(`\n${formatRow(result)}`);
-    run.rows.push(...results);
-  }
+  run.rows = await runRounds(comparedTogether(rows), rounds);
   const order = rows.map(({ name }) => name);
   run.rows.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+  for (const result of run.rows) console.log(`\n${formatRow(result)}`);
 
   console.log(formatTargets(run));
   if (values.json) writeFileSync(values.json, `${JSON.stringify(run, null, 2)}\n`);

@@ -1,4 +1,5 @@
-// Interleaves trials: each round runs every entry once, so that all meet the same weather.
+// Interleaves trials: each round runs every entry of every row once. So rivals meet the same
+// weather, and one spell of it cannot decide a row.
 /** @import { EntryResult, Outcome, Row, RowResult } from './contract.js' */
 import { measure } from './measure.mjs';
 import { clearProgress, showRound, showTrial } from './output/terminal.mjs';
@@ -19,10 +20,9 @@ function record(result, outcome) {
 /**
  * @param {Row[]} rows
  * @param {number} rounds
- * @param {string} position where these rows are in the whole run
  * @returns {Promise<RowResult[]>}
  */
-export async function runTogether(rows, rounds, position) {
+export async function runRounds(rows, rounds) {
   /** @type {RowResult[]} */
   const results = rows.map(({ name, unit, better, targets = [], entries }) => ({
     name,
@@ -33,7 +33,7 @@ export async function runTogether(rows, rounds, position) {
   }));
   for (let round = 1; round <= rounds; round++) {
     for (const [r, row] of rows.entries()) {
-      const where = `${position} round ${round} of ${rounds}: ${row.name}`;
+      const where = `round ${round} of ${rounds}, row ${r + 1} of ${rows.length}: ${row.name}`;
       showRound(where);
       for (const [e, entry] of row.entries.entries()) {
         const result = results[r].entries[e];

@@ -1,4 +1,4 @@
-// Decides which trials run, and which take turns with each other.
+// Decides which trials run, and in what order.
 /** @import { Row } from './contract.js' */
 
 /**
@@ -46,9 +46,9 @@ export function select(all, filters) {
 
 /**
  * @param {Row[]} rows
- * @returns {Row[][]} the rows, with those that a target links in one group
+ * @returns {Row[]} the rows, with those that a target links next to each other
  */
-export function group(rows) {
+export function comparedTogether(rows) {
   const leaders = rows.map((_, index) => index);
   for (const [index, { targets = [] }] of rows.entries()) {
     for (const target of targets) {
@@ -60,5 +60,5 @@ export function group(rows) {
       }
     }
   }
-  return [...new Set(leaders)].map((leader) => rows.filter((_, i) => leaders[i] === leader));
+  return [...new Set(leaders)].flatMap((leader) => rows.filter((_, i) => leaders[i] === leader));
 }

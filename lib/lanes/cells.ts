@@ -8,6 +8,9 @@ export function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cell
   return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
 }
 
+/** Next to a longer copy the checks cost nothing, and a large array should not be kept alive. */
+const REMEMBERED_BYTES = 16384;
+
 interface Plain {
   cells: Cells;
   buffer: ArrayBufferLike;
@@ -17,6 +20,7 @@ interface Plain {
 /** Moves typed arrays with `set`, where that is a memcpy. */
 export class Batches {
   private readonly traits: NumberTraits;
+  private lastFit: Cells | undefined = undefined;
   private plain: Plain | undefined = undefined;
 
   constructor(
@@ -28,11 +32,15 @@ export class Batches {
 
   /** The array's length, or 0 for what the engine should see. A copy may follow only a length. */
   lengthOf(array: unknown): number {
+    if (array === this.lastFit && array !== undefined)
+      return byteLengthOf(this.lastFit as Cells) / this.layout.size;
     if (arrayTypeOf(array) !== this.traits.arrayName) return 0;
     const size = byteLengthOf(array as Cells);
     const plain = this.plain ?? this.askForPlain(size);
     const buffer = plain && bufferOf(array as Cells);
-    return buffer instanceof ArrayBuffer && buffer !== plain?.buffer ? size / this.layout.size : 0;
+    if (!(buffer instanceof ArrayBuffer) || buffer === plain?.buffer) return 0;
+    if (size <= REMEMBERED_BYTES) this.lastFit = array as Cells;
+    return size / this.layout.size;
   }
 
   copyIn(at: number, from: Cells): void {
