@@ -101,7 +101,8 @@ export const targets = {
     tools: { cmake: 'cmake' },
     test: (step) => step([process.execPath, 'test/platforms/generic-posix.mjs']),
   },
-  node20: node(20, { KFIFO_IO_URING: '1' }),
+  // `npm test` runs every subject on Node 20.
+  node20: node(20, { KFIFO_IO_URING: '1', KFIFO_TEST_SUBJECTS: 'few' }),
   node22: node(22),
   node24: node(24),
   node26: node(26, { KFIFO_IO_URING: '1' }),
