@@ -4,6 +4,7 @@ import type { Element, ElementArray, ElementLayout, ElementType } from '../eleme
 import { Flag, Status } from '../engine.js';
 import { failure } from '../errors.js';
 import { byteReadable } from '../streams.js';
+import { dataViewOf } from '../typed-arrays.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace, readableData } from './in-place.js';
@@ -78,7 +79,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     const data = readableData(this.queue);
     if (!data) return super.visitAll(visit, max);
     const total = this.check(this.core.acquire(max, Flag.None));
-    const view = new DataView(data.buffer, data.byteOffset, data.length);
+    const view = dataViewOf(data);
     const { size, read } = this.layout;
     let count = 0;
     this.draining = () => this.core.release(count);

@@ -1,6 +1,6 @@
 import { isBytes } from '../arguments.js';
 import type { Memory } from '../engine.js';
-import { byteLengthOf, bytesOf, isResizable } from '../typed-arrays.js';
+import { bufferOf, byteLengthOf, dataViewOf, isResizable } from '../typed-arrays.js';
 
 /**
  * A DataView copies a short message in half the time of `set`, but making one costs more than
@@ -20,11 +20,11 @@ export class ReusedArray {
     const repeated = array === this.candidate;
     this.candidate = repeated ? undefined : array;
     if (!repeated || !isBytes(array) || byteLengthOf(array) === 0) return;
-    const { buffer, byteOffset, length } = bytesOf(array);
+    const buffer = bufferOf(array);
     // A resizable one would spoil the lanes' reads of `length`: see byteLengthOf.
     if (buffer === this.memory.data.buffer || isResizable(buffer)) return;
     this.array = array;
-    this.length = length;
-    this.view = new DataView(buffer, byteOffset, length);
+    this.length = byteLengthOf(array);
+    this.view = dataViewOf(array);
   }
 }

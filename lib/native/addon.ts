@@ -22,10 +22,7 @@ export interface Addon {
   open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
 
-  describe(queue: number): Shape & {
-    dataOffset: number;
-    id: number;
-  };
+  describe(queue: number): Shape & { dataOffset: number; id: number };
   expose(queue: number): ArrayBuffer | undefined;
   level(queue: number): Answer;
   stats(queue: number): Answer;
