@@ -10,6 +10,8 @@ export type KfifoErrorKind =
   | 'CLOSED'
   | 'TIMEOUT'
   | 'PEER_DIED'
+  | 'PEER_LEFT'
+  | 'REPLACED'
   | 'EXISTS'
   | 'NOT_FOUND'
   | 'MISMATCH'
