@@ -8,13 +8,31 @@ interface Builtins {
 
 type Loader = <Name extends keyof Builtins>(name: Name) => Builtins[Name];
 
+interface Clock {
+  now: () => number;
+  timers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout' | 'setImmediate'>;
+}
+
 let load: Loader | undefined;
 let storesInOrder = false;
+let clock: Clock | undefined;
 
-/** Called by the entry points for Node.js. Code that browsers load imports none of Node's modules. */
-export function describeHost(loader: Loader, keepsOrder: boolean): void {
-  load = loader;
-  storesInOrder = keepsOrder;
+/**
+ * Called by the entry points for Node.js, before they load any queue. Code that browsers load
+ * imports none of Node's modules.
+ */
+export function describeHost(host: { load: Loader; storesInOrder: boolean; clock: Clock }): void {
+  ({ load, storesInOrder, clock } = host);
+}
+
+export function hostClock(): Clock | undefined {
+  return clock;
+}
+
+/** The fakes of Sinon, Jest and Vitest carry their clock; those of node:test are bound functions. */
+export function isFake(part: unknown): boolean {
+  const { clock, name } = (part ?? {}) as { clock?: unknown; name?: string };
+  return clock !== undefined || Boolean(name?.startsWith('bound '));
 }
 
 /** Whether a plain store to a typed array is a release store: neither the compiler nor the processor moves an earlier access past it. */

@@ -1,9 +1,10 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- loading these up front would slow every start */
-import { describeHost } from './host.js';
+import { describeHost, isFake } from './host.js';
 
 const loaders = {
   fs: (): unknown => require('node:fs'),
   stream: (): unknown => require('node:stream'),
+  timers: (): unknown => require('node:timers'),
   v8: (): unknown => require('node:v8'),
 };
 
@@ -11,6 +12,27 @@ const loaders = {
 const load = (name: keyof typeof loaders) =>
   (process.getBuiltinModule?.(name) ?? loaders[name]()) as never;
 
-// V8 keeps accesses to typed arrays in program order, since any two may be views of the same bytes,
-// and x86-64 lets no store pass an earlier access. Bun has another compiler.
-describeHost(load, process.arch === 'x64' && !process.versions.bun);
+/** Jest fakes only its sandbox's globals, and leaves the module as it is. */
+function timers(): typeof globalThis {
+  try {
+    return load('timers');
+  } catch {
+    return globalThis;
+  }
+}
+
+const { hrtime } = process;
+
+/** As quick as performance.now(), which has a module to load first. */
+function now(): number {
+  const time = hrtime();
+  return time[0] * 1e3 + time[1] / 1e6;
+}
+
+describeHost({
+  load,
+  // V8 keeps accesses to typed arrays in program order, since any two may be views of the same
+  // bytes, and x86-64 lets no store pass an earlier access. Bun has another compiler.
+  storesInOrder: process.arch === 'x64' && !process.versions.bun,
+  clock: { now: isFake(hrtime) ? () => process.uptime() * 1e3 : now, timers: timers() },
+});

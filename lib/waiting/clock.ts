@@ -1,29 +1,51 @@
-/** The real clock and timers, so that a test's fake ones cannot stall a queue. */
-const { performance, setTimeout, clearTimeout, setImmediate } = globalThis;
+/**
+ * The real clock and timers. A queue's peers live in real time, so a test's fake timers must not
+ * stall a wait, whether they were installed before this module was loaded or after.
+ */
+import { hostClock, isFake } from '../host.js';
+import { SpareTimer, spareImmediate } from './spare-timers.js';
 
-export type Timer = NodeJS.Timeout;
+/** A browser's timers are plain numbers, which keep nothing alive. */
+export interface Timer {
+  ref?(): unknown;
+  unref?(): unknown;
+}
 
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+const { setTimeout, clearTimeout, setImmediate } = hostClock()?.timers ?? globalThis;
+const useSpares =
+  [setTimeout, clearTimeout, setImmediate].some(isFake) && Atomics.waitAsync !== undefined;
+
+function webClock(): () => number {
+  const { performance } = globalThis;
+  return isFake(performance) ? () => new Event('').timeStamp : performance.now.bind(performance);
+}
+
 /** Monotonic milliseconds. */
-export const now = (): number => performance.now();
+export const now = hostClock()?.now ?? webClock();
 
-export const startTimer = (callback: () => void, ms: number): Timer => setTimeout(callback, ms);
+export function startTimer(callback: () => void, ms: number): Timer {
+  return useSpares ? new SpareTimer(callback, ms) : setTimeout(callback, ms);
+}
 
-export const stopTimer = (timer: Timer | undefined): void => clearTimeout(timer);
+export function stopTimer(timer: Timer | undefined): void {
+  if (timer instanceof SpareTimer) timer.stop();
+  else if (timer !== undefined) clearTimeout(timer as NodeJS.Timeout);
+}
 
-/** A browser's timers are plain numbers, which keep nothing alive. */
 export function setTimerRef(timer: Timer | undefined, keepsAlive: boolean): void {
   if (keepsAlive) timer?.ref?.();
   else timer?.unref?.();
 }
 
 /** Whether `later` may call back before timers have had their turn, as Node's setImmediate does. */
-export const laterPrecedesTimers = (): boolean => setImmediate !== undefined;
+export const laterPrecedesTimers = (): boolean => useSpares || setImmediate !== undefined;
 
 /** Calls back from the event loop. */
 export function later(callback: () => void): void {
-  if (setImmediate) setImmediate(callback);
+  if (useSpares) spareImmediate(callback);
+  else if (setImmediate) setImmediate(callback);
   else setTimeout(callback);
 }
 
