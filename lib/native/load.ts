@@ -7,6 +7,12 @@ const path = () => require('node:path') as typeof import('node:path');
 
 const PURE = "Between threads, 'kfifo/pure' has Fifo and RecordFifo and needs no addon.";
 const LIBC_TAG = /\.(glibc|musl)\.(?:\w+\.)*node$/;
+const MACHINE = `${process.platform}-${process.arch}`;
+
+const codeOf = (error: unknown): unknown => (error as { code?: unknown } | undefined)?.code;
+
+/** Whether Node's permission model is on. */
+const isRestricted = (): boolean => process.permission !== undefined;
 
 function textOf(file: string): string | undefined {
   try {
@@ -16,34 +22,56 @@ function textOf(file: string): string | undefined {
   }
 }
 
-/** The C library that this process runs on, where that is known. process.report is far slower. */
+/** For where /proc may not be read. A report is far slower. */
+function reportedLibraries(): string | undefined {
+  const report = process.report?.getReport() as { sharedObjects?: string[] } | undefined;
+  return report?.sharedObjects?.join('\n');
+}
+
+/** The C library that this process runs on, where that is known. */
 function runningLibc(): string | undefined {
   if (process.platform !== 'linux') return undefined;
   if (process.env.LIBC) return process.env.LIBC;
-  const mappings = textOf('/proc/self/maps');
-  if (!mappings) return undefined;
-  return /\/(ld-musl-|libc\.musl-)/.test(mappings) ? 'musl' : 'glibc';
+  const libraries = textOf('/proc/self/maps') ?? (isRestricted() ? reportedLibraries() : undefined);
+  if (!libraries) return undefined;
+  return /\/(ld-musl-|libc\.musl-)/.test(libraries) ? 'musl' : 'glibc';
 }
 
 const libcOf = (binary: string): string | undefined => LIBC_TAG.exec(binary)?.[1];
 
-function prebuiltFor(libc: string, directory: string): string | undefined {
+function prebuiltFor(libc: string | undefined, directory: string): string | undefined {
   const names = fs().existsSync(directory) ? fs().readdirSync(directory) : [];
-  const name = names.find((candidate) => libcOf(candidate) === libc);
+  const name = names.find((candidate) => candidate.endsWith('.node') && libcOf(candidate) === libc);
   return name && path().join(directory, name);
 }
 
-/** node-gyp-build takes Alpine for musl and all else for glibc, so its choice is checked. */
+/**
+ * The binary in one of the usual places. Tracers such as @vercel/nft learn from these two paths
+ * which files to deploy, so each must stay a plain `join` of `__dirname` and literals.
+ */
+function usualBinary(): string | undefined {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- a tracer follows no call of path()
+  const { join } = require('node:path') as typeof import('node:path');
+  const compiled = join(__dirname, '../../build/Release/kfifo.node');
+  if (!process.env.PREBUILDS_ONLY && fs().existsSync(compiled)) return compiled;
+  const prebuilds = join(__dirname, '../../prebuilds');
+  return prebuiltFor(runningLibc(), path().join(prebuilds, MACHINE));
+}
+
+/**
+ * node-gyp-build takes Alpine for musl and all else for glibc, so its choice is checked. It also
+ * looks in /etc, and throws if Node's permission model forbids that.
+ */
 function findBinary(root: string): string {
-  const finder = require('node-gyp-build/node-gyp-build.js') as { resolve(root: string): string };
   let choice: string;
   try {
+    const finder = require('node-gyp-build/node-gyp-build.js') as { resolve(root: string): string };
     choice = finder.resolve(root);
   } catch (error) {
-    const libc = runningLibc();
-    const missed = libc && prebuiltFor(libc, path().join(root, `prebuilds/linux-${process.arch}`));
+    const missed = usualBinary();
     if (missed) return missed;
-    throw error;
+    if (codeOf(error) !== 'ERR_ACCESS_DENIED') throw error;
+    throw new Error(`No native build was found in ${root}`, { cause: error });
   }
   const libc = libcOf(choice) && runningLibc();
   if (!libc || libc === libcOf(choice)) return choice;
@@ -52,14 +80,24 @@ function findBinary(root: string): string {
   throw new Error(`No native build was found for libc=${libc}, only ${choice}`);
 }
 
-function unloadable(root: string, cause: unknown): KfifoError {
+function remedyFor(root: string, cause: unknown): string {
+  if (codeOf(cause) === 'ERR_DLOPEN_DISABLED') {
+    return isRestricted()
+      ? "Node's permission model forbids addons; start it with --allow-addons, and without --no-addons."
+      : 'Start Node.js without --no-addons, which may also be in NODE_OPTIONS.';
+  }
+  if (codeOf(cause) === 'ERR_ACCESS_DENIED')
+    return `Node's permission model hides it; add --allow-fs-read=${path().join(root, '*')} to the flags.`;
   // npm hides what a successful install script prints, so the script also leaves it in this file.
-  const remedy =
+  return (
     textOf(path().join(root, 'build', 'install-failure.txt')) ??
-    'To compile it, run `npm rebuild kfifo`, which needs Python 3, make and a C and C++ compiler.';
+    'To compile it, run `npm rebuild kfifo`, which needs Python 3, make and a C and C++ compiler.'
+  );
+}
+
+function unloadable(root: string, cause: unknown): KfifoError {
   const reason = reasonOf(cause).replace(/\s+/g, ' ').trim();
-  const machine = `${process.platform}-${process.arch}`;
-  const message = `kfifo cannot load its addon on ${machine} (${reason}). ${remedy} ${PURE}`;
+  const message = `kfifo cannot load its addon on ${MACHINE} (${reason}). ${remedyFor(root, cause)} ${PURE}`;
   return failure('UNSUPPORTED', message, { cause });
 }
 
