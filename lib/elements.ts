@@ -71,8 +71,22 @@ function numberLayout(type: NumberType): ElementLayout {
   return { description: type, size, alignment: size, number, read: number.read, write };
 }
 
+/** A type that another copy of the package made says all that it takes to make it again. */
+function adopt(type: unknown): ElementLayout | undefined {
+  if (typeof type !== 'object' || type === null || !Object.isFrozen(type)) return undefined;
+  const theirs = type as FixedBytes | Struct;
+  if (theirs.kind !== 'struct' && theirs.kind !== 'fixedBytes') return undefined;
+  const ours = theirs.kind === 'struct' ? struct(theirs.fields) : fixedBytes(theirs.size);
+  if (ours.size !== theirs.size) return undefined;
+  const layout = layoutOf(ours);
+  layouts.set(type, layout);
+  return layout;
+}
+
 export function layoutOf(type: unknown, what = 'type'): ElementLayout {
-  const layout = isNumberType(type) ? numberLayout(type) : layouts.get(type as object);
+  const layout = isNumberType(type)
+    ? numberLayout(type)
+    : (layouts.get(type as object) ?? adopt(type));
   if (layout) return layout;
   const names = Object.keys(NUMBER_TYPES).map(show).join(', ');
   throw invalid(what, `one of ${names}, fixedBytes(n) or struct({ … })`, type);

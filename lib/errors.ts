@@ -23,6 +23,13 @@ export type KfifoErrorKind =
 
 export type KfifoErrorCode = `ERR_KFIFO_${KfifoErrorKind}`;
 
+/** Of any realm: in a test runner's sandbox, Node's own errors are no instances of `Error`. */
+function isError(value: unknown): value is Error {
+  if (value instanceof Error) return true;
+  const tag = Object.prototype.toString.call(value);
+  return tag === '[object Error]' || tag === '[object DOMException]';
+}
+
 /** Every failure but an abort. A call that throws one has changed nothing, unless it says so. */
 export class KfifoError extends Error {
   readonly code: KfifoErrorCode;
@@ -37,6 +44,14 @@ export class KfifoError extends Error {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
     this.code = code;
     if (details.bytes) this.bytes = details.bytes;
+  }
+
+  /** @internal Also true of the errors of another copy of the package, of any version. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
+    if (this !== KfifoError || !isError(value) || value.name !== 'KfifoError') return false;
+    const { code } = value as { code?: unknown };
+    return typeof code === 'string' && code.startsWith('ERR_KFIFO_');
   }
 }
 KfifoError.prototype.name = 'KfifoError';
@@ -80,7 +95,7 @@ export function invalid(what: string, expected: string, value: unknown): KfifoEr
 }
 
 export function reasonOf(cause: unknown): string {
-  return cause instanceof Error ? cause.message : show(cause);
+  return isError(cause) ? cause.message : show(cause);
 }
 
 /** Shaped like the error that Node's own calls reject with. */

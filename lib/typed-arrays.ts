@@ -44,9 +44,13 @@ export function dataViewOf(array: ArrayBufferView): DataView {
   return new DataView(getBuffer.call(array), getOffset.call(array), byteLengthOf(array));
 }
 
-/** False for a SharedArrayBuffer's view, and for another realm's. */
+/** Whether it is an ArrayBuffer, of any realm, and no SharedArrayBuffer. */
+export function isUnsharedBuffer(buffer: ArrayBufferLike | undefined): boolean {
+  return buffer?.[Symbol.toStringTag] === 'ArrayBuffer';
+}
+
 export function isUnshared(array: ArrayBufferView): boolean {
-  return getBuffer.call(array) instanceof ArrayBuffer;
+  return isUnsharedBuffer(getBuffer.call(array));
 }
 
 const { set } = prototype as { set: (this: unknown, from: ArrayBufferView, at: number) => void };
