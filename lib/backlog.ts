@@ -1,6 +1,7 @@
 import { checkFunction, checkInteger, checkOptions } from './arguments.js';
 import { show } from './errors.js';
 import type { NativeQueue } from './native/queue.js';
+import { throwLater } from './waiting/clock.js';
 
 export interface BacklogWarning {
   label: string;
@@ -68,9 +69,7 @@ export function watchBacklog(
       onWarning({ label, written, read, waiting });
     } catch (error) {
       // The message is stored, so the write must not seem to have failed.
-      queueMicrotask(() => {
-        throw error;
-      });
+      throwLater(error);
     }
   };
 }

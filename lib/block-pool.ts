@@ -2,11 +2,12 @@ import { checkInteger } from './arguments.js';
 import { corrupt } from './ends/failures.js';
 import { Kind, Status } from './engine.js';
 import { failure } from './errors.js';
+import { Lender } from './lender.js';
 import { nativeEngine } from './native/engine.js';
 import type { NativeQueue } from './native/queue.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from './placement.js';
 import { checkSize } from './queue-options.js';
-import { BLOCK_HEADER_BYTES, blockStride, dataOf } from './shared-memory.js';
+import { BLOCK_HEADER_BYTES, blockStride, lendableMemory } from './shared-memory.js';
 import {
   SharedObject,
   bytesNeeded,
@@ -23,6 +24,9 @@ export interface BlockPoolOptions extends Placement {
 }
 
 export type BlockPoolHandle = Handle<'BlockPool', undefined>;
+
+/** The most blocks whose buffers are kept for their next view. */
+const KEPT_BUFFERS = 4096;
 
 const blueprint: Blueprint<undefined> = {
   kind: Kind.Blocks,
@@ -66,6 +70,9 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
     return bytesNeeded(this, options);
   }
 
+  /** @internal A named pool has a buffer for each block, so that detaching one harms no other. */
+  private readonly buffers = new Map<number, ArrayBufferLike>();
+
   get blocks(): number {
     return this.shape.capacity;
   }
@@ -88,9 +95,15 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
 
   /** A view of a block's bytes. */
   block(index: number): Uint8Array {
-    const { buffer, byteOffset } = dataOf(this.core);
-    const start = this.checkIndex(index) * blockStride(this.blockSize) + BLOCK_HEADER_BYTES;
-    return new Uint8Array(buffer, byteOffset + start, this.blockSize);
+    const { buffers, blockSize } = this;
+    const memory = lendableMemory(this.core);
+    const start = this.checkIndex(index) * blockStride(blockSize) + BLOCK_HEADER_BYTES;
+    const kept = buffers.get(index);
+    if (kept?.byteLength) return new Uint8Array(kept);
+    const view = new Lender(memory).viewApart<Uint8Array>(Uint8Array, start, blockSize);
+    if (buffers.size === KEPT_BUFFERS) buffers.clear();
+    if (memory.expose) buffers.set(index, view.buffer);
+    return view;
   }
 
   /** Gives a block back, from any thread or process. */

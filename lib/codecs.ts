@@ -1,5 +1,5 @@
 import { checkBytes, checkChoice, isBytes } from './arguments.js';
-import { failure, invalid, reasonOf, show, type KfifoError } from './errors.js';
+import { KfifoError, failure, invalid, reasonOf, show } from './errors.js';
 import { builtin } from './host.js';
 import { decodeText } from './text.js';
 
@@ -49,9 +49,18 @@ function cannotEncode(format: string, why: string, details?: { cause: unknown })
   return failure('CODEC', `the ${format} codec cannot encode the value: ${why}`, details);
 }
 
+const CONSUMED = 'It has been consumed';
+
 function cannotDecode(format: string, cause: unknown, bytes: Uint8Array): KfifoError {
-  const message = `the ${format} codec cannot decode a ${bytes.length}-byte message (see the error's bytes): ${reasonOf(cause)}`;
+  const message = `the ${format} codec cannot decode a ${bytes.length}-byte message (see the error's bytes): ${reasonOf(cause)}. ${CONSUMED}`;
   return failure('CODEC', message, { cause, bytes });
+}
+
+/** The error of a read, as that of a peek. */
+export function stillQueued(error: unknown): unknown {
+  if (!(error instanceof KfifoError) || !error.message.endsWith(CONSUMED)) return error;
+  const message = `${error.message.slice(0, -CONSUMED.length)}It stays in the queue; skip() gets past it`;
+  return failure('CODEC', message, { cause: error.cause, bytes: error.bytes });
 }
 
 function guardEncode<T, R>(format: string, encode: (value: T) => R, value: T): R {

@@ -24,6 +24,8 @@ export const enum Status {
   Unsupported = -16,
   Denied = -17,
   System = -18,
+  PeerLeft = -19,
+  Replaced = -20,
   Closed = -64,
 }
 
@@ -36,11 +38,16 @@ export const enum Flag {
   NoWait = 2,
   /** `acquire` takes every waiting record with its length field, and `release` counts bytes. */
   Framed = 4,
+  /** `putMany` stores all of its elements or none, unless they can never fit. */
+  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- one is for reads, one for writes
+  Whole = 4,
 }
 
 export const enum Goal {
   Ready,
   Flushed,
+  /** For a reader that would wait: a refused write makes it ready too. */
+  Batch,
 }
 
 export const enum Side {
@@ -64,6 +71,13 @@ export const enum Policy {
   Reject,
   DropOldest,
   DropOldestAfter,
+}
+
+/** kfifo_peer_rule. */
+export const enum PeerRule {
+  Dies,
+  Leaves,
+  Never,
 }
 
 /** struct kfifo_options. */
@@ -112,6 +126,12 @@ export interface Level {
   dropped: number;
 }
 
+export interface Census {
+  writers: number;
+  readers: number;
+  unlinked: boolean;
+}
+
 export interface Engine {
   create(shape: Shape, place: Place): QueueCore;
   open(place: Place): QueueCore;
@@ -129,6 +149,8 @@ export interface Memory {
    * before a copy of `size` bytes; it may take many before the answer is there.
    */
   plain?: (size: number) => Uint8Array | undefined;
+  /** Where `data`'s buffer could be detached: a new buffer over some of its bytes, to lend out. */
+  expose?: (at: number, size: number) => ArrayBuffer;
 }
 
 /** An open queue. Nothing is called after `close`. */
@@ -140,11 +162,13 @@ export interface QueueCore {
   /** Where others can open the queue. */
   share(): Place;
   level(): Level;
-  countEnds(): { writers: number; readers: number };
-  attach(side: Side): EndCore;
+  /** What costs system calls to find out. */
+  census(): Census;
+  attach(side: Side, rule: PeerRule): EndCore;
   /** Wakes an event's sleepers. */
   rouse(event: QueueEvent): void;
   reset(): void;
+  reopen(): void;
   close(): void;
 }
 
@@ -171,12 +195,16 @@ export interface EndCore {
   finish(): Answer;
   /** Takes the next cache lines, as JavaScript cannot. A lane has just published `size` bytes. */
   warm?(size: number): void;
+  /** Only on a named queue: Status.Replaced or Status.Ok. The engine's own calls see to this. */
+  readonly checkName?: () => Answer;
 
   get(into: Uint8Array, flags: Flag): Answer;
   getShort(flags: Flag): Answer;
   /** As `getShort`, but it may answer the decoded text itself. */
   getText(flags: Flag): Answer | string;
   getMany(into: ArrayBufferView, flags: Flag): Answer;
+  /** Copies records with their length fields, and answers how many. `detail` has their size. */
+  peekMany?(into: Uint8Array, max: number): Answer;
   skip(count: number, flags: Flag): Answer;
   clear(flags: Flag): Answer;
 
@@ -191,6 +219,8 @@ export interface EndCore {
   check(goal: Goal, amount: number): Answer;
   spin(goal: Goal, amount: number): Answer;
   arm(goal: Goal, amount: number, sleep: Sleep): Answer;
+  /** Call once no armed wait is left. */
+  disarm(): void;
   mark(): Answer;
 
   /** With `died`, the other side hears of it as of a death. */

@@ -13,6 +13,7 @@ export type {
 } from './elements.js';
 export type { FifoReader } from './ends/element-reader.js';
 export type { FifoWriter } from './ends/element-writer.js';
+export type { EndOptions } from './ends/end.js';
 export type { RecordWriter } from './ends/message-writer.js';
 export type { PollResult, Reader } from './ends/reader.js';
 export type { RecordReader } from './ends/record-reader.js';
@@ -25,4 +26,5 @@ export type { NameOptions, Placement, SharedMemory } from './placement.js';
 export type { Overflow } from './queue-options.js';
 export type { Stats } from './queue.js';
 export type { RecordFifoHandle, RecordFifoOptions } from './record-fifo.js';
+export type { WritableOptions } from './streams/writable.js';
 export type { SyncWaitOptions, WaitOptions } from './waiting/options.js';

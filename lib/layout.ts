@@ -17,6 +17,9 @@ export const enum Word {
   Unfenced = 37,
   In = 64,
   OutSeen = 65,
+  /** Each is a count of units written, and then a length. */
+  Refused = 66,
+  Awaited = 68,
   Out = 96,
   InSeen = 97,
   Sides = 128,

@@ -1,4 +1,4 @@
-import type { Attachment, End } from './ends/end.js';
+import { checkEndOptions, type Attachment, type End, type EndOptions } from './ends/end.js';
 import { Side } from './engine.js';
 import { SharedObject } from './shared-object.js';
 import { KeepAlive } from './waiting/keep-alive.js';
@@ -12,6 +12,8 @@ export interface Stats {
   writers: number;
   readers: number;
   ended: boolean;
+  /** The queue had a name, which no longer leads to it. */
+  unlinked: boolean;
 }
 
 /** What all queues have in common. Sizes count elements, a RecordFifo's bytes, or else messages. */
@@ -55,24 +57,31 @@ export abstract class Queue<
   /** Looks at the queue without disturbing it. */
   stats(): Stats {
     const { length, dropped, ended } = this.core.level();
-    return { capacity: this.capacity, length, dropped, ...this.core.countEnds(), ended };
+    const { writers, readers, unlinked } = this.core.census();
+    return { capacity: this.capacity, length, dropped, writers, readers, ended, unlinked };
   }
 
   /** Attaches a writer. `ERR_KFIFO_END_TAKEN` if the queue is for one writer and has it. */
-  writer(): W {
-    return this.adopt(this.newWriter(this.attach(Side.Writer)));
+  writer(options?: EndOptions): W {
+    return this.adopt(this.newWriter(this.attach(Side.Writer, options)));
   }
 
   /** Attaches a reader. `ERR_KFIFO_END_TAKEN` if the queue is for one reader and has it. */
-  reader(): R {
-    return this.adopt(this.newReader(this.attach(Side.Reader)));
+  reader(options?: EndOptions): R {
+    return this.adopt(this.newReader(this.attach(Side.Reader, options)));
   }
 
   /** Back to new. `ERR_KFIFO_END_TAKEN` while another queue object holds an end. */
   reset(): void {
-    for (const end of this.ends) end.checkResettable?.();
+    for (const end of this.ends) end.state.checkResettable();
     this.core.reset();
     for (const end of this.ends) end.onReset();
+  }
+
+  /** Takes back `end()`. Unread messages stay, and attached ends go on. */
+  reopen(): void {
+    this.core.reopen();
+    for (const end of this.ends) end.state.reopen();
   }
 
   /** Keeps the process alive until this queue is closed, even while it is idle. */
@@ -96,9 +105,10 @@ export abstract class Queue<
     super.close();
   }
 
-  private attach(side: Side): Attachment {
+  private attach(side: Side, options: unknown): Attachment {
     const queue = this.core;
-    return { queue, core: queue.attach(side), side, onClose: (end) => this.ends.delete(end) };
+    const core = queue.attach(side, checkEndOptions(options));
+    return { queue, core, side, onClose: (end) => this.ends.delete(end) };
   }
 
   private adopt<E extends End>(end: E): E {

@@ -30,22 +30,24 @@ export function blockStride(blockSize: number): number {
 }
 
 /** For a ring or a block pool. */
-export function memoryOf(
-  bytes: Uint8Array,
-  dataOffset: number,
-  { kind, capacity, elementSize }: Shape,
-): Memory {
-  const stride = kind === Kind.Blocks ? blockStride(elementSize) : elementSize;
+export function dataBytesOf({ kind, capacity, elementSize }: Shape): number {
+  return capacity * (kind === Kind.Blocks ? blockStride(elementSize) : elementSize);
+}
+
+export function memoryOf(bytes: Uint8Array, dataOffset: number, shape: Shape): Memory {
   return {
     header: headerOf(bytes),
-    data: bytes.subarray(dataOffset, dataOffset + capacity * stride),
+    data: bytes.subarray(dataOffset, dataOffset + dataBytesOf(shape)),
   };
 }
 
-/** The data area, for the calls that lend views of it. */
-export function dataOf(queue: QueueCore): Uint8Array {
+/** The ArrayBuffers over queues' memory. Any two of them may overlap. */
+export const exposedBuffers = new WeakSet<ArrayBufferLike>();
+
+/** The queue's memory, for the calls that lend views of it. */
+export function lendableMemory(queue: QueueCore): Memory {
   const memory = queue.memory();
-  if (memory) return memory.data;
+  if (memory) return memory;
   throw failure(
     'UNSUPPORTED',
     'this runtime refuses external ArrayBuffers, so named memory has no views; use the calls that copy',

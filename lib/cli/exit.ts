@@ -34,6 +34,7 @@ const EXITS: Partial<Record<KfifoErrorCode, Exit>> = {
   ERR_KFIFO_PEER_DIED: Exit.PeerDied,
   ERR_KFIFO_MISMATCH: Exit.Unusable,
   ERR_KFIFO_CORRUPT: Exit.Unusable,
+  ERR_KFIFO_REPLACED: Exit.Unusable,
   ERR_KFIFO_DENIED: Exit.Denied,
 };
 

@@ -12,6 +12,7 @@ export const HELP = `Usage: kfifo COMMAND [OPTIONS]
     --interval MS            this far apart (default: 1000)
   write NAME               store standard input; text and JSON a line a message
     --end                    then end the stream
+    --reopen                 first take back an earlier end
     --create                 make the queue if it is missing, with:
     --capacity N             its size, in bytes or elements
     --codec NAME             a RecordFifo of bytes, utf8 or json; or
@@ -33,7 +34,8 @@ export const HELP = `Usage: kfifo COMMAND [OPTIONS]
   -h, --help, --version
 
 Exit codes: 0 done, 1 other failure, 2 usage, 3 no such queue, 4 data refused,
-5 end taken, 6 stream ended, 7 peer died, 8 damaged or wrong kind, 9 denied.
+5 end taken, 6 stream ended, 7 peer died, 8 damaged, replaced or wrong kind,
+9 denied.
 `;
 
 const flag = { type: 'boolean' } as const;
@@ -48,6 +50,7 @@ const OPTIONS = {
   watch: flag,
   interval: text,
   end: flag,
+  reopen: flag,
   create: flag,
   capacity: text,
   codec: text,

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { Kind, Side, type Shape } from '../engine.js';
-import { paced } from '../waiting/pacer.js';
+import { Pacer } from '../waiting/pacer.js';
 import { Exit, Refusal } from './exit.js';
 import { misuse, oneName, whereOf, wholeNumber, type Command, type Options } from './options.js';
 import { emit } from './output.js';
@@ -35,6 +35,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
   const { kind, many, format, elementSize } = shape;
   const reader = queue.reader();
   const source = sourceOf(reader, shape, kind === Kind.Slots || (many & (1 << Side.Reader)) !== 0);
+  const pacer = new Pacer();
   const asLines = holdsLines(shape) && !options.raw;
 
   function render(bytes: Uint8Array, number: number): Uint8Array {
@@ -51,7 +52,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
   for (let done = 0; done < most;) {
     if (options['no-follow'] && queue.isEmpty) return;
     // Without following, no wait may outlast the data, which another reader can take.
-    if (options['no-follow']) await paced(undefined);
+    if (options['no-follow']) await pacer.done();
     else if (!(await outlasting('writer', options['stop-on-death'], () => reader.ready()))) return;
     const bytes = source.next(most - done);
     if (!bytes) continue;

@@ -7,7 +7,7 @@ import type { Stats } from '../queue.js';
 import { Exit, exitOf } from './exit.js';
 import { namesIn, openCore } from './queues.js';
 
-export interface Report extends Stats {
+export interface Report extends Omit<Stats, 'unlinked'> {
   name: string;
   kind: string;
   /** The codec or the element type. */
@@ -41,7 +41,7 @@ export function inspect(name: string, where: NameOptions): Report {
   try {
     const { kind, format, capacity, elementSize, many } = core.shape;
     // Ends first: one that writes and leaves between the two looks must not yield an empty orphan.
-    const { writers, readers } = core.countEnds();
+    const { writers, readers } = core.census();
     const { length, available, dropped, ended } = core.level();
     const isPool = kind === Kind.Blocks;
     return {

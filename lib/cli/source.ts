@@ -25,7 +25,7 @@ export function sourceOf(reader: Reader<Uint8Array>, shape: Shape, manyReaders: 
       keeps: true,
       next(most) {
         const views = records.acquire(runOf(most));
-        return records.acquired > 0 ? Buffer.concat(views) : undefined;
+        return records.state.hold ? Buffer.concat(views) : undefined;
       },
       consume: (count) => records.release(count),
     };

@@ -29,6 +29,7 @@ async function feed(
   onStored: (count: number) => void,
 ): Promise<void> {
   const writer = queue.writer();
+  if (options.reopen) queue.reopen();
   const patiently = (wait: () => Promise<void>): Promise<void> =>
     outlasting('reader', options['stop-on-death'], wait);
 
@@ -52,7 +53,7 @@ async function feed(
 }
 
 export const write: Command = {
-  options: ['end', 'create', 'stop-on-death', ...CREATE_OPTIONS],
+  options: ['end', 'reopen', 'create', 'stop-on-death', ...CREATE_OPTIONS],
   async run(names, options) {
     onlyWith(options, 'create', CREATE_OPTIONS);
     const name = oneName(names);
@@ -65,7 +66,10 @@ export const write: Command = {
       await untilSignal(() => feed(queue, cutter, options, (count) => (stored += count)));
     } catch (error) {
       const exit = exitOf(error);
-      const cause = exit === Exit.Ended ? `the stream of '${name}' has ended` : reasonOf(error);
+      const cause =
+        exit === Exit.Ended
+          ? `the stream of '${name}' has ended; --reopen takes that back`
+          : reasonOf(error);
       throw new Refusal(exit, `${cause} (${counted(stored, cutter.unit)} stored)`);
     } finally {
       queue.close();

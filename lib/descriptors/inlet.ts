@@ -1,6 +1,7 @@
 /** From a file descriptor into a ring. */
 import { checkCount } from '../arguments.js';
 import { messageLimit } from '../ends/failures.js';
+import { NO_BYTES, type EndState } from '../ends/state.js';
 import type { Writer } from '../ends/writer.js';
 import { Flag, Goal, Kind, Policy, Status, type EndCore, type QueueCore } from '../engine.js';
 import { failure } from '../errors.js';
@@ -8,7 +9,6 @@ import { bytesOf } from '../typed-arrays.js';
 import { checkDescriptor, stretch, transfer } from './transfer.js';
 
 const STAGED_BYTES = 64 * 1024;
-const NOTHING = new Uint8Array(0);
 
 type RingWriter = Writer<never> & {
   reserve(count: number): ArrayBufferView[];
@@ -17,9 +17,7 @@ type RingWriter = Writer<never> & {
 
 /** A writer's `fillFrom`. A unit is an element, or one byte of a record. */
 export class Inlet {
-  sourceEnded = false;
-  /** Read, but not stored yet: the start of an element, or staged bytes that found no room. */
-  private kept: Uint8Array = NOTHING;
+  private readonly state: EndState;
   private stage: Uint8Array | undefined = undefined;
   private readonly unit: number;
   private readonly records: boolean;
@@ -29,6 +27,7 @@ export class Inlet {
     private readonly queue: QueueCore,
     private readonly core: EndCore,
   ) {
+    this.state = writer.state;
     this.unit = queue.shape.elementSize;
     this.records = queue.shape.kind === Kind.Records;
   }
@@ -38,8 +37,8 @@ export class Inlet {
     checkDescriptor(fd);
     const most = checkCount('max', max);
     writer.checkOpen();
-    if (writer.reserved > 0) throw writer.failure(Status.Invalid);
-    this.sourceEnded = false;
+    if (writer.state.hold) throw writer.failure(Status.Invalid);
+    this.state.sourceEnded = false;
     if (most === 0) return 0;
     // A reservation drops old data at once, before anyone knows how much the read will bring.
     const direct = queue.shape.overflow === Policy.Reject && queue.memory();
@@ -47,7 +46,8 @@ export class Inlet {
   }
 
   private fillRing(fd: number, most: number): number {
-    const { writer, kept, unit } = this;
+    const { writer, unit } = this;
+    const kept = this.state.unstored;
     const wanted = this.records ? Math.min(most, this.queue.level().available || 1) : most;
     const room = writer.reserve(wanted).map((view) => bytesOf(view));
     if (room.length === 0) return 0;
@@ -57,7 +57,7 @@ export class Inlet {
       room[0].set(kept);
       const size = kept.length + this.read(fd, stretch(room, kept.length, Infinity));
       count = Math.floor(size / unit);
-      this.kept = stretch(room, count * unit, size)[0]?.slice() ?? NOTHING;
+      this.state.unstored = stretch(room, count * unit, size)[0]?.slice() ?? NO_BYTES;
     } finally {
       writer.commit(count);
     }
@@ -68,20 +68,20 @@ export class Inlet {
     const { writer, core, unit, records } = this;
     const admitted = writer.admit();
     if (admitted !== Status.Ok) return writer.check(admitted);
-    if (this.kept.length < unit) {
+    if (this.state.unstored.length < unit) {
       const stage = (this.stage ??= new Uint8Array(Math.max(STAGED_BYTES, unit)));
       const size = unit * this.room(Math.min(most, Math.floor(stage.length / unit)));
       if (size === 0) return 0;
-      stage.set(this.kept);
-      const start = this.kept.length;
-      this.kept = stage.subarray(0, start + this.read(fd, [stage.subarray(start, size)]));
+      stage.set(this.state.unstored);
+      const start = this.state.unstored.length;
+      this.state.unstored = stage.subarray(0, start + this.read(fd, [stage.subarray(start, size)]));
     }
-    const offered = Math.min(most, Math.floor(this.kept.length / unit));
+    const offered = Math.min(most, Math.floor(this.state.unstored.length / unit));
     if (offered === 0) return 0;
-    const bytes = this.kept.subarray(0, offered * unit);
+    const bytes = this.state.unstored.subarray(0, offered * unit);
     const answer = records ? core.put(bytes, Flag.None) : core.putMany(bytes, Flag.None);
     const count = records && answer === Status.Ok ? offered : writer.check(answer);
-    this.kept = this.kept.subarray(count * unit);
+    this.state.unstored = this.state.unstored.subarray(count * unit);
     return count;
   }
 
@@ -97,10 +97,10 @@ export class Inlet {
 
   private read(fd: number, into: Uint8Array[]): number {
     const size = transfer('read', fd, into);
-    this.sourceEnded = size === 0;
-    const { length } = this.kept;
-    if (!this.sourceEnded || length === 0) return size ?? 0;
-    this.kept = NOTHING;
+    this.state.sourceEnded = size === 0;
+    const { length } = this.state.unstored;
+    if (!this.state.sourceEnded || length === 0) return size ?? 0;
+    this.state.unstored = NO_BYTES;
     throw failure(
       'MISMATCH',
       `fd ${fd} ended ${length} bytes into an element of ${this.unit}; those bytes are discarded, so check that the source holds whole elements`,

@@ -3,22 +3,13 @@ import { checkCount } from '../arguments.js';
 import { corrupt } from '../ends/failures.js';
 import { readableData } from '../ends/in-place.js';
 import type { Reader } from '../ends/reader.js';
+import type { HalfWritten } from '../ends/state.js';
 import { Flag, Kind, Side, type EndCore, type QueueCore } from '../engine.js';
 import { failure } from '../errors.js';
 import { readLength } from '../layout.js';
 import { checkDescriptor, stretch, transfer } from './transfer.js';
 
 const RECORDS_PER_WRITE = 512;
-
-/** A write that stopped inside a message. The numbers count from the head of the queue. */
-export interface HalfWritten {
-  fd: number;
-  bytes: number;
-  /** The messages that those bytes touch. */
-  count: number;
-  /** What to release for those of them that are written whole. */
-  written: number;
-}
 
 /** Acquired messages, as a descriptor gets them. */
 interface Batch {
@@ -88,7 +79,8 @@ export class Outlet {
     if (most === 0) return 0;
     let count = 0;
     while (count < most) {
-      const resumed = reader.halfWritten?.fd === fd ? reader.halfWritten : undefined;
+      const { hold } = reader.state;
+      const resumed = hold?.kind === 'halfWritten' && hold.fd === fd ? hold : undefined;
       const { done, more } = this.writeBatch(fd, data, most - count, resumed, count > 0);
       count += done;
       // The bound keeps a busy writer from holding this call.
@@ -115,7 +107,7 @@ export class Outlet {
   ): { done: number; more: boolean } {
     const { reader, core } = this;
     const { shape } = this.queue;
-    if (resumed) reader.halfWritten = undefined;
+    if (resumed) reader.state.hold = undefined;
     reader.begin();
     let batch: Batch;
     let bytes = resumed?.bytes ?? 0;
@@ -123,7 +115,7 @@ export class Outlet {
       batch = this.acquire(data, resumed?.count ?? most);
       bytes += transfer('write', fd, stretch(batch.pieces, bytes, Infinity)) ?? 0;
     } catch (error) {
-      core.release(resumed?.written ?? 0);
+      core.release(resumed?.done ?? 0);
       // The caller must learn what has moved; the next call meets the failure again.
       if (hasMoved) return { done: 0, more: false };
       throw error;
@@ -136,11 +128,12 @@ export class Outlet {
       shape.kind === Kind.Records ? batch.bytesOf(count) + count * shape.lengthBytes : count;
     if (done > 0 || !torn) reader.check(core.release(units(done)));
     if (torn) {
-      reader.halfWritten = {
+      reader.state.hold = {
+        kind: 'halfWritten',
         fd,
         bytes: bytes - batch.bytesOf(done),
         count: whole + 1 - done,
-        written: units(whole) - units(done),
+        done: units(whole) - units(done),
       };
     }
     const cutShort =

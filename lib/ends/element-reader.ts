@@ -3,12 +3,14 @@ import { Outlet } from '../descriptors/outlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
 import { Flag, Status } from '../engine.js';
 import { failure } from '../errors.js';
-import { byteReadable } from '../streams.js';
+import { NO_CHUNK, readable } from '../streams/readable.js';
 import { dataViewOf } from '../typed-arrays.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace, readableData } from './in-place.js';
 import { Reader } from './reader.js';
+
+const CHUNK_BYTES = 64 * 1024;
 
 /** The reader of a Fifo. */
 export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
@@ -61,7 +63,12 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
 
   override toStream(): Readable {
     if (this.queue.shape.format !== 'uint8') return super.toStream();
-    return byteReadable(this as FifoReader<'uint8'>, this.queue);
+    return readable(this, false, (size) => {
+      this.checkOpen();
+      const chunk = new Uint8Array(Math.min(size || CHUNK_BYTES, this.queue.level().length));
+      const count = chunk.length > 0 ? this.takeMany(chunk, Flag.NoWait) : 0;
+      return count > 0 ? chunk.subarray(0, count) : NO_CHUNK;
+    });
   }
 
   /** @internal */
@@ -81,19 +88,14 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     const total = this.check(this.core.acquire(max, Flag.None));
     const view = dataViewOf(data);
     const { size, read } = this.layout;
-    let count = 0;
-    this.draining = () => this.core.release(count);
-    try {
-      for (let at = this.core.detail(); count < total && !this.isClosed; at += size) {
+    return this.whileDraining((hold) => {
+      for (let at = this.core.detail(); hold.done < total && !this.closed; at += size) {
         if (at === data.length) at = 0;
-        count++;
+        hold.done++;
         visit(read(view, at) as Element<T>);
       }
-    } finally {
-      this.draining = undefined;
-      this.core.release(count);
-    }
-    return count;
+      return hold.done;
+    });
   }
 
   private takeMany(into: unknown, flags: Flag): number {

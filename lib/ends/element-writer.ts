@@ -1,10 +1,11 @@
 import type { Writable } from '../stream-types.js';
 import { Inlet } from '../descriptors/inlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
-import { Flag, Policy } from '../engine.js';
+import { Flag, Goal, Policy, Side, Status } from '../engine.js';
 import { Limit } from '../layout.js';
-import { byteWritable } from '../streams.js';
+import { writable, type WritableOptions } from '../streams/writable.js';
 import { byteLengthOf, bytesOf } from '../typed-arrays.js';
+import { NOT_YET, type Job } from '../waiting/waits.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace } from './in-place.js';
@@ -61,12 +62,12 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
 
   /** Whether the last `fillFrom` met the end of its file. */
   get sourceEnded(): boolean {
-    return this.inlet?.sourceEnded ?? false;
+    return this.state.sourceEnded;
   }
 
-  override toStream(): Writable {
-    if (this.queue.shape.format !== 'uint8') return super.toStream();
-    return byteWritable(this as FifoWriter<'uint8'>);
+  override toStream(options?: WritableOptions): Writable {
+    if (this.queue.shape.format !== 'uint8') return super.toStream(options);
+    return writable(this, options, false, (chunk: Uint8Array) => this.storeChunk(chunk));
   }
 
   /** @internal */
@@ -76,6 +77,25 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
     this.layout.write(buffer.view, 0, value, 'an element');
     this.spare = buffer;
     return buffer.bytes;
+  }
+
+  /** Stores what fits now, and returns the job that stores the rest, if there is any. */
+  private storeChunk(chunk: Uint8Array): Job<void> | undefined {
+    const { many, capacity } = this.queue.shape;
+    // Another writer's bytes would otherwise land in the middle of a line.
+    const whole = (many & (1 << Side.Writer)) !== 0 && chunk.length <= capacity;
+    const flags = whole ? Flag.NoWait | Flag.Whole : Flag.NoWait;
+    let rest = chunk;
+    const attempt = (): void | typeof NOT_YET => {
+      const count = this.check(this.core.putMany(withinLimit(rest, 1), flags));
+      if (count === rest.length) return;
+      rest = rest.subarray(count);
+      return NOT_YET;
+    };
+    const admitted = this.admit();
+    if (admitted === Status.Ok && attempt() !== NOT_YET) return undefined;
+    this.check(admitted);
+    return { goal: Goal.Ready, amount: whole ? chunk.length : 1, holdsLine: true, attempt };
   }
 
   private pack(values: readonly unknown[]): Uint8Array {

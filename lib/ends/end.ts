@@ -1,8 +1,31 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { Goal, Status, type Answer, type EndCore, type QueueCore, type Side } from '../engine.js';
+import { checkChoice, checkOptions } from '../arguments.js';
+import { Side, Status, type Answer, type EndCore } from '../engine.js';
+import type { Goal, PeerRule, QueueCore } from '../engine.js';
 import type { KfifoError } from '../errors.js';
-import { NOT_YET, Waits, type Job } from '../waiting/waits.js';
+import type { Pacer } from '../waiting/pacer.js';
+import { NOT_YET, type Job, type Waits } from '../waiting/waits.js';
 import { endFailure } from './failures.js';
+import { EndState, Phase } from './state.js';
+
+export interface EndOptions {
+  /**
+   * When a wait fails for want of the other side: when its last end `'dies'` (the default), when
+   * that `'leaves'` in any way, or `'never'`, to wait for a successor.
+   */
+  failWhenPeer?: 'dies' | 'leaves' | 'never';
+}
+
+/** In the order of PeerRule. */
+const PEER_RULES = ['dies', 'leaves', 'never'] as const;
+
+/** @internal */
+export function checkEndOptions(options: unknown = {}): PeerRule {
+  const { failWhenPeer = 'dies' } = checkOptions('the options of an end', options, [
+    'failWhenPeer',
+  ]);
+  return PEER_RULES.indexOf(checkChoice('failWhenPeer', failWhenPeer, PEER_RULES));
+}
 
 /** What a queue gives a new end. */
 export interface Attachment {
@@ -19,9 +42,11 @@ export abstract class End {
   /** @internal */
   protected readonly core: EndCore;
   /** @internal */
-  protected readonly waits: Waits;
+  readonly state: EndState;
   /** @internal */
-  protected isClosed = false;
+  readonly waits: Waits;
+  /** @internal */
+  protected readonly pacer: Pacer;
   /** @internal */
   private readonly attachment: Attachment;
 
@@ -30,31 +55,33 @@ export abstract class End {
     this.attachment = attachment;
     this.queue = attachment.queue;
     this.core = attachment.core;
-    this.waits = new Waits(this.core, this.queue.sleeper, (status, amount) =>
+    this.state = new EndState(this.core, this.queue.sleeper, (status, amount) =>
       this.failure(status, amount),
     );
+    this.waits = this.state.waits;
+    this.pacer = this.waits.pacer;
   }
 
   get closed(): boolean {
-    return this.isClosed;
+    return this.state.phase === Phase.Closed;
   }
 
-  /** Gives up this end; the stream goes on. Pending waits reject with `ERR_KFIFO_CLOSED`. */
+  /**
+   * Gives up this end; the stream goes on. Pending waits reject with `ERR_KFIFO_CLOSED`. If that
+   * cuts short a stream that was to end, it counts as `abort`.
+   */
   close(): void {
-    this.leave(false);
+    if (!this.closed) this.leave(this.attachment.side === Side.Writer && !this.state.storeRest());
   }
 
-  /** @internal Closes, but the other side hears of it as of a death. */
-  abandon(): void {
+  /** Gives up this end as failed: the other side hears of it as of a death. */
+  abort(): void {
     this.leave(true);
   }
 
-  private leave(died: boolean): void {
-    if (this.isClosed) return;
-    this.isClosed = true;
-    this.waits.close(() => this.failure(Status.Closed));
-    this.onClosing();
-    this.core.close(died);
+  private leave(failed: boolean): void {
+    if (this.closed) return;
+    this.state.close(failed);
     this.attachment.onClose(this);
   }
 
@@ -64,7 +91,7 @@ export abstract class End {
 
   /** Keeps the process alive until this end is closed, even while it is idle. */
   ref(): this {
-    if (!this.isClosed) this.waits.setRef(true);
+    if (!this.closed) this.waits.setRef(true);
     return this;
   }
 
@@ -74,14 +101,10 @@ export abstract class End {
     return this;
   }
 
-  /** @internal Throws if a reset would pull data from under this end. */
-  checkResettable?(): void;
-
-  /** @internal The queue was reset, which cancelled whatever this end held. */
-  abstract onReset(): void;
-
-  /** @internal The last moment at which the core works. */
-  protected abstract onClosing(): void;
+  /** @internal */
+  onReset(): void {
+    this.state.reset();
+  }
 
   /** @internal */
   failure(status: Answer, amount = 0): KfifoError {
@@ -90,17 +113,21 @@ export abstract class End {
 
   /** @internal */
   checkOpen(): void {
-    if (this.isClosed) throw this.failure(Status.Closed);
+    if (this.closed) throw this.failure(Status.Closed);
   }
 
   /** @internal A job that ends when room or data is there, with the result that `judge` gives. */
-  protected readyJob<Result>(amount: number, judge: (met: boolean) => Result): Job<Result> {
+  protected readyJob<Result>(
+    goal: Goal,
+    amount: number,
+    judge: (met: boolean) => Result,
+  ): Job<Result> {
     return {
-      goal: Goal.Ready,
+      goal,
       amount,
       holdsLine: false,
       attempt: () => {
-        const status = this.core.check(Goal.Ready, amount);
+        const status = this.core.check(goal, amount);
         if (status === Status.Pending) return NOT_YET;
         if (status === Status.Ok || status === Status.Ended) return judge(status === Status.Ok);
         throw this.failure(status, amount);

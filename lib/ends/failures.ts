@@ -47,13 +47,23 @@ export function endFailure(shape: Shape, side: Side, status: Answer, amount: num
     case Status.Closed:
       return failure('CLOSED', `the ${self} is closed; get a new one with queue.${self}()`);
     case Status.Ended:
-      return failure('ENDED', 'the stream has ended, and takes no more writes until queue.reset()');
+      return failure(
+        'ENDED',
+        'the stream has ended, and takes no more writes. queue.reopen() takes that back and keeps the unread messages; a writer that others will follow should leave with close(), not end()',
+      );
     case Status.TooLarge:
       return failure('TOO_LARGE', whyTooLarge(shape, side, amount));
     case Status.PeerDied:
       return failure(
         'PEER_DIED',
-        `the last ${peer} died, or left without close() or end(); wait again for a new one to attach`,
+        `the last ${peer} died, aborted, or left without close(); wait again for a new one, or attach with failWhenPeer: 'never'`,
+      );
+    case Status.PeerLeft:
+      return failure('PEER_LEFT', `the last ${peer} has closed; wait again for a new one`);
+    case Status.Replaced:
+      return failure(
+        'REPLACED',
+        `the queue's name now leads to another queue, and this one has no ${peer} left; open the name again${side === Side.Writer ? ', after taking what is unread from this queue with a reader of your own' : ''}`,
       );
     case Status.NoSpace:
       return failure('NO_SPACE', `there is no memory for a message of ${amount} bytes`);

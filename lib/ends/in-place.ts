@@ -2,8 +2,9 @@
 import { checkCount, checkInteger } from '../arguments.js';
 import { Flag, Kind, Policy, type EndCore, type QueueCore } from '../engine.js';
 import { failure } from '../errors.js';
+import { Lender } from '../lender.js';
 import type { CellsConstructor } from '../numbers.js';
-import { dataOf } from '../shared-memory.js';
+import { lendableMemory } from '../shared-memory.js';
 import type { Reader } from './reader.js';
 import type { Writer } from './writer.js';
 
@@ -14,6 +15,8 @@ export function readableData(queue: QueueCore): Uint8Array | undefined {
 
 /** Turns what an end holds into views of the ring. */
 export class InPlace<View> {
+  private lender: Lender | undefined = undefined;
+
   constructor(
     private readonly queue: QueueCore,
     private readonly core: EndCore,
@@ -23,24 +26,19 @@ export class InPlace<View> {
   reserve(writer: Writer<never>, count: number): View[] {
     const wanted = checkCount('count', count);
     writer.checkOpen();
-    const data = dataOf(this.queue);
+    const lender = this.lend();
     let answer = writer.admit();
     if (answer === 0) answer = this.core.reserve(wanted, Flag.None);
     else this.core.commit(0);
-    writer.reserved = 0;
-    writer.reserved = writer.check(answer, count);
-    return this.views(data, writer.reserved);
+    writer.state.hold = answer > 0 ? { kind: 'reserved', count: answer } : undefined;
+    return this.views(lender, writer.check(answer, count));
   }
 
   commit(writer: Writer<never>, count: number): void {
     writer.checkOpen();
-    checkInteger(
-      `the count to commit, with ${writer.reserved} reserved,`,
-      count,
-      0,
-      writer.reserved,
-    );
-    writer.reserved = 0;
+    const reserved = writer.state.held('reserved');
+    checkInteger(`the count to commit, with ${reserved} reserved,`, count, 0, reserved);
+    writer.state.hold = undefined;
     writer.check(this.core.commit(count));
   }
 
@@ -50,42 +48,41 @@ export class InPlace<View> {
     if (this.queue.shape.overflow !== Policy.Reject) {
       throw failure(
         'UNSUPPORTED',
-        `a queue that drops could overwrite a view while it is read; use the calls that copy, or overflow: 'reject'`,
+        `a queue that drops could overwrite a view while it is read; use peek or peekMany, and skip`,
       );
     }
-    const data = dataOf(this.queue);
+    const lender = this.lend();
     reader.begin();
-    if (!reader.catchUp()) return [];
+    // A pending receive would later take what is acquired now.
+    if (!reader.waits.catchUp()) return [];
     const answer = this.core.acquire(most, Flag.None);
-    const count = reader.check(answer);
-    reader.acquired = this.queue.shape.kind === Kind.Records ? Number(answer >= 0) : count;
-    return this.views(data, count);
+    const size = reader.check(answer);
+    const count = this.queue.shape.kind === Kind.Records ? Number(answer >= 0) : size;
+    if (count > 0) reader.state.hold = { kind: 'acquired', count };
+    return this.views(lender, size);
   }
 
-  release(reader: Reader<unknown>, count: number = reader.acquired): void {
+  release(reader: Reader<unknown>, count: number = reader.state.held('acquired')): void {
     reader.checkOpen();
-    checkInteger(
-      `the count to release, with ${reader.acquired} acquired,`,
-      count,
-      0,
-      reader.acquired,
-    );
-    reader.acquired = 0;
+    const acquired = reader.state.held('acquired');
+    checkInteger(`the count to release, with ${acquired} acquired,`, count, 0, acquired);
+    if (acquired > 0) reader.state.hold = undefined;
     reader.begin();
     reader.check(this.core.release(count));
   }
 
-  private views(data: Uint8Array, count: number): View[] {
+  private lend(): Lender {
+    return (this.lender ??= new Lender(lendableMemory(this.queue)));
+  }
+
+  private views(lender: Lender, count: number): View[] {
     if (count === 0) return [];
+    const { capacity, elementSize } = this.queue.shape;
     const offset = this.core.detail();
-    const size = count * this.queue.shape.elementSize;
-    const first = Math.min(size, data.length - offset);
-    const view = (at: number, bytes: number): View =>
-      new this.array(
-        data.buffer,
-        data.byteOffset + at,
-        bytes / this.array.BYTES_PER_ELEMENT,
-      ) as View;
-    return first === size ? [view(offset, size)] : [view(offset, first), view(0, size - first)];
+    const size = count * elementSize;
+    const first = Math.min(size, capacity * elementSize - offset);
+    const views = [lender.view<View>(this.array, offset, first)];
+    if (first < size) views.push(lender.viewApart(this.array, 0, size - first));
+    return views;
   }
 }

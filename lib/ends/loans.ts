@@ -1,6 +1,7 @@
 import { copyByView } from '../copy.js';
 import type { Memory } from '../engine.js';
 import { readLength } from '../layout.js';
+import { Lender } from '../lender.js';
 import { dataViewOf } from '../typed-arrays.js';
 
 const enum Worth {
@@ -26,16 +27,14 @@ export class Loans {
   private copies = new Uint8Array(0);
   private streakLength = -1;
   private streak = 0;
-  private readonly buffer: ArrayBufferLike;
-  private readonly offset: number;
+  private readonly lender: Lender;
   private readonly ring: DataView;
 
   constructor(
     private readonly memory: Memory,
     private readonly lengthBytes: number,
   ) {
-    this.buffer = memory.data.buffer;
-    this.offset = memory.data.byteOffset;
+    this.lender = new Lender(memory);
     this.ring = dataViewOf(memory.data);
   }
 
@@ -49,7 +48,7 @@ export class Loans {
       ++this.streak % Worth.LeastStreak === 0
     )
       this.keepIfWorthIt(length);
-    return new Uint8Array(this.buffer, this.offset + at, length);
+    return this.lender.view(Uint8Array, at, length);
   }
 
   /**

@@ -1,11 +1,10 @@
 import { checkBytes } from '../arguments.js';
-import type { Coding } from '../codecs.js';
+import { stillQueued, type Coding } from '../codecs.js';
 import { Flag, Status } from '../engine.js';
 import { failure } from '../errors.js';
 import type { Attachment } from './end.js';
 import { Reader } from './reader.js';
-
-const NO_BYTES = new Uint8Array(new ArrayBuffer(0));
+import { NO_BYTES } from './state.js';
 
 /** The reader of a queue of messages. */
 export class MessageReader<T> extends Reader<T> {
@@ -62,7 +61,7 @@ export class MessageReader<T> extends Reader<T> {
   }
 }
 
-function allocate(length: number): Uint8Array {
+export function allocate(length: number): Uint8Array {
   try {
     return new Uint8Array(length);
   } catch (cause) {
@@ -78,7 +77,11 @@ function allocate(length: number): Uint8Array {
 export class PeekingReader<T> extends MessageReader<T> {
   /** The next value, left in the queue. */
   peek(): T | undefined {
-    return this.take(Flag.Peek);
+    try {
+      return this.take(Flag.Peek);
+    } catch (error) {
+      throw stillQueued(error);
+    }
   }
 
   /** The next message's length in bytes. */

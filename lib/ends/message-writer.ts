@@ -3,6 +3,7 @@ import { Inlet } from '../descriptors/inlet.js';
 import { Flag, Kind, Policy, Status } from '../engine.js';
 import { invalid } from '../errors.js';
 import { Limit } from '../layout.js';
+import { encodeText } from '../text.js';
 import type { Attachment } from './end.js';
 import { messageLimit } from './failures.js';
 import { InPlace } from './in-place.js';
@@ -43,6 +44,17 @@ export class MessageWriter<T> extends Writer<T> {
   /** @internal */
   protected encode(value: T): Payload {
     return this.coding.encode(value);
+  }
+
+  /** @internal Text is taken as on any Node stream, where half a surrogate pair becomes U+FFFD. */
+  protected override fromStream(value: unknown): unknown {
+    if (typeof value !== 'string') return value;
+    const { format } = this.coding;
+    return format === 'utf8'
+      ? value.toWellFormed()
+      : format === 'bytes'
+        ? encodeText(value)
+        : value;
   }
 
   /** @internal Values that cannot fit are checked all the same. */
@@ -101,6 +113,6 @@ export class RecordWriter<T> extends MessageWriter<T> {
 
   /** Whether the last `fillFrom` met the end of its file. */
   get sourceEnded(): boolean {
-    return this.inlet?.sourceEnded ?? false;
+    return this.state.sourceEnded;
   }
 }

@@ -1,9 +1,8 @@
 import type { Readable } from '../stream-types.js';
 import { checkCount, checkFunction } from '../arguments.js';
-import type { HalfWritten } from '../descriptors/outlet.js';
 import { Flag, Goal, Status, type Answer } from '../engine.js';
 import { failure } from '../errors.js';
-import { valueReadable } from '../streams.js';
+import { NO_CHUNK, readable } from '../streams/readable.js';
 import {
   FOREVER,
   checkSyncWait,
@@ -15,9 +14,10 @@ import {
   type SyncWaitOptions,
   type WaitOptions,
 } from '../waiting/options.js';
-import { paced, pacedFailure } from '../waiting/pacer.js';
+import { noteResult } from '../waiting/pacer.js';
 import { NOT_YET } from '../waiting/waits.js';
 import { End } from './end.js';
+import { Phase } from './state.js';
 
 export type PollResult<T> = { status: 'ok'; value: T } | { status: 'empty' | 'busy' | 'ended' };
 
@@ -25,12 +25,6 @@ export type PollResult<T> = { status: 'ok'; value: T } | { status: 'empty' | 'bu
 export abstract class Reader<T> extends End {
   /** @internal Why the last `take` had no value, or Status.Ok. A codec may decode to undefined. */
   protected outcome: Answer = Status.Ok;
-  /** @internal Elements, or 1 for a record, that `acquire` has handed out. */
-  acquired = 0;
-  /** @internal While a `drain` runs: consumes what it has visited so far. */
-  protected draining: (() => void) | undefined = undefined;
-  /** @internal While `drainTo` is stopped inside a message. */
-  halfWritten: HalfWritten | undefined = undefined;
 
   /** @internal Reads one value, and sets `outcome`. */
   protected abstract take(flags: Flag): T | undefined;
@@ -52,9 +46,12 @@ export abstract class Reader<T> extends End {
 
   /** Discards up to `count` values, and returns how many. */
   skip(count = 1): number {
-    checkCount('count', count);
+    const { state } = this;
+    const { skippable } = state;
+    const most = Math.min(checkCount('count', count), skippable);
     this.begin();
-    return this.check(this.core.skip(Math.min(count, 0xffffffff), Flag.None));
+    if (most < skippable) state.skippable = skippable - most;
+    return this.check(this.core.skip(most, Flag.None));
   }
 
   /** Discards all that waits. Safe while a writer runs. */
@@ -84,9 +81,14 @@ export abstract class Reader<T> extends End {
   /** The next value, once there is one. Undefined: the stream has ended and is drained. */
   receive(wait?: WaitOptions): Promise<T | undefined> {
     try {
-      return this.next(checkWait(wait), asValue);
+      const patience = checkWait(wait);
+      if (!this.waits.queued.first) {
+        const value = this.take(Flag.NoWait);
+        if (this.isAnswered()) return this.pacer.result(value);
+      }
+      return this.takeLater(patience, asValue);
     } catch (error) {
-      return pacedFailure(error);
+      return this.pacer.failure(error);
     }
   }
 
@@ -103,27 +105,27 @@ export abstract class Reader<T> extends End {
     }
   }
 
-  /** Waits for `count` values, or the shorter rest of an ended stream. False: ended and drained. */
+  /**
+   * Waits for `count` values, or for fewer once the stream has ended or a writer can add no more.
+   * False: ended and drained.
+   */
   ready(count = 1, wait?: WaitOptions): Promise<boolean> {
     try {
-      const job = this.readyJob(checkCount('count', count), Boolean);
+      const amount = checkCount('count', count);
       const patience = checkWait(wait);
       this.checkOpen();
+      const job = this.readyJob(goalFor(amount, patience.timeout), amount, Boolean);
       return this.waits.submit(job, patience);
     } catch (error) {
-      return pacedFailure(error);
+      return this.pacer.failure(error);
     }
   }
 
   /** As `ready`, but it blocks the thread. */
   readySync(count = 1, wait?: SyncWaitOptions): boolean {
     const timeout = checkSyncWait(wait);
-    return this.waits.block(
-      Goal.Ready,
-      checkCount('count', count),
-      timeout,
-      deadlineAfter(timeout),
-    );
+    const amount = checkCount('count', count);
+    return this.waits.block(goalFor(amount, timeout), amount, timeout, deadlineAfter(timeout));
   }
 
   /** Yields values until the stream has ended. Leaving the loop early leaves the reader open. */
@@ -131,9 +133,9 @@ export abstract class Reader<T> extends End {
     return {
       next: () => {
         try {
-          return this.next(FOREVER, asIteration<T>);
+          return this.iterate();
         } catch (error) {
-          return pacedFailure(error);
+          return this.pacer.failure(error);
         }
       },
       [Symbol.asyncIterator]() {
@@ -147,51 +149,46 @@ export abstract class Reader<T> extends End {
    * destroyed before its end, a waiting writer gets `ERR_KFIFO_PEER_DIED`.
    */
   toStream(): Readable {
-    return valueReadable(this);
-  }
-
-  /** @internal */
-  override checkResettable(): void {
-    if (this.draining)
+    return readable(this, true, () => {
+      const value = this.take(Flag.NoWait);
+      if (this.outcome !== Status.Ok) return NO_CHUNK;
+      if (value !== null) return value;
       throw failure(
-        'INVALID_ARGUMENT',
-        'a queue cannot be reset from within a drain; return from visit first',
+        'CODEC',
+        'a message is null, which a Node stream takes for its end, and it has been consumed; wrap it in an object, or read with for await',
       );
-  }
-
-  /** @internal Whether no receive is pending, which would later take what is acquired now. */
-  catchUp(): boolean {
-    return this.waits.catchUp();
-  }
-
-  /** @internal */
-  onReset(): void {
-    this.halfWritten = undefined;
-    this.acquired = 0;
-  }
-
-  /** @internal */
-  protected onClosing(): void {
-    this.draining?.();
-    if (this.halfWritten) this.core.release(this.halfWritten.written);
-    this.halfWritten = undefined;
+    });
   }
 
   /** @internal Every read starts here. It gives up what was acquired. */
   begin(): void {
-    if (this.draining)
+    const { state } = this;
+    const { hold } = state;
+    state.skippable = Infinity;
+    if (hold === undefined) return;
+    if (hold.kind === 'draining')
       throw failure(
         'INVALID_ARGUMENT',
         'a reader cannot read from within its own drain; return from visit first',
       );
-    if (this.halfWritten)
+    if (hold.kind === 'halfWritten')
       throw failure(
         'INVALID_ARGUMENT',
-        `a message is half written to fd ${this.halfWritten.fd}; finish it with drainTo on that fd, or close the reader`,
+        `a message is half written to fd ${hold.fd}; finish it with drainTo on that fd, or close the reader`,
       );
-    if (this.acquired === 0) return;
-    this.acquired = 0;
+    state.hold = undefined;
     this.core.release(0);
+  }
+
+  /** @internal Runs a drain's loop, which counts in `done` what is to be released afterwards. */
+  protected whileDraining(loop: (hold: { done: number }) => number): number {
+    const hold = (this.state.hold = { kind: 'draining' as const, done: 0 });
+    try {
+      return loop(hold);
+    } finally {
+      this.state.hold = undefined;
+      this.core.release(hold.done);
+    }
   }
 
   /** @internal A count passes, and "nothing there" is 0. Any other status throws. */
@@ -211,16 +208,18 @@ export abstract class Reader<T> extends End {
   /** @internal `drain`, a value at a time. The length bounds it, so a busy writer cannot hold it. */
   protected visitAll(visit: (value: T) => void, max: number): number {
     const most = Math.min(max, Math.max(1, this.queue.level().length));
+    const { state } = this;
+    const hold = { kind: 'draining', done: 0 } as const;
     let count = 0;
-    while (count < most && !this.isClosed) {
+    while (count < most && !this.closed) {
       const value = this.take(Flag.None) as T;
       if (this.outcome !== Status.Ok) break;
       count++;
-      this.draining = nothingToConsume;
+      state.hold = hold;
       try {
         visit(value);
       } finally {
-        this.draining = undefined;
+        state.hold = undefined;
       }
     }
     return count;
@@ -228,31 +227,28 @@ export abstract class Reader<T> extends End {
 
   /** @internal Whether nothing on this end stands in the way of a read. */
   protected isUnhindered(): boolean {
-    return (
-      this.isClosed === false &&
-      this.acquired === 0 &&
-      this.draining === undefined &&
-      this.halfWritten === undefined
-    );
+    const { state } = this;
+    return state.phase === Phase.Open && state.hold === undefined;
   }
 
   private isAnswered(): boolean {
     return this.outcome === Status.Ok || this.outcome === Status.Ended;
   }
 
-  private next<Result>(
-    patience: Patience,
-    wrap: (value: T | undefined, ended: boolean) => Result,
-  ): Promise<Result> {
-    if (!this.waits.queued.first) {
+  /** The event loop turns before a value is taken, since a timer or a signal may end the process. */
+  private iterate(): Promise<IteratorResult<T>> {
+    if (!this.waits.queued.first && !this.pacer.mustWait()) {
       const value = this.take(Flag.NoWait);
-      if (this.isAnswered()) return paced(wrap(value, this.outcome === Status.Ended));
+      if (this.isAnswered()) {
+        noteResult();
+        return Promise.resolve(asIteration(value, this.outcome === Status.Ended));
+      }
     }
-    return this.nextLater(patience, wrap);
+    return this.takeLater(FOREVER, asIteration<T>);
   }
 
-  /** Apart from `next`, which would otherwise allocate this closure's scope on every call. */
-  private nextLater<Result>(
+  /** Apart from its callers, which would otherwise allocate this closure's scope on every call. */
+  private takeLater<Result>(
     patience: Patience,
     wrap: (value: T | undefined, ended: boolean) => Result,
   ): Promise<Result> {
@@ -264,7 +260,8 @@ export abstract class Reader<T> extends End {
   }
 }
 
-function nothingToConsume(): void {}
+const goalFor = (count: number, timeout: number): Goal =>
+  count > 1 && timeout > 0 ? Goal.Batch : Goal.Ready;
 
 function asValue<T>(value: T): T {
   return value;

@@ -1,13 +1,13 @@
 import { checkCount } from '../arguments.js';
+import { stillQueued } from '../codecs.js';
 import { Outlet } from '../descriptors/outlet.js';
-import { Flag, Policy, Side, type Memory } from '../engine.js';
+import { Flag, Side, Status, type Memory } from '../engine.js';
 import { failure } from '../errors.js';
-import { readLength } from '../layout.js';
-import { dataOf } from '../shared-memory.js';
+import { Limit, readLength } from '../layout.js';
 import { corrupt } from './failures.js';
 import { InPlace, readableData } from './in-place.js';
 import { Loans } from './loans.js';
-import { PeekingReader } from './message-reader.js';
+import { PeekingReader, allocate } from './message-reader.js';
 
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {
@@ -18,7 +18,8 @@ export class RecordReader<T> extends PeekingReader<T> {
 
   /**
    * Up to `max` of the next values, left in the queue for `skip` to consume. It stops before one
-   * that cannot be decoded, and throws if that is the first. For one reader, and no drops.
+   * that cannot be decoded, and throws if that is the first. For `readers: 'one'`. On a queue that
+   * drops, the skips that follow consume none but these values.
    */
   peekMany(max = Infinity): T[] {
     const values: T[] = [];
@@ -26,7 +27,8 @@ export class RecordReader<T> extends PeekingReader<T> {
       try {
         values.push(this.coding.decode(bytes, true));
       } catch (error) {
-        if (values.length === 0) throw error;
+        if (this.queue.shape.overflow) this.state.skippable = Math.max(1, values.length);
+        if (values.length === 0) throw stillQueued(error);
         break;
       }
     }
@@ -66,19 +68,18 @@ export class RecordReader<T> extends PeekingReader<T> {
     const { coding } = this;
     const lends = coding.format === 'bytes';
     const mask = capacity - 1;
-    let used = 0;
-    let count = 0;
-    this.draining = () => this.core.release(used);
-    try {
-      while (used < size && count < max && !this.isClosed) {
+    return this.whileDraining((hold) => {
+      let used = 0;
+      let count = 0;
+      while (used < size && count < max && !this.closed) {
         const length = readLength(data, start + used, lengthBytes, mask);
         if (lengthBytes + length > size - used) throw corrupt();
         let run = loans.copyRun((start + used) & mask, size - used, length, max - count);
         if (run > 0) {
           const { arrays } = loans;
-          for (; run > 0 && arrays[loans.next].length === length && !this.isClosed; run--) {
+          for (; run > 0 && arrays[loans.next].length === length && !this.closed; run--) {
             const bytes = arrays[loans.next++];
-            used += lengthBytes + length;
+            hold.done = used += lengthBytes + length;
             count++;
             visit(lends ? (bytes as T) : coding.decode(bytes, false));
           }
@@ -87,45 +88,68 @@ export class RecordReader<T> extends PeekingReader<T> {
         const at = (start + used + lengthBytes) & mask;
         const wraps = at + length > capacity;
         const bytes = wraps ? unwrap(data, at, length) : loans.view(count, at, length);
-        used += lengthBytes + length;
+        hold.done = used += lengthBytes + length;
         count++;
         visit(lends ? (bytes as T) : coding.decode(bytes, wraps));
       }
-    } finally {
-      this.draining = undefined;
-      this.core.release(used);
-    }
-    return count;
+      return count;
+    });
   }
 
   /** Decoding comes afterwards, since a codec may itself use this reader. */
   private copyRecords(max: number): Uint8Array[] {
-    const { many, overflow, lengthBytes } = this.queue.shape;
     this.checkOpen();
-    if (many & (1 << Side.Reader) || overflow !== Policy.Reject) {
+    if (this.queue.shape.many & (1 << Side.Reader)) {
       throw failure(
         'UNSUPPORTED',
-        `peekMany needs readers: 'one' and overflow: 'reject', or its records could go before the skip; use peek`,
+        `peekMany needs readers: 'one', or two readers could work on the same records; use acquire and release`,
       );
     }
-    const data = dataOf(this.queue);
-    const mask = data.length - 1;
     this.begin();
+    const data = readableData(this.queue);
+    if (!data) return this.copyThroughEngine(max);
     const size = this.check(this.core.acquire(0, Flag.Framed));
-    const start = this.core.detail();
-    const records: Uint8Array[] = [];
     try {
-      for (let used = 0; used < size && records.length < max;) {
-        const length = readLength(data, start + used, lengthBytes, mask);
-        const at = (start + used + lengthBytes) & mask;
-        used += lengthBytes + length;
-        if (used > size) throw corrupt();
-        records.push(
-          at + length > data.length ? unwrap(data, at, length) : data.slice(at, at + length),
-        );
-      }
+      return this.split(data, data.length - 1, this.core.detail(), size, max);
     } finally {
       this.core.release(0);
+    }
+  }
+
+  /** The size of `max` records is not known beforehand, so the array grows until they fit. */
+  private copyThroughEngine(max: number): Uint8Array[] {
+    const { core, queue } = this;
+    const waiting = queue.level().length;
+    for (let room = Math.min(waiting, max < waiting ? Limit.ScratchBytes : Infinity); ;) {
+      const framed = allocate(room);
+      const count = core.peekMany?.(framed, max) ?? Status.Unsupported;
+      const size = core.detail();
+      if (count !== Status.TooSmall) {
+        if (this.check(count) === 0) return [];
+        if (count === max || room >= waiting) return this.split(framed, -1, 0, size, count);
+      }
+      room = Math.max(size, Math.min(4 * room, waiting));
+    }
+  }
+
+  /** Copies of up to `max` records, from the `size` bytes at `start`. */
+  private split(
+    data: Uint8Array,
+    mask: number,
+    start: number,
+    size: number,
+    max: number,
+  ): Uint8Array[] {
+    const { lengthBytes } = this.queue.shape;
+    const records: Uint8Array[] = [];
+    for (let used = 0; used < size && records.length < max;) {
+      const length = readLength(data, start + used, lengthBytes, mask);
+      const at = (start + used + lengthBytes) & mask;
+      used += lengthBytes + length;
+      if (used > size) throw corrupt();
+      records.push(
+        at + length > data.length ? unwrap(data, at, length) : data.slice(at, at + length),
+      );
     }
     return records;
   }

@@ -3,10 +3,9 @@ import { checkCount } from '../arguments.js';
 import type { Payload } from '../codecs.js';
 import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';
 import { Limit } from '../layout.js';
-import { valueWritable } from '../streams.js';
+import { writable, type WritableOptions } from '../streams/writable.js';
 import { encodeText } from '../text.js';
 import {
-  FOREVER,
   checkSyncWait,
   checkWait,
   deadlineAfter,
@@ -15,18 +14,14 @@ import {
   type SyncWaitOptions,
   type WaitOptions,
 } from '../waiting/options.js';
-import { pacedDone, pacedFailure } from '../waiting/pacer.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
 import { End } from './end.js';
+import { Phase } from './state.js';
 
 export type OfferResult = 'ok' | 'full' | 'busy' | 'ended';
 
 /** The writing end of any queue. */
 export abstract class Writer<T> extends End {
-  /** @internal `end()` has been called, and waits behind pending sends. */
-  protected ending = false;
-  /** @internal Elements or bytes that `reserve` has handed out. */
-  reserved = 0;
   /** @internal Called with the number of values after each write that stored some. */
   onStored: ((count: number) => void) | undefined = undefined;
 
@@ -57,19 +52,10 @@ export abstract class Writer<T> extends End {
   send(value: T, wait?: WaitOptions): Promise<void> {
     try {
       const patience = checkWait(wait);
-      const payload = this.encode(value);
-      const status = this.waits.queued.first
-        ? this.turnAway(payload)
-        : this.write(payload, Flag.NoWait);
-      if (status === Status.Ok) return pacedDone();
-      this.refuse(status, payload);
-      // The caller may reuse its array while this send waits.
-      return this.waits.submit(
-        this.sendJob(typeof payload === 'string' ? encodeText(payload) : new Uint8Array(payload)),
-        patience,
-      );
+      const job = this.storeOrDefer(value);
+      return job ? this.waits.submit(job, patience) : this.pacer.done();
     } catch (error) {
-      return pacedFailure(error);
+      return this.pacer.failure(error);
     }
   }
 
@@ -80,16 +66,21 @@ export abstract class Writer<T> extends End {
     const status = this.store(payload, Flag.NoWait);
     if (status === Status.Ok) return;
     this.refuse(status, payload);
-    this.sendBlocking(typeof payload === 'string' ? encodeText(payload) : payload, timeout);
+    this.blockFor(
+      this.sendJob(typeof payload === 'string' ? encodeText(payload) : payload),
+      timeout,
+    );
   }
 
   /** Waits for room for `count` elements, or for a message of `count` bytes. */
   ready(count = 1, wait?: WaitOptions): Promise<void> {
     try {
-      const job = this.readyJob(this.checkRoom(count), (met) => this.checkNotEnded(met));
+      const job = this.readyJob(Goal.Ready, this.checkRoom(count), (met) =>
+        this.checkNotEnded(met),
+      );
       return this.waits.submit(job, checkWait(wait));
     } catch (error) {
-      return pacedFailure(error);
+      return this.pacer.failure(error);
     }
   }
 
@@ -109,7 +100,7 @@ export abstract class Writer<T> extends End {
       this.checkOpen();
       return this.waits.submit(this.flushJob(), patience);
     } catch (error) {
-      return pacedFailure(error);
+      return this.pacer.failure(error);
     }
   }
 
@@ -121,44 +112,46 @@ export abstract class Writer<T> extends End {
     this.waits.block(Goal.Flushed, this.check(this.core.mark()), timeout, deadline);
   }
 
-  /** Ends the stream for every writer, once this end's pending sends are done. */
+  /**
+   * Ends the stream for every writer, once this end's pending sends are done. If one of them fails,
+   * other than by its own timeout or signal, the stream does not end.
+   */
   end(): void {
     this.checkOpen();
-    if (this.reserved > 0) throw this.failure(Status.Invalid);
-    if (this.ending) return;
-    if (this.waits.catchUp()) return this.finish();
-    this.ending = true;
-    // If the sends ahead are rejected, this job is too; the stream must end all the same.
-    const job = { goal: Goal.Ready, amount: 0, holdsLine: true, attempt: () => this.finish() };
-    this.waits.submit(job, FOREVER).catch(() => this.ending && this.finish());
+    if (this.state.hold) throw this.failure(Status.Invalid);
+    this.state.end();
   }
 
   /**
    * A Writable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. Finishing it ends
    * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
    */
-  toStream(): Writable {
-    return valueWritable(this);
+  toStream(options?: WritableOptions): Writable {
+    return writable(this, options, true, (value: T) =>
+      this.storeOrDefer(this.fromStream(value) as T),
+    );
   }
 
-  /** @internal */
-  onReset(): void {
-    this.reserved = 0;
+  /** @internal What to store for a value that was written to a stream. */
+  protected fromStream(value: unknown): unknown {
+    return value;
   }
 
-  /** @internal */
-  protected onClosing(): void {
-    if (this.ending) this.finish();
+  /** @internal Blocks until the job is done, after those that are pending. */
+  blockFor(job: Job<void>, timeout: number): void {
+    const deadline = deadlineAfter(timeout);
+    this.waits.blockForQueued(timeout, deadline);
+    for (;;) {
+      this.waits.block(job.goal, job.amount, timeout, deadline);
+      if (job.attempt() !== NOT_YET) return;
+      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
+    }
   }
 
   /** @internal Status.Ok if a new write may go ahead now; it must not overtake a pending send. */
   admit(): Answer {
-    if (!this.waits.queued.first && !this.ending) return Status.Ok;
-    return this.waits.catchUp() && !this.ending
-      ? Status.Ok
-      : this.ending
-        ? Status.Ended
-        : Status.Full;
+    const clear = this.waits.catchUp();
+    return this.state.phase === Phase.Ending ? Status.Ended : clear ? Status.Ok : Status.Full;
   }
 
   /** @internal A count passes, and "no room" is 0. Any other status throws. */
@@ -170,22 +163,24 @@ export abstract class Writer<T> extends End {
 
   /** @internal Whether nothing on this end stands in the way of a write. */
   protected isUnhindered(): boolean {
+    const { state } = this;
     return (
-      this.isClosed === false &&
-      this.ending === false &&
-      this.reserved === 0 &&
+      state.phase === Phase.Open &&
+      state.hold === undefined &&
       this.waits.queued.first === undefined
     );
   }
 
-  private finish(): void {
-    this.ending = false;
-    this.core.finish();
-  }
-
-  private write(payload: Payload, flags: Flag): Answer {
-    if (this.ending) return Status.Ended;
-    return this.writeNow(payload, flags);
+  /** Stores a value now, or else returns the job that will. */
+  private storeOrDefer(value: T): Job<void> | undefined {
+    const payload = this.encode(value);
+    const status = this.store(payload, Flag.NoWait);
+    if (status === Status.Ok) return undefined;
+    this.refuse(status, payload);
+    // The caller may reuse its array while this send waits.
+    return this.sendJob(
+      typeof payload === 'string' ? encodeText(payload) : new Uint8Array(payload),
+    );
   }
 
   private writeNow(payload: Payload, flags: Flag): Answer {
@@ -198,13 +193,9 @@ export abstract class Writer<T> extends End {
   }
 
   private store(payload: Payload, flags: Flag): Answer {
-    return this.waits.catchUp() ? this.write(payload, flags) : this.turnAway(payload);
-  }
-
-  /** The status of a write that has pending sends ahead of it. */
-  private turnAway(payload: Payload): Answer {
-    if (this.ending) return Status.Ended;
-    return sizeOf(payload) > this.limit ? Status.TooLarge : Status.Full;
+    const status = this.admit();
+    if (status === Status.Ok) return this.writeNow(payload, flags);
+    return status === Status.Full && sizeOf(payload) > this.limit ? Status.TooLarge : status;
   }
 
   private refuse(status: Answer, payload: Payload): false {
@@ -219,32 +210,17 @@ export abstract class Writer<T> extends End {
   private checkRoom(count: number): number {
     const amount = checkCount('count', count);
     this.checkOpen();
-    this.checkNotEnded(!this.ending);
+    this.checkNotEnded(this.state.phase !== Phase.Ending);
     return amount;
   }
 
-  private roomFor(message: Uint8Array): number {
-    return this.queue.shape.kind === Kind.Elements ? 1 : message.length;
-  }
-
-  private trySend(message: Uint8Array): boolean {
-    const status = this.writeNow(message, Flag.NoWait);
-    return status === Status.Ok || this.refuse(status, message);
-  }
-
   private sendJob(message: Uint8Array): Job<void> {
-    const attempt = (): void | typeof NOT_YET => (this.trySend(message) ? undefined : NOT_YET);
-    return { goal: Goal.Ready, amount: this.roomFor(message), holdsLine: true, attempt };
-  }
-
-  private sendBlocking(message: Uint8Array, timeout: number): void {
-    const deadline = deadlineAfter(timeout);
-    this.waits.blockForQueued(timeout, deadline);
-    for (;;) {
-      this.waits.block(Goal.Ready, this.roomFor(message), timeout, deadline);
-      if (this.trySend(message)) return;
-      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
-    }
+    const attempt = (): void | typeof NOT_YET => {
+      const status = this.writeNow(message, Flag.NoWait);
+      return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
+    };
+    const amount = this.queue.shape.kind === Kind.Elements ? 1 : message.length;
+    return { goal: Goal.Ready, amount, holdsLine: true, attempt };
   }
 
   private flushJob(): Job<void> {

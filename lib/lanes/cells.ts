@@ -2,6 +2,7 @@
 import type { ElementLayout } from '../elements.js';
 import type { Memory } from '../engine.js';
 import type { Cells, NumberTraits } from '../numbers.js';
+import { exposedBuffers } from '../shared-memory.js';
 import { arrayTypeOf, bufferOf, byteLengthOf, setArray } from '../typed-arrays.js';
 
 export function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cells {
@@ -38,7 +39,7 @@ export class Batches {
     const size = byteLengthOf(array as Cells);
     const plain = this.plain ?? this.askForPlain(size);
     const buffer = plain && bufferOf(array as Cells);
-    if (!(buffer instanceof ArrayBuffer) || buffer === plain?.buffer) return 0;
+    if (!(buffer instanceof ArrayBuffer) || exposedBuffers.has(buffer)) return 0;
     if (size <= REMEMBERED_BYTES) this.lastFit = array as Cells;
     return size / this.layout.size;
   }

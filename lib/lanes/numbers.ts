@@ -9,6 +9,7 @@ import type { Cells, NumberTraits, NumberType } from '../numbers.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { Batches, cellsOf } from './cells.js';
 import { Lane } from './lane.js';
+import { NameCheck } from './name-check.js';
 import { Warm, Warmer } from './warmer.js';
 
 export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
@@ -18,6 +19,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly batches: Batches | undefined;
   private readonly mask: number;
   private readonly warmer: Warmer;
+  private readonly name = new NameCheck(this.core);
   private readonly warmMask: number;
   private readonly fits: (value: unknown) => boolean;
 
@@ -44,7 +46,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   override putMany(values: ElementArray<T> | readonly Element<T>[]): number {
     const { header, mask, batches } = this;
     const count = batches ? batches.lengthOf(values) : 0;
-    if (count === 0 || !this.isUnhindered() || header[Word.Ended] !== 0)
+    if (count === 0 || !this.isUnhindered() || header[Word.Ended] !== 0 || !this.name.passes())
       return super.putMany(values);
     const counter = header[Word.In];
     const at = counter & mask;
@@ -63,7 +65,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
 
   private putDirectly(value: Element<T>): boolean {
     const { header, mask } = this;
-    if (!this.isUnhindered() || header[Word.Ended] !== 0) return false;
+    if (!this.isUnhindered() || header[Word.Ended] !== 0 || !this.name.passes()) return false;
     const at = header[Word.In];
     if (!this.fits(value)) return false;
     if ((at - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1)) return false;

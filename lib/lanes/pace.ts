@@ -1,3 +1,5 @@
+import { now } from '../waiting/clock.js';
+
 /** Looks that follow each other this closely are a chase. */
 const CHASE_MS = 0.002;
 const PAUSE_MS = 0.006;
@@ -25,9 +27,9 @@ export class Pace {
       this.looksToSkip--;
       return false;
     }
-    const now = performance.now();
-    const chasing = now - this.lastLook < CHASE_MS;
-    this.lastLook = now;
+    const time = now();
+    const chasing = time - this.lastLook < CHASE_MS;
+    this.lastLook = time;
     this.calmLooks = chasing ? 0 : this.calmLooks + 1;
     if (this.calmLooks === CALM_LOOKS) {
       this.calmLooks -= 2;
@@ -35,10 +37,10 @@ export class Pace {
     }
     for (
       let reads = 0;
-      chasing && reads < MAX_CLOCK_READS && this.lastLook < now + PAUSE_MS;
+      chasing && reads < MAX_CLOCK_READS && this.lastLook < time + PAUSE_MS;
       reads++
     ) {
-      this.lastLook = performance.now();
+      this.lastLook = now();
     }
     return chasing;
   }

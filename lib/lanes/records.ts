@@ -10,6 +10,7 @@ import { Word } from '../layout.js';
 import { byteLengthOf, dataViewOf, isUnshared } from '../typed-arrays.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { Lane } from './lane.js';
+import { NameCheck } from './name-check.js';
 import { ReusedArray } from './reused-array.js';
 import { Warm, Warmer } from './warmer.js';
 
@@ -32,6 +33,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   private readonly lengthBytes: number;
   private isPlain = false;
   private readonly warmer: Warmer;
+  private readonly name = new NameCheck(this.core);
   private readonly source: ReusedArray;
   private unshared: Uint8Array | undefined = undefined;
 
@@ -61,7 +63,8 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     const { header, mask, source, lengthBytes, view } = this;
     const reused = value === source.array && value.length === source.length;
     const length = reused ? source.length : this.lengthToSet(value);
-    if (length === 0 || !this.isUnhindered() || header[Word.Ended] !== 0) return false;
+    if (length === 0 || !this.isUnhindered() || header[Word.Ended] !== 0 || !this.name.passes())
+      return false;
     const counter = header[Word.In];
     const at = counter & mask;
     const last = lengthBytes + length - 1;

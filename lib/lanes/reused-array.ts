@@ -1,5 +1,6 @@
 import { isBytes } from '../arguments.js';
 import type { Memory } from '../engine.js';
+import { exposedBuffers } from '../shared-memory.js';
 import { bufferOf, byteLengthOf, dataViewOf, isResizable } from '../typed-arrays.js';
 
 /**
@@ -21,8 +22,9 @@ export class ReusedArray {
     this.candidate = repeated ? undefined : array;
     if (!repeated || !isBytes(array) || byteLengthOf(array) === 0) return;
     const buffer = bufferOf(array);
+    if (buffer === this.memory.data.buffer || exposedBuffers.has(buffer)) return;
     // A resizable one would spoil the lanes' reads of `length`: see byteLengthOf.
-    if (buffer === this.memory.data.buffer || isResizable(buffer)) return;
+    if (isResizable(buffer)) return;
     this.array = array;
     this.length = byteLengthOf(array);
     this.view = dataViewOf(array);

@@ -23,12 +23,14 @@ export interface Addon {
   openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
 
   describe(queue: number): Shape & { dataOffset: number; id: number };
-  expose(queue: number): ArrayBuffer | undefined;
+  expose(queue: number, offset: number, size: number): ArrayBuffer | undefined;
   level(queue: number): Answer;
   stats(queue: number): Answer;
   reset(queue: number): Answer;
-  attach(queue: number, side: number): Answer;
+  reopen(queue: number): Answer;
+  attach(queue: number, side: number, peerRule: number): Answer;
   close(queue: number): Answer;
+  forget(queue: number): Answer;
   allocBlock(queue: number): Answer;
   freeBlock(queue: number, index: number): Answer;
   backlog(queue: number, threshold: number, intervalMs: number): Answer;
@@ -44,6 +46,7 @@ export interface Addon {
   getShort: (end: EndId) => Answer;
   getText: (end: EndId) => Answer | string;
   getMany: (end: EndId, into: ArrayBufferView) => Answer;
+  peekMany: (end: EndId, into: Uint8Array, max: number) => Answer;
   skip: (end: EndId, count: number) => Answer;
   clear: (end: EndId) => Answer;
   reserve: (end: EndId, count: number) => Answer;
@@ -53,6 +56,8 @@ export interface Addon {
   check: (end: EndId, amount: number) => Answer;
   spin: (end: EndId, amount: number) => Answer;
   arm: (end: EndId, amount: number) => Answer;
+  disarm: (end: EndId) => Answer;
+  checkName: (end: EndId) => Answer;
   mark: (end: EndId) => Answer;
   warm: (end: EndId, size: number) => void;
   detach: (end: EndId) => Answer;

@@ -4,6 +4,7 @@ import { addon, results } from './addon.js';
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
 const { reserve, commit, acquire, release, check, spin, arm, mark, warm, detach } = addon;
+const { peekMany, disarm, checkName } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 
@@ -13,12 +14,15 @@ export class NativeEnd implements EndCore {
   readonly frame = addon.frame;
   /** The id times 8, which leaves room for flags. 0, which names nothing, once closed. */
   private id: number;
+  readonly checkName: (() => Answer) | undefined;
 
   constructor(
     id: number,
+    named: boolean,
     private readonly onClose: () => void,
   ) {
     this.id = id * 8;
+    this.checkName = named ? () => checkName(this.id) : undefined;
   }
 
   put(message: Uint8Array, flags: Flag): Answer {
@@ -48,6 +52,9 @@ export class NativeEnd implements EndCore {
   getMany(into: ArrayBufferView, flags: Flag): Answer {
     return getMany(this.id | flags, into);
   }
+  peekMany(into: Uint8Array, max: number): Answer {
+    return peekMany(this.id, into, max);
+  }
   skip(count: number, flags: Flag): Answer {
     return skip(this.id | flags, count);
   }
@@ -74,6 +81,9 @@ export class NativeEnd implements EndCore {
   }
   spin(goal: Goal, amount: number): Answer {
     return spin(this.id | goal, amount);
+  }
+  disarm(): void {
+    disarm(this.id);
   }
   mark(): Answer {
     return mark(this.id);

@@ -14,6 +14,7 @@ const KINDS = new Map<Answer, KfifoErrorKind>([
   [Status.NoSpace, 'NO_SPACE'],
   [Status.Unsupported, 'UNSUPPORTED'],
   [Status.Denied, 'DENIED'],
+  [Status.Replaced, 'REPLACED'],
 ]);
 
 /** For the calls that kfifo_last_error explains. */

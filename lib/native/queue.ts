@@ -1,13 +1,15 @@
-import type { Answer, EndCore, Level, Memory, Place, QueueCore, Shape, Side } from '../engine.js';
+import type { Answer, Census, EndCore, Level, Memory, PeerRule } from '../engine.js';
+import type { Place, QueueCore, Shape, Side } from '../engine.js';
+import { failure } from '../errors.js';
 import type { QueueEvent } from '../layout.js';
-import { headerOf, memoryOf } from '../shared-memory.js';
+import { dataBytesOf, exposedBuffers, headerOf, memoryOf } from '../shared-memory.js';
 import { AtomicsSleeper, type Sleeper } from '../waiting/sleeper.js';
 import { addon, results } from './addon.js';
 import { NativeEnd } from './end.js';
 import { explained, intact } from './failures.js';
 import { NativeSleeper } from './sleeper.js';
 
-const forgotten = new FinalizationRegistry<number>((id) => addon.close(id));
+const forgotten = new FinalizationRegistry<number>((id) => addon.forget(id));
 
 /**
  * Queues with an end that others can see. Like a file descriptor, such an end stays until it is
@@ -43,10 +45,11 @@ export class NativeQueue implements QueueCore {
   memory(): Memory | undefined {
     if (this.views !== null) return this.views;
     const { memory } = this.place;
-    const exposed = memory ? undefined : addon.expose(this.id);
+    const exposed = memory ? undefined : this.expose(0, this.dataOffset + dataBytesOf(this.shape));
     const bytes = exposed ? new Uint8Array(exposed) : memory;
     const views = bytes && memoryOf(bytes, this.dataOffset, this.shape);
     if (views) views.plain = memory ? this.aliasLater(views.data) : () => views.data;
+    if (views && exposed) views.expose = (at, size) => this.exposeData(at, size);
     return (this.views = views);
   }
 
@@ -69,13 +72,14 @@ export class NativeQueue implements QueueCore {
     };
   }
 
-  countEnds(): { writers: number; readers: number } {
+  census(): Census {
     intact(addon.stats(this.id));
-    return { writers: results[5], readers: results[6] };
+    return { writers: results[5], readers: results[6], unlinked: results[7] !== 0 };
   }
 
-  attach(side: Side): EndCore {
-    const end = new NativeEnd(explained(addon.attach(this.id, side)), () => this.countEnd(-1));
+  attach(side: Side, rule: PeerRule): EndCore {
+    const id = explained(addon.attach(this.id, side, rule));
+    const end = new NativeEnd(id, this.place.name !== undefined, () => this.countEnd(-1));
     this.countEnd(1);
     return end;
   }
@@ -101,6 +105,10 @@ export class NativeQueue implements QueueCore {
     explained(addon.reset(this.id));
   }
 
+  reopen(): void {
+    explained(addon.reopen(this.id));
+  }
+
   close(): void {
     this.closed = true;
     forgotten.unregister(this);
@@ -116,12 +124,22 @@ export class NativeQueue implements QueueCore {
     return (size) => {
       if (alias || (toCopy -= size) > 0) return alias;
       toCopy = Infinity;
-      const exposed = this.closed ? undefined : addon.expose(this.id);
+      const exposed = this.expose(this.dataOffset, data.length);
       // An alias does not own its memory, so it holds on to the owner.
-      return (alias =
-        exposed &&
-        new Uint8Array(Object.assign(exposed, { owner: data }), this.dataOffset, data.length));
+      return (alias = exposed && new Uint8Array(Object.assign(exposed, { owner: data })));
     };
+  }
+
+  private expose(offset: number, size: number): ArrayBuffer | undefined {
+    const buffer = this.closed ? undefined : addon.expose(this.id, offset, size);
+    if (buffer) exposedBuffers.add(buffer);
+    return buffer;
+  }
+
+  private exposeData(at: number, size: number): ArrayBuffer {
+    const buffer = this.expose(this.dataOffset + at, size);
+    if (buffer) return buffer;
+    throw failure('NO_SPACE', `the runtime cannot make a view of ${size} bytes of the queue`);
   }
 
   private countEnd(change: number): void {

@@ -139,13 +139,14 @@ export class PureEnd extends WaitingEnd implements EndCore {
 
   private full(): Answer {
     this.spinner.missed = true;
+    this.markStall(Word.Refused);
     return Status.Full;
   }
 
   private room(want: number): Answer {
     if (this.closed) return Status.Closed;
     if (this.held) return Status.Invalid;
-    // Only this end sets the flag, so a plain read sees it.
+    // Only this end sets the flag, and whoever reopens the stream must tell it so anyway.
     return this.ring.header[Word.Ended] ? Status.Ended : this.ring.free(want);
   }
 

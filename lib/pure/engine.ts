@@ -2,6 +2,7 @@ import type { Engine, Place, Shape } from '../engine.js';
 import { failure, show } from '../errors.js';
 import { Limit, Word } from '../layout.js';
 import { allocateShared, headerOf } from '../shared-memory.js';
+import { now } from '../waiting/clock.js';
 import { MAGIC, makePlan, readPlan, writeHeader, type Plan } from './header.js';
 import { PureQueue } from './queue.js';
 import { countSeats } from './seats.js';
@@ -22,10 +23,10 @@ function refuseName(name: string | undefined): never {
 function settledMagic(memory: Uint8Array): number {
   if (memory.length < Limit.HeaderBytes) return 0;
   const header = headerOf(memory);
-  const deadline = performance.now() + BUILD_PATIENCE_MS;
+  const deadline = now() + BUILD_PATIENCE_MS;
   for (;;) {
     const magic = Atomics.load(header, Word.Magic);
-    if (magic !== BUILDING || performance.now() > deadline) return magic;
+    if (magic !== BUILDING || now() > deadline) return magic;
   }
 }
 

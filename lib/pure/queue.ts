@@ -1,7 +1,9 @@
 import { corrupt } from '../ends/failures.js';
 import {
+  PeerRule,
   Side,
   Status,
+  type Census,
   type Level,
   type Memory,
   type Place,
@@ -15,7 +17,7 @@ import { AtomicsSleeper } from '../waiting/sleeper.js';
 import { PureEnd } from './end.js';
 import type { Plan } from './header.js';
 import { Ring } from './ring.js';
-import { countSeats, sideWord } from './seats.js';
+import { countSeats, forgetDeparture, sideWord } from './seats.js';
 
 export class PureQueue implements QueueCore {
   readonly shape: Shape;
@@ -55,13 +57,17 @@ export class PureQueue implements QueueCore {
     };
   }
 
-  countEnds(): { writers: number; readers: number } {
+  census(): Census {
     const { header } = this.ring;
-    return { writers: countSeats(header, Side.Writer), readers: countSeats(header, Side.Reader) };
+    return {
+      writers: countSeats(header, Side.Writer),
+      readers: countSeats(header, Side.Reader),
+      unlinked: false,
+    };
   }
 
-  attach(side: Side): PureEnd {
-    const end = new PureEnd(this.ring, side, () => this.ends.delete(side));
+  attach(side: Side, rule: PeerRule): PureEnd {
+    const end = new PureEnd(this.ring, side, rule, () => this.ends.delete(side));
     this.ends.set(side, end);
     return end;
   }
@@ -71,12 +77,12 @@ export class PureQueue implements QueueCore {
   }
 
   reset(): void {
-    const { writers, readers } = this.countEnds();
+    const { writers, readers } = this.census();
     if (writers + readers > this.ends.size)
       throw failure('END_TAKEN', 'another queue object holds an end; close it before a reset');
     for (const end of this.ends.values()) end.held = 0;
     const own = this.ends.get(Side.Reader);
-    const reader = own ?? this.attach(Side.Reader);
+    const reader = own ?? this.attach(Side.Reader, PeerRule.Dies);
     const status = reader.clear();
     if (!own) reader.close();
     if (status === Status.Corrupt) throw corrupt();
@@ -84,6 +90,12 @@ export class PureQueue implements QueueCore {
     for (const side of [Side.Writer, Side.Reader])
       Atomics.store(header, sideWord(side, SideWord.LastChange), 0);
     Atomics.store(header, Word.Ended, 0);
+  }
+
+  reopen(): void {
+    if (!this.ring.isEnded()) return;
+    forgetDeparture(this.ring.header, Side.Writer);
+    Atomics.store(this.ring.header, Word.Ended, 0);
   }
 
   close(): void {

@@ -1,5 +1,5 @@
 /** Who is attached: the twin of native/queue/seats.c and attach.c, which explain the tokens. */
-import { Side } from '../engine.js';
+import { PeerRule, Side, Status, type Answer } from '../engine.js';
 import { failure } from '../errors.js';
 import { Limit, SideWord, Word } from '../layout.js';
 
@@ -28,6 +28,12 @@ export function countSeats(header: Int32Array, side: Side): number {
   return count;
 }
 
+export function forgetDeparture(header: Int32Array, side: Side): void {
+  const word = sideWord(side, SideWord.LastChange);
+  const change = Atomics.load(header, word);
+  if ((change & 3) !== State.Live) Atomics.compareExchange(header, word, change, 0);
+}
+
 function claimSeat(header: Int32Array, side: Side): number | undefined {
   for (let seat = side * Limit.EndsPerSide; seat < (side + 1) * Limit.EndsPerSide; seat++) {
     const word = Atomics.load(header, Word.Seats + seat);
@@ -49,11 +55,12 @@ function freeSeat(header: Int32Array, token: number): void {
 export class Seat {
   private readonly token: number;
   private readonly other: Side;
-  private deathSeen: number;
+  private departureSeen: number;
 
   constructor(
     private readonly header: Int32Array,
     private readonly side: Side,
+    private readonly rule: PeerRule,
   ) {
     const lock = sideWord(side, SideWord.Lock);
     const holder = Atomics.load(header, lock);
@@ -70,19 +77,24 @@ export class Seat {
     this.token = token;
     this.other = side === Side.Writer ? Side.Reader : Side.Writer;
     Atomics.store(header, sideWord(side, SideWord.LastChange), token);
-    this.deathSeen = Atomics.load(header, sideWord(this.other, SideWord.Reported));
+    this.departureSeen = Atomics.load(header, sideWord(this.other, SideWord.Reported));
   }
 
-  /** A death on the other side that has been recorded and that this end has not reported; else 0. */
-  findDeath(): number {
+  /** The death or close that left the other side without an end, if it is to be reported; else 0. */
+  findDeparture(): number {
     const change = Atomics.load(this.header, sideWord(this.other, SideWord.LastChange));
-    const isNews = (change & 3) === State.Dead && change !== this.deathSeen;
+    const fails =
+      (change & 3) === State.Dead
+        ? this.rule !== PeerRule.Never
+        : (change & 3) === State.Free && this.rule === PeerRule.Leaves;
+    const isNews = fails && change !== this.departureSeen;
     return isNews && countSeats(this.header, this.other) === 0 ? change : 0;
   }
 
-  report(death: number): void {
-    this.deathSeen = death;
-    Atomics.store(this.header, sideWord(this.other, SideWord.Reported), death);
+  report(departure: number): Answer {
+    this.departureSeen = departure;
+    Atomics.store(this.header, sideWord(this.other, SideWord.Reported), departure);
+    return (departure & 3) === State.Dead ? Status.PeerDied : Status.PeerLeft;
   }
 
   leave(died: boolean): void {

@@ -16,6 +16,12 @@ export class Line<T extends InLine<T>> {
     this.last = item;
   }
 
+  members(): T[] {
+    const members: T[] = [];
+    for (let item = this.first; item; item = item.behind) members.push(item);
+    return members;
+  }
+
   leave(item: T): void {
     if (item.ahead) item.ahead.behind = item.behind;
     else this.first = item.behind;

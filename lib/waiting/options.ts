@@ -1,5 +1,6 @@
 import { checkOptions } from '../arguments.js';
 import { abortError, failure, invalid, type KfifoError } from '../errors.js';
+import { now } from './clock.js';
 
 export interface SyncWaitOptions {
   /** Milliseconds until `ERR_KFIFO_TIMEOUT`. With 0, the call tries once. Default: for ever. */
@@ -43,11 +44,11 @@ export function checkWait(wait: unknown): Patience {
 }
 
 export function deadlineAfter(timeout: number): number {
-  return timeout === Infinity ? timeout : performance.now() + timeout;
+  return timeout === Infinity ? timeout : now() + timeout;
 }
 
 export function timeLeft(deadline: number): number {
-  return deadline === Infinity ? deadline : deadline - performance.now();
+  return deadline === Infinity ? deadline : deadline - now();
 }
 
 export function timedOut(timeout: number): KfifoError {

@@ -1,5 +1,6 @@
 import { failure } from '../errors.js';
 import { Word, type QueueEvent } from '../layout.js';
+import { soon, startTimer } from './clock.js';
 
 interface Watch {
   expected: number;
@@ -16,6 +17,9 @@ export abstract class Sleeper {
   /** Arranges a call of `fire` after the next wake. False if the event has left `expected`. */
   protected abstract start(event: QueueEvent, expected: number): boolean;
 
+  /** Lets go of whatever `start` has left waiting. */
+  protected stop?(event: QueueEvent): void;
+
   abstract close(): void;
 
   /** Calls `listener` once after the next wake. False, and no call, if that has come already. */
@@ -25,7 +29,7 @@ export abstract class Sleeper {
       // The event has moved on, so earlier listeners are due, though the news has not arrived.
       if (watch) {
         watch.listeners.delete(listener);
-        watch.listeners.forEach(queueMicrotask);
+        watch.listeners.forEach(soon);
         this.watches[event] = undefined;
       }
       if (!this.start(event, expected)) return false;
@@ -33,6 +37,14 @@ export abstract class Sleeper {
     }
     watch.listeners.add(listener);
     return true;
+  }
+
+  unwatch(listener: () => void): void {
+    this.watches.forEach((watch, event) => {
+      if (!watch?.listeners.delete(listener) || watch.listeners.size > 0) return;
+      this.watches[event] = undefined;
+      this.stop?.(event);
+    });
   }
 
   fire(event: QueueEvent): void {
@@ -67,20 +79,28 @@ export class AtomicsSleeper extends Sleeper {
   }
 
   protected start(event: QueueEvent, expected: number): boolean {
+    const { waiting } = this;
+    if (waiting.get(event) === expected) return true;
     const fire = (): void => {
-      if (this.waiting.get(event) === expected) this.waiting.delete(event);
+      // A later watch has its own wake coming. To fire it now would only make it start another.
+      if (waiting.get(event) !== expected) return;
+      waiting.delete(event);
       this.fire(event);
     };
-    if (!Atomics.waitAsync) return Boolean(setTimeout(fire, POLL_MS));
-    const wait = Atomics.waitAsync(this.header, Word.Events + event, expected);
-    if (!wait.async) return false;
-    this.waiting.set(event, expected);
-    void wait.value.then(fire);
+    const wait = Atomics.waitAsync?.(this.header, Word.Events + event, expected);
+    if (!wait) startTimer(fire, POLL_MS);
+    else if (wait.async) void wait.value.then(fire);
+    else return false;
+    waiting.set(event, expected);
     return true;
   }
 
   /** A wake is the only way to end an Atomics.waitAsync, which would otherwise pin this object. */
+  protected override stop(event: QueueEvent): void {
+    if (this.waiting.has(event)) Atomics.notify(this.header, Word.Events + event);
+  }
+
   close(): void {
-    for (const event of this.waiting.keys()) Atomics.notify(this.header, Word.Events + event);
+    for (const event of this.waiting.keys()) this.stop(event);
   }
 }

@@ -1,9 +1,12 @@
-import { Status, type Answer, type EndCore, type Goal, type Sleep } from '../engine.js';
+import { Goal, Status, type Answer, type EndCore, type Sleep } from '../engine.js';
 import { abortError, type KfifoError } from '../errors.js';
-import { KeepAlive, LONGEST_TIMER_MS, setTimerRef } from './keep-alive.js';
+import { LONGEST_TIMER_MS, setTimerRef, soon, startTimer, stopTimer, type Timer } from './clock.js';
+import { Heap, type InHeap } from './heap.js';
+import { KeepAlive } from './keep-alive.js';
 import { Line, type InLine } from './line.js';
 import { deadlineAfter, timeLeft, timedOut, type Patience } from './options.js';
-import { mustYield, nextTurn } from './pacer.js';
+import { Pacer, noteResult } from './pacer.js';
+import { onAbort } from './signals.js';
 import type { Sleeper } from './sleeper.js';
 
 export const NOT_YET = Symbol('not yet');
@@ -17,56 +20,76 @@ export interface Job<Result> {
   attempt(): Result | typeof NOT_YET;
 }
 
-interface Entry extends InLine<Entry> {
+/** The end that the waits belong to. */
+export interface Waiter {
+  explain(status: Answer, amount: number): KfifoError;
+  /** A job that held the line has failed, and not because its caller withdrew it. */
+  onLineBroken(): void;
+  onLineEmpty(): void;
+}
+
+interface Entry extends InLine<Entry>, InHeap {
   job: Job<unknown>;
+  serial: number;
   /** Undefined once it is settled. */
-  line: Line<Entry> | undefined;
+  group: Line<Entry> | Heap<Entry> | undefined;
   resolve: (value: never) => void;
   reject: (error: unknown) => void;
   timeout: number;
   deadline: number;
-  timer: NodeJS.Timeout | undefined;
+  timer: Timer | undefined;
   unlisten: (() => void) | undefined;
 }
 
 /** Rounds of "ready, but another end was quicker" before the event loop gets a turn. */
 const MAX_ROUNDS = 16;
 
-/** All the waiting of one end. */
+const wantsLess = (a: Entry, b: Entry): boolean =>
+  (a.job.amount - b.job.amount || a.serial - b.serial) < 0;
+
+const isDeparture = (status: Answer): boolean =>
+  status === Status.PeerDied || status === Status.PeerLeft;
+
+/**
+ * All the waiting of one end. Its jobs are in three groups. None in a group can be done before that
+ * group's first, so only three are ever tried, however many wait.
+ */
 export class Waits {
-  /** Jobs in call order. Only the first is tried. */
+  readonly pacer = new Pacer();
+  /** The line: jobs in call order. */
   readonly queued = new Line<Entry>();
-  private readonly aside = new Line<Entry>();
+  private readonly flushes = new Line<Entry>();
+  private readonly readies = new Heap<Entry>(wantsLess);
   private readonly keepAlive = new KeepAlive();
   private readonly sleep: Sleep = { event: 0, expected: 0, limitMs: 0 };
-  private readonly wake = (): void => this.pump(false);
-  private waking = false;
+  private serial = 0;
+  private armed = false;
+  private wakesSoon = false;
+  private awaitsTurn = false;
   private attempting: Entry | undefined = undefined;
   /** Ends each sleep, and keeps the process alive meanwhile. */
-  private ticker: NodeJS.Timeout | undefined = undefined;
+  private ticker: Timer | undefined = undefined;
   private tickerMs = 0;
+
+  private readonly wake = (): void => {
+    if (this.oldest() && this.pacer.mustWait()) this.pumpAfterTurn();
+    else this.pump(false);
+  };
 
   constructor(
     private readonly core: EndCore,
     private readonly sleeper: Sleeper,
-    private readonly explain: (status: Answer, amount: number) => KfifoError,
+    private readonly waiter: Waiter,
   ) {}
 
   /** Blocks until the goal is met (true) or the stream has ended (false). */
   block(goal: Goal, amount: number, timeout: number, deadline: number): boolean {
-    const { core, sleep } = this;
+    const { core } = this;
     let status = timeout === 0 ? Status.Pending : core.spin(goal, amount);
-    while (
-      status === Status.Pending &&
-      (status = core.arm(goal, amount, sleep)) === Status.Pending
-    ) {
-      const left = timeLeft(deadline);
-      if (left <= 0) throw timedOut(timeout);
-      this.sleeper.sleep(sleep.event, sleep.expected, Math.min(left, sleep.limitMs));
-    }
+    if (status === Status.Pending) status = this.sleepFor(goal, amount, timeout, deadline);
     if (status === Status.Ok || status === Status.Ended) return status === Status.Ok;
-    const error = this.explain(status, amount);
-    if (status === Status.PeerDied) this.rejectAll(error);
+    const error = this.waiter.explain(status, amount);
+    if (isDeparture(status)) this.failAll(error);
     throw error;
   }
 
@@ -90,31 +113,31 @@ export class Waits {
 
   submit<Result>(job: Job<Result>, { timeout, signal }: Patience): Promise<Result> {
     return new Promise<Result>((resolve, reject) => {
-      const deadline = deadlineAfter(timeout);
-      const line = this.queued;
       const entry: Entry = {
         job,
-        line,
+        serial: this.serial++,
+        group: this.queued,
         resolve,
         reject,
         timeout,
-        deadline,
+        deadline: deadlineAfter(timeout),
         timer: undefined,
         unlisten: undefined,
         ahead: undefined,
         behind: undefined,
+        place: 0,
       };
-      line.join(entry);
-      if (line.first === entry) {
-        if (mustYield()) void nextTurn().then(this.wake);
-        else this.pump(timeout > 0);
+      this.queued.join(entry);
+      if (this.queued.first === entry) {
+        if (!this.pacer.mustWait()) this.pump(timeout > 0 && !this.armed);
+        else if (this.core.check(job.goal, job.amount) === Status.Pending) this.pump(false);
+        else this.pumpAfterTurn();
       }
-      if (!entry.line) return;
+      if (!entry.group) return;
       if (timeout !== Infinity) this.startTimer(entry);
       if (signal) {
-        const abort = (): void => this.cancel(entry, abortError(signal));
-        signal.addEventListener('abort', abort);
-        entry.unlisten = () => signal.removeEventListener('abort', abort);
+        const abort = (): void => this.withdraw(entry, abortError(signal));
+        entry.unlisten = onAbort(signal, abort);
         if (signal.aborted) abort();
       }
     });
@@ -122,17 +145,33 @@ export class Waits {
 
   setRef(keepsAlive: boolean): void {
     this.keepAlive.set(keepsAlive);
-    this.updateTicker();
+    this.tidy();
   }
 
-  close(error: () => KfifoError): void {
-    if (this.oldest()) this.rejectAll(error());
+  close(): void {
+    if (this.oldest()) this.failAll(this.waiter.explain(Status.Closed, 0));
     this.keepAlive.set(false);
-    clearTimeout(this.ticker);
+    this.disarm();
+    stopTimer(this.ticker);
   }
 
   private oldest(): Entry | undefined {
-    return this.queued.first ?? this.aside.first;
+    return this.queued.first ?? this.flushes.first ?? this.readies.first;
+  }
+
+  private sleepFor(goal: Goal, amount: number, timeout: number, deadline: number): Answer {
+    const { core, sleep } = this;
+    try {
+      for (;;) {
+        const status = core.arm(goal, amount, sleep);
+        if (status !== Status.Pending) return status;
+        const left = timeLeft(deadline);
+        if (left <= 0) throw timedOut(timeout);
+        this.sleeper.sleep(sleep.event, sleep.expected, Math.min(left, sleep.limitMs));
+      }
+    } finally {
+      if (!this.armed) core.disarm();
+    }
   }
 
   /** A timer may fire early, and cannot be set for longer than 25 days. */
@@ -140,44 +179,64 @@ export class Waits {
     const expire = (): void => {
       if (timeLeft(entry.deadline) > 0) return this.startTimer(entry);
       this.pump(false);
-      this.cancel(entry, timedOut(entry.timeout));
+      this.withdraw(entry, timedOut(entry.timeout));
     };
-    entry.timer = setTimeout(
-      expire,
-      Math.min(Math.max(1, Math.ceil(timeLeft(entry.deadline))), LONGEST_TIMER_MS),
-    );
+    const ms = Math.max(1, Math.ceil(timeLeft(entry.deadline)));
+    entry.timer = startTimer(expire, Math.min(ms, LONGEST_TIMER_MS));
     setTimerRef(entry.timer, false);
   }
 
+  private leaveGroup(entry: Entry): void {
+    const { group } = entry;
+    group?.leave(entry);
+    entry.group = undefined;
+    if (group === this.queued && !group.first) this.waiter.onLineEmpty();
+  }
+
   private remove(entry: Entry): void {
-    entry.line?.leave(entry);
-    entry.line = undefined;
-    if (entry.timer) clearTimeout(entry.timer);
+    this.leaveGroup(entry);
+    if (entry.timer) stopTimer(entry.timer);
     entry.unlisten?.();
+    noteResult();
   }
 
   /** A job whose own codec aborts it or closes the end has moved its message, and so completes. */
-  private cancel(entry: Entry, error: Error): void {
-    if (!entry.line || entry === this.attempting) return;
+  private withdraw(entry: Entry, error: unknown): void {
+    if (!entry.group || entry === this.attempting) return;
     this.remove(entry);
     entry.reject(error);
     // Not at once: the same signal may be about to abort the next job too.
-    this.wakeSoon();
+    if (this.oldest()) this.wakeSoon();
+    else this.tidy();
+  }
+
+  private fail(entry: Entry, error: unknown): void {
+    if (entry.job.holdsLine) this.waiter.onLineBroken();
+    this.withdraw(entry, error);
+  }
+
+  private failAll(error: KfifoError): void {
+    for (const group of [this.flushes, this.readies, this.queued]) {
+      for (const entry of group.members()) this.fail(entry, error);
+    }
   }
 
   private wakeSoon(): void {
-    if (this.waking) return;
-    this.waking = true;
-    void Promise.resolve().then(() => {
-      this.waking = false;
+    if (this.wakesSoon) return;
+    this.wakesSoon = true;
+    soon(() => {
+      this.wakesSoon = false;
       this.wake();
     });
   }
 
-  private rejectAll(error: KfifoError): void {
-    for (const line of [this.aside, this.queued]) {
-      for (let entry = line.first; entry; entry = entry.behind) this.cancel(entry, error);
-    }
+  private pumpAfterTurn(): void {
+    if (this.awaitsTurn) return;
+    this.awaitsTurn = true;
+    void this.pacer.nextTurn().then(() => {
+      this.awaitsTurn = false;
+      this.pump(false);
+    });
   }
 
   /** Whether the entry is settled. */
@@ -188,6 +247,7 @@ export class Waits {
       if (result === NOT_YET) return false;
       entry.resolve(result as never);
     } catch (error) {
+      if (entry.job.holdsLine) this.waiter.onLineBroken();
       entry.reject(error);
     } finally {
       this.attempting = undefined;
@@ -197,12 +257,14 @@ export class Waits {
   }
 
   private advance(): void {
-    for (let entry = this.aside.first; entry; entry = entry.behind) this.attempt(entry);
-    for (let entry; (entry = this.queued.first);) {
+    const { queued, flushes, readies } = this;
+    while (flushes.first && this.attempt(flushes.first));
+    while (readies.first && this.attempt(readies.first));
+    for (let entry; (entry = queued.first);) {
       if (this.attempt(entry)) continue;
       if (entry.job.holdsLine) break;
-      this.queued.leave(entry);
-      (entry.line = this.aside).join(entry);
+      this.leaveGroup(entry);
+      (entry.group = entry.job.goal === Goal.Flushed ? flushes : readies).join(entry);
     }
   }
 
@@ -212,46 +274,56 @@ export class Waits {
     const job = maySpin ? this.oldest()?.job : undefined;
     if (job && this.core.spin(job.goal, job.amount) !== Status.Pending) this.advance();
     for (let round = 0; this.oldest() && !this.armAll(); round++) {
-      if (round === MAX_ROUNDS) return void nextTurn().then(this.wake);
+      if (round === MAX_ROUNDS) return this.pumpAfterTurn();
       this.advance();
     }
-    this.updateTicker();
+    this.tidy();
   }
 
   /** False if some job should be tried again instead. */
   private armAll(): boolean {
-    if (this.queued.first && !this.arm(this.queued.first)) return false;
-    for (let entry = this.aside.first; entry; entry = entry.behind)
-      if (!this.arm(entry)) return false;
-    return true;
+    return (
+      this.arm(this.queued.first) && this.arm(this.flushes.first) && this.arm(this.readies.first)
+    );
   }
 
-  private arm(entry: Entry): boolean {
+  private arm(entry: Entry | undefined): boolean {
+    if (!entry) return true;
     const { goal, amount } = entry.job;
     const { sleep } = this;
     const status = this.core.arm(goal, amount, sleep);
     if (status === Status.Pending) {
+      this.armed = true;
       this.tickWithin(sleep.limitMs);
       return this.sleeper.watch(sleep.event, sleep.expected, this.wake);
     }
-    if (status === Status.PeerDied) this.rejectAll(this.explain(status, amount));
+    if (isDeparture(status)) this.failAll(this.waiter.explain(status, amount));
     else if (status !== Status.Ok && status !== Status.Ended)
-      this.cancel(entry, this.explain(status, amount));
+      this.fail(entry, this.waiter.explain(status, amount));
     return false;
+  }
+
+  private disarm(): void {
+    if (!this.armed) return;
+    this.armed = false;
+    this.sleeper.unwatch(this.wake);
+    this.core.disarm();
   }
 
   /** One timer serves many short sleeps; it lapses when it finds nothing to wait for. */
   private tickWithin(ms: number): void {
     if (this.ticker && this.tickerMs <= ms) return;
-    clearTimeout(this.ticker);
+    stopTimer(this.ticker);
     this.tickerMs = ms;
-    this.ticker = setTimeout(() => {
+    this.ticker = startTimer(() => {
       this.ticker = undefined;
       this.wake();
     }, ms);
   }
 
-  private updateTicker(): void {
-    setTimerRef(this.ticker, this.keepAlive.duringWaits && this.oldest() !== undefined);
+  private tidy(): void {
+    const waiting = this.oldest() !== undefined;
+    if (!waiting) this.disarm();
+    setTimerRef(this.ticker, waiting && this.keepAlive.duringWaits);
   }
 }

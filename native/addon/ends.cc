@@ -117,6 +117,18 @@ napi_value GetMany(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status, count);
 }
 
+// (end, into, max): how many records. Their bytes, or those that the first needs, go to the
+// results.
+napi_value PeekMany(napi_env, Call<3> &call, const End &end) {
+  Bytes to;
+  uint32_t count = 0, size = 0;
+  if (!call.ReadBytes(1, &to) || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_INVALID);
+  kfifo_status status =
+      kfifo_end_peek_many(end.end, to.data, to.size, call.Number(2), call.flags(), &count, &size);
+  call.state().results[0] = size;
+  return call.Answer(status, count);
+}
+
 napi_value Skip(napi_env, Call<2> &call, const End &end) {
   uint32_t skipped = 0;
   kfifo_status status = kfifo_end_skip(end.end, call.Number(1), call.flags(), &skipped);
@@ -150,18 +162,27 @@ napi_value LetGo(napi_env, Call<2> &call, const End &end) {
 // The waiting calls carry their goal in the flags.
 template <kfifo_status (*Look)(kfifo_end *, kfifo_goal, uint32_t)>
 napi_value Await(napi_env, Call<2> &call, const End &end) {
-  return call.Answer(Look(end.end, static_cast<kfifo_goal>(call.flags() & 1), call.Number(1)));
+  return call.Answer(Look(end.end, static_cast<kfifo_goal>(call.flags() & 3), call.Number(1)));
 }
 
 napi_value Arm(napi_env, Call<2> &call, const End &end) {
   kfifo_sleep sleep = {};
   kfifo_status status =
-      kfifo_end_arm(end.end, static_cast<kfifo_goal>(call.flags() & 1), call.Number(1), &sleep);
+      kfifo_end_arm(end.end, static_cast<kfifo_goal>(call.flags() & 3), call.Number(1), &sleep);
   double *results = call.state().results;
   results[0] = sleep.event;
   results[1] = static_cast<int32_t>(sleep.expected);
   results[2] = sleep.limit_ms;
   return call.Answer(status);
+}
+
+napi_value Disarm(napi_env, Call<1> &, const End &end) {
+  kfifo_end_disarm(end.end);
+  return nullptr;
+}
+
+napi_value CheckName(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(kfifo_end_check_name(end.end));
 }
 
 napi_value Mark(napi_env, Call<1> &call, const End &end) {
@@ -198,6 +219,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"getShort", OnEnd<1, GetShort<false>>},
       {"getText", OnEnd<1, GetShort<true>>},
       {"getMany", OnEnd<2, GetMany>},
+      {"peekMany", OnEnd<3, PeekMany>},
       {"skip", OnEnd<2, Skip>},
       {"clear", OnEnd<1, Clear>},
       {"reserve", OnEnd<2, Hold<kfifo_end_reserve>>},
@@ -207,6 +229,8 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"check", OnEnd<2, Await<kfifo_end_check>>},
       {"spin", OnEnd<2, Await<kfifo_end_spin>>},
       {"arm", OnEnd<2, Arm>},
+      {"disarm", OnEnd<1, Disarm>},
+      {"checkName", OnEnd<1, CheckName>},
       {"mark", OnEnd<1, Mark>},
       {"warm", OnEnd<2, Warm>},
       {"detach", OnEnd<1, Detach>},

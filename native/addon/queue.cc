@@ -2,10 +2,10 @@
 
 namespace kfifo {
 
-// A mapping's addresses stay valid until both the queue and the ArrayBuffer over them are gone.
+// A mapping's addresses stay valid until the queue and all the ArrayBuffers over them are gone.
 struct Queue::Exposure {
   kfifo_memory memory;
-  std::atomic<int> users{2};
+  std::atomic<size_t> users{1};
 
   void Release() {
     if (--users > 0) return;
@@ -24,7 +24,8 @@ Queue::~Queue() {
     kfifo_queue_close(queue_);
     return;
   }
-  kfifo_queue_retire(queue_);
+  kfifo_queue_close_mapped(queue_);
+  if (!views_stay_shared) kfifo_os_retire(exposure_->memory.start, exposure_->memory.size);
   exposure_->Release();
 }
 
@@ -41,27 +42,22 @@ void Queue::LiveIn(Napi::Object memory, Napi::Function notify) {
   kfifo_queue_set_waker(queue_, wake, this);
 }
 
-static Napi::Value Alias(Napi::Env env, kfifo_memory memory) {
-  napi_value buffer = nullptr;
-  napi_status status =
-      napi_create_external_arraybuffer(env, memory.start, memory.size, nullptr, nullptr, &buffer);
-  return status == napi_ok ? Napi::Value(env, buffer) : env.Undefined();
-}
-
-Napi::Value Queue::Expose(Napi::Env env) {
-  if (exposure_ || kfifo_queue_id(queue_)) return env.Undefined();
-  if (!memory_.IsEmpty()) return Alias(env, kfifo_queue_memory(queue_));
-  auto *exposure = new Exposure{kfifo_queue_memory(queue_)};
-  auto finalize = [](napi_env, void *, void *hint) { static_cast<Exposure *>(hint)->Release(); };
-  napi_value buffer = nullptr;
-  napi_status status = napi_create_external_arraybuffer(
-      env, exposure->memory.start, exposure->memory.size, finalize, exposure, &buffer);
-  if (status == napi_no_external_buffers_allowed) {
-    delete exposure;
+Napi::Value Queue::Expose(Napi::Env env, size_t offset, size_t size) {
+  kfifo_memory memory = kfifo_queue_memory(queue_);
+  if (kfifo_queue_id(queue_) || offset > memory.size || size > memory.size - offset) {
     return env.Undefined();
   }
+  napi_finalize finalize = nullptr;
+  if (memory_.IsEmpty()) {
+    if (!exposure_) exposure_ = new Exposure{memory};
+    exposure_->users++;
+    finalize = [](napi_env, void *, void *hint) { static_cast<Exposure *>(hint)->Release(); };
+  }
+  napi_value buffer = nullptr;
+  napi_status status = napi_create_external_arraybuffer(
+      env, static_cast<uint8_t *>(memory.start) + offset, size, finalize, exposure_, &buffer);
   // After any other failure the finalizer may or may not run, so the addresses must stay valid.
-  exposure_ = exposure;
+  if (status == napi_no_external_buffers_allowed && exposure_) exposure_->Release();
   return status == napi_ok ? Napi::Value(env, buffer) : env.Undefined();
 }
 

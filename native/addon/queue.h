@@ -17,15 +17,18 @@ class Queue {
   // only Atomics.notify ends, so wakes go through `notify`.
   void LiveIn(Napi::Object memory, Napi::Function notify);
 
-  // The queue's memory as an ArrayBuffer, once; undefined where the runtime refuses that. It keeps
-  // a named queue's mapping valid. A SharedArrayBuffer is for the caller to keep.
-  Napi::Value Expose(Napi::Env env);
+  // Some of the queue's memory as a new ArrayBuffer; undefined where the runtime refuses that. It
+  // keeps a named queue's mapping valid. A SharedArrayBuffer is for the caller to keep.
+  Napi::Value Expose(Napi::Env env, size_t offset, size_t size);
 
   // Null if no thread can be started.
   Watcher *WatcherFor(uint32_t event, napi_threadsafe_function on_wake, uintptr_t ticket);
 
   // For a thread that is going away, and can no longer run JavaScript.
   void Abandon();
+
+  // Set for a queue that was collected and not closed: whoever kept a view of it still needs that.
+  bool views_stay_shared = false;
 
   // By event, the serial number of the LoopWatcher's watch, or 0.
   uint32_t watched_on_loop[kEventCount] = {};

@@ -85,16 +85,17 @@ Napi::Value Describe(Info info, Queue &queue) {
   return shape;
 }
 
+// (id, offset, size)
 Napi::Value Expose(Info info, Queue &queue) {
-  return queue.Expose(info.Env());
+  return queue.Expose(info.Env(), WordAt(info, 1), WordAt(info, 2));
 }
 
 template <kfifo_status (*Look)(kfifo_queue *, kfifo_stats *)>
 Napi::Value Measure(Info info, Queue &queue) {
   kfifo_stats stats = {};
   kfifo_status status = Look(queue.get(), &stats);
-  const uint64_t numbers[] = {stats.length,  stats.available, stats.full,   stats.ended,
-                              stats.dropped, stats.writers,   stats.readers};
+  const uint64_t numbers[] = {stats.length,  stats.available, stats.full,    stats.ended,
+                              stats.dropped, stats.writers,   stats.readers, stats.unlinked};
   double *result = StateOf(info).results;
   for (uint64_t number : numbers) *result++ = static_cast<double>(number);
   return Answer(info, status);
@@ -104,10 +105,16 @@ Napi::Value Reset(Info info, Queue &queue) {
   return Answer(info, kfifo_queue_reset(queue.get()));
 }
 
+Napi::Value Reopen(Info info, Queue &queue) {
+  return Answer(info, kfifo_queue_reopen(queue.get()));
+}
+
+// (id, side, kfifo_peer_rule)
 Napi::Value Attach(Info info, Queue &queue) {
   End end = {nullptr, &queue, kfifo_queue_memory(queue.get())};
   kfifo_side side = WordAt(info, 1) ? KFIFO_READER : KFIFO_WRITER;
   kfifo_status status = kfifo_queue_attach(queue.get(), side, &end.end);
+  if (end) kfifo_end_fail_when_peer(end.end, static_cast<kfifo_peer_rule>(WordAt(info, 2) & 3));
   return Answer(info, status, end ? StateOf(info).ends.Add(end) : 0);
 }
 
@@ -119,6 +126,11 @@ Napi::Value Close(Info info, Queue &queue) {
   }
   state.queues.Remove(WordAt(info, 0));
   return Answer(info, KFIFO_OK);
+}
+
+Napi::Value Forget(Info info, Queue &queue) {
+  queue.views_stay_shared = true;
+  return Close(info, queue);
 }
 
 Napi::Value AllocBlock(Info info, Queue &queue) {
@@ -190,8 +202,10 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"level", OnQueue<Measure<kfifo_queue_level>>},
       {"stats", OnQueue<Measure<kfifo_queue_stats>>},
       {"reset", OnQueue<Reset>},
+      {"reopen", OnQueue<Reopen>},
       {"attach", OnQueue<Attach>},
       {"close", OnQueue<Close>},
+      {"forget", OnQueue<Forget>},
       {"allocBlock", OnQueue<AllocBlock>},
       {"freeBlock", OnQueue<FreeBlock>},
       {"backlog", OnQueue<Backlog>},

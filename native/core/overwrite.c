@@ -123,41 +123,62 @@ kfifo_status kfifo_overwrite_make_room(const struct kfifo_overwrite *self, uint3
   }
 }
 
+/* The elements, or the peeked records, that have left the ring since the peek. */
+static uint64_t gone_since(const struct kfifo_ring *ring, const struct kfifo_peek *peek,
+                           uint64_t out, uint32_t used) {
+  if (!ring->length_bytes || out == peek->start) return out - peek->start;
+  uint32_t gone = peek->count, size = 0, length;
+  while (gone > 0 && out + size < peek->end &&
+         pass_record(ring, (uint32_t)out, used, &size, &length))
+    gone--;
+  return gone;
+}
+
+static kfifo_status attempt_records(const struct kfifo_ring *ring, struct kfifo_take *take,
+                                    uint32_t count, uint32_t used) {
+  uint32_t start = (uint32_t)take->position, field = take->framed ? 0 : ring->length_bytes;
+  for (uint32_t size = 0; take->taken < count && size < used; take->taken++) {
+    if (!pass_record(ring, start, used, &size, &take->length)) return KFIFO_CORRUPT;
+    bool fits = !take->copy || size - field <= take->room;
+    if (!fits && take->taken > 0) break;
+    take->size = size;
+    if (!fits) return KFIFO_TOO_SMALL;
+  }
+  if (take->copy) copy_out(ring, start + field, take->to, take->size - field);
+  return KFIFO_OK;
+}
+
 /* One try. Its answer, even KFIFO_CORRUPT, counts only if `out` has not moved meanwhile. */
-static kfifo_status attempt(const struct kfifo_ring *ring, struct kfifo_take *take, uint32_t used,
-                            uint32_t *size) {
-  uint32_t count = take->count, start = take->position;
-  if (take->peeked_at)
-    count = kfifo_rest_after_peek(count, start - *take->peeked_at, ring->length_bytes);
+static kfifo_status attempt(const struct kfifo_ring *ring, struct kfifo_take *take, uint32_t used) {
+  uint32_t count = take->count;
+  if (take->after) {
+    uint64_t gone = gone_since(ring, take->after, take->position, used);
+    count = kfifo_peek_rest(take->after, count, gone, ring->length_bytes);
+  }
   if (used == 0 && count > 0) return KFIFO_EMPTY;
-  if (!ring->length_bytes) {
-    *size = take->taken = count < used ? count : used;
-    if (take->copy) copy_out(ring, start, take->to, take->taken);
-    return KFIFO_OK;
-  }
-  for (; take->taken < count && *size < used; take->taken++) {
-    if (!pass_record(ring, start, used, size, &take->length)) return KFIFO_CORRUPT;
-  }
-  if (!take->copy) return KFIFO_OK;
-  if (take->length > take->room) return KFIFO_TOO_SMALL;
-  copy_out(ring, start + ring->length_bytes, take->to, take->length);
+  if (ring->length_bytes) return attempt_records(ring, take, count, used);
+  take->size = take->taken = count < used ? count : used;
+  if (take->copy) copy_out(ring, (uint32_t)take->position, take->to, take->taken);
   return KFIFO_OK;
 }
 
 kfifo_status kfifo_overwrite_take(const struct kfifo_overwrite *self, struct kfifo_take *take) {
   for (int tries = 0; tries < MAX_TRIES; tries++) {
     uint64_t out;
-    uint32_t used, size = take->taken = 0;
+    uint32_t used;
+    take->taken = take->size = 0;
     KFIFO_TRY(look(self, &out, &used));
-    take->position = (uint32_t)out;
-    kfifo_status status = attempt(&self->ring, take, used, &size);
+    take->position = out;
+    kfifo_status status = attempt(&self->ring, take, used);
     if (status == KFIFO_EMPTY) return status;
-    uint64_t next = status == KFIFO_OK && take->consume ? out + size : out;
+    uint64_t next = status == KFIFO_OK && take->consume ? out + take->size : out;
     /* [overwrite] Release, for a peek too: the copy is over before the writer's swap can succeed.
      */
     if (atomic_compare_exchange_strong(&self->counters->out, &out, next)) return status;
-    uint32_t bytes = size * self->ring.element_size;
+    uint32_t bytes = take->size * self->ring.element_size;
     atomic_store_explicit(&self->counters->starving, bytes | 1, memory_order_relaxed);
+    /* A shorter copy has a better chance to be over before the next drop. */
+    if (take->framed && take->taken > 1) take->count = take->taken / 2;
   }
   take->taken = 0;
   return KFIFO_BUSY;

@@ -10,6 +10,8 @@
 
 #include <kfifo/ring.h>
 
+#include "peek.h"
+
 /* Lies over struct kfifo_counters, and shares its `in`. */
 struct kfifo_overwrite_counters {
   uint8_t writer_side[128];
@@ -37,23 +39,19 @@ void kfifo_overwrite_copy_in(const struct kfifo_overwrite *self, uint32_t counte
 struct kfifo_take {
   uint32_t count;
   bool consume;
-  bool copy; /* into `to`; on records, only with a count of 1 */
+  bool copy;   /* into `to`; on records, only with a count of 1 or `framed` */
+  bool framed; /* records: as many as fit into `room`, with their length fields */
   void *to;
   uint32_t room;
-  const uint32_t *peeked_at; /* if set, what lay at this position counts as among the `count` */
+  const struct kfifo_peek *after; /* if set, what has gone since counts as among the `count` */
 
   uint32_t taken;    /* out: elements or records */
+  uint32_t size;     /* out: the units of the ring that they take */
   uint32_t length;   /* out: the last record's, with KFIFO_TOO_SMALL too */
-  uint32_t position; /* out: where they began */
+  uint64_t position; /* out: where they began */
 };
 
 /* Reader only. KFIFO_BUSY if the writer has won a great many times in a row. */
 kfifo_status kfifo_overwrite_take(const struct kfifo_overwrite *self, struct kfifo_take *take);
-
-/* What is left to skip of `count`, when `gone` units have left since the peek that it follows. */
-static inline uint32_t kfifo_rest_after_peek(uint32_t count, uint32_t gone, bool records) {
-  if (gone == 0) return count;
-  return records || gone >= count ? 0 : count - gone;
-}
 
 #endif

@@ -98,7 +98,7 @@ kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
   for (;;) {
     KFIFO_TRY(find_tail(slots, &tail));
     if (tail.stage == VACANT) {
-      /* A seal without the flag is left over from a reset that was killed halfway. */
+      /* A seal without the flag is left over from before the stream was reopened. */
       if ((tail.value & SEALED) && atomic_load(slots->ended)) return KFIFO_ENDED;
       if (swap(tail, 1, link)) break;
       continue;
@@ -151,10 +151,14 @@ kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
   }
 }
 
-bool kfifo_slots_seal(const struct kfifo_slots *slots) {
+/*
+ * A seal may be left from before the stream was reopened, and a writer may have got past it then.
+ * So each stream has a seal of its own, which changes the cell, and that writer's swap fails.
+ */
+bool kfifo_slots_seal(const struct kfifo_slots *slots, uint32_t stream) {
   struct look head;
   if (find_head(slots, &head) != KFIFO_OK || head.stage != VACANT) return false;
-  return (head.value & SEALED) || swap(head, 0, SEALED);
+  return (uint32_t)head.value == (SEALED | stream) || swap(head, 0, SEALED | stream);
 }
 
 void kfifo_slots_unseal(const struct kfifo_slots *slots) {

@@ -40,10 +40,10 @@ kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
 /* Takes the oldest block, unless its `*length` is above `room`. `*claim` as in kfifo_pool_pop. */
 kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
                                  _Atomic uint32_t *claim, uint32_t *link, uint32_t *length);
-/* If the queue is empty, makes every later enqueue fail, and answers true. */
-bool kfifo_slots_seal(const struct kfifo_slots *slots);
-/* Call once `ended` is clear again, so that the next seal changes the cell under a writer in
- * flight. */
+/* If the queue is empty, makes enqueues fail while `ended` is set, and answers true. */
+bool kfifo_slots_seal(const struct kfifo_slots *slots, uint32_t stream);
+/* Call once `ended` is clear again and `stream` stays the same, so that the next seal changes the
+ * cell under a writer in flight. */
 void kfifo_slots_unseal(const struct kfifo_slots *slots);
 /* Whether a cell holds this block. One that stays queued throughout is always found. */
 bool kfifo_slots_contain(const struct kfifo_slots *slots, uint32_t link);

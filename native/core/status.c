@@ -13,9 +13,9 @@ static THREAD_LOCAL char last_error[768];
 
 const char *kfifo_status_name(kfifo_status status) {
   static const char *const names[] = {
-      "ok",        "empty",    "full",        "busy",    "ended",       "invalid", "too large",
-      "too small", "corrupt",  "end taken",   "timeout", "peer died",   "exists",  "not found",
-      "mismatch",  "no space", "unsupported", "denied",  "system error"};
+      "ok",        "empty",    "full",        "busy",    "ended",        "invalid",   "too large",
+      "too small", "corrupt",  "end taken",   "timeout", "peer died",    "exists",    "not found",
+      "mismatch",  "no space", "unsupported", "denied",  "system error", "peer left", "replaced"};
   return (size_t)status < sizeof names / sizeof *names ? names[status] : "unknown";
 }
 

@@ -37,6 +37,10 @@ kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, si
                            struct kfifo_os_mapping *mapping);
 /* Whether anything at all has this path. */
 bool kfifo_os_exists(const char *path);
+typedef enum kfifo_os_name { KFIFO_NAME_OURS, KFIFO_NAME_GONE, KFIFO_NAME_TAKEN } kfifo_os_name;
+/* Where the path of an opened or published file leads now; in doubt, to it. With KFIFO_NAME_TAKEN,
+ * the other file has been there for at least `*age_ms`. */
+kfifo_os_name kfifo_os_follow_name(kfifo_os_file *file, uint64_t *age_ms);
 kfifo_status kfifo_os_remove(const char *path);
 /* Closes the file and drops its seat locks. The mapping stays. */
 void kfifo_os_close(kfifo_os_file *file);
@@ -85,6 +89,8 @@ void kfifo_os_watches_close(kfifo_os_watches *watches);
 
 /* Monotonic, and the same for all processes. */
 uint64_t kfifo_os_now_ns(void);
+/* Monotonic, some milliseconds coarse, and cheap enough to read for every message. */
+uint64_t kfifo_os_coarse_ms(void);
 void kfifo_os_yield(void);
 void kfifo_os_nap(uint64_t ns);
 

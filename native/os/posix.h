@@ -26,6 +26,7 @@
 struct kfifo_os_file {
   int fd;
   char *draft_path; /* a draft's temporary name, where it needs one */
+  char *path;       /* absolute, so that it means the same after a chdir */
   const char *memory;
 #ifdef KFIFO_GENERIC_POSIX
   char *side_path; /* see posix_side.c; NULL until the file joins */

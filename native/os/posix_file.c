@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 static kfifo_status status_of(int error) {
@@ -110,6 +111,7 @@ void kfifo_os_close(kfifo_os_file *file) {
   drop_draft_name(file);
   kfifo_posix_leave(file);
   if (file->fd >= 0) close(file->fd);
+  free(file->path);
   free(file);
 }
 
@@ -170,8 +172,20 @@ kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
   return status;
 }
 
+static kfifo_status keep_path(kfifo_os_file *file, const char *path) {
+  char base[KFIFO_PATH_MAX] = "";
+  if (*path != '/' && !getcwd(base, sizeof base)) return kfifo_posix_fail("resolve", path);
+  size_t size = strlen(base) + strlen(path) + 2;
+  free(file->path);
+  file->path = malloc(size);
+  if (!file->path) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+  snprintf(file->path, size, "%s%s%s", base, *base ? "/" : "", path);
+  return KFIFO_OK;
+}
+
 kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
   char own_path[40];
+  KFIFO_TRY(keep_path(file, path));
   snprintf(own_path, sizeof own_path, "/proc/self/fd/%d", file->fd);
   int result = file->draft_path ? link(file->draft_path, path)
                                 : linkat(AT_FDCWD, own_path, AT_FDCWD, path, AT_SYMLINK_FOLLOW);
@@ -210,6 +224,7 @@ static kfifo_status open_and_map(kfifo_os_file *file, const char *path,
   }
   if (file->fd < 0 || fstat(file->fd, &info) != 0) return kfifo_posix_fail("open", path);
   KFIFO_TRY(vet(&info, path, place, min_size));
+  KFIFO_TRY(keep_path(file, path));
   char directory[KFIFO_PATH_MAX];
   KFIFO_TRY(join(file, directory_of(path, directory), path));
   return map(file, (size_t)info.st_size, path, mapping);
@@ -227,6 +242,30 @@ kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, si
 bool kfifo_os_exists(const char *path) {
   struct stat info;
   return lstat(path, &info) == 0;
+}
+
+/* Giving a file a name sets its time of change, and later changes only make it seem younger. */
+static uint64_t age_ms_of(const struct stat *info) {
+#ifdef __APPLE__
+  struct timespec now, then = info->st_ctimespec;
+#else
+  struct timespec now, then = info->st_ctim;
+#endif
+  clock_gettime(CLOCK_REALTIME, &now);
+  int64_t age = (int64_t)(now.tv_sec - then.tv_sec) * 1000 + (now.tv_nsec - then.tv_nsec) / 1000000;
+  return age > 0 ? (uint64_t)age : 0;
+}
+
+kfifo_os_name kfifo_os_follow_name(kfifo_os_file *file, uint64_t *age_ms) {
+  struct stat own, named;
+  if (lstat(file->path, &named) != 0) {
+    return status_of(errno) == KFIFO_NOT_FOUND ? KFIFO_NAME_GONE : KFIFO_NAME_OURS;
+  }
+  if (fstat(file->fd, &own) != 0 || (own.st_dev == named.st_dev && own.st_ino == named.st_ino)) {
+    return KFIFO_NAME_OURS;
+  }
+  *age_ms = age_ms_of(&named);
+  return S_ISREG(named.st_mode) ? KFIFO_NAME_TAKEN : KFIFO_NAME_GONE;
 }
 
 kfifo_status kfifo_os_remove(const char *path) {

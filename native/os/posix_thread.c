@@ -27,6 +27,18 @@ uint64_t kfifo_os_now_ns(void) {
   return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
 }
 
+uint64_t kfifo_os_coarse_ms(void) {
+  struct timespec now;
+#if defined(CLOCK_MONOTONIC_COARSE)
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+#elif defined(CLOCK_MONOTONIC_RAW_APPROX)
+  clock_gettime(CLOCK_MONOTONIC_RAW_APPROX, &now);
+#else
+  clock_gettime(CLOCK_MONOTONIC, &now);
+#endif
+  return (uint64_t)now.tv_sec * 1000 + (uint32_t)now.tv_nsec / 1000000;
+}
+
 void kfifo_os_yield(void) {
   sched_yield();
 }

@@ -22,6 +22,7 @@ struct kfifo_os_file {
   HANDLE handle;
   HANDLE onlooker; /* the same file once more, to look at seat locks through */
   bool is_draft;
+  wchar_t *path; /* the name that it was opened or published under */
   const char *memory;
   BY_HANDLE_FILE_INFORMATION identity;
   PSECURITY_DESCRIPTOR access; /* the file's access list, which its events get too */

@@ -91,6 +91,7 @@ void kfifo_os_close(kfifo_os_file *file) {
   close_handle(file->onlooker);
   close_handle(file->handle);
   LocalFree(file->access);
+  free(file->path);
   free(file);
 }
 
@@ -160,9 +161,16 @@ kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
   return status;
 }
 
+static kfifo_status keep_path(kfifo_os_file *file, const char *path, struct kfifo_wide_path *wide) {
+  KFIFO_TRY(kfifo_windows_path(path, wide));
+  free(file->path);
+  file->path = _wcsdup(wide->text);
+  return file->path ? KFIFO_OK : kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+}
+
 kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
   struct kfifo_wide_path wide;
-  KFIFO_TRY(kfifo_windows_path(path, &wide));
+  KFIFO_TRY(keep_path(file, path, &wide));
   /* A lasting handle with the right to rename would shut out programs that open files plainly. */
   HANDLE mover = ReOpenFile(file->handle, DELETE, KFIFO_SHARE_ALL, 0);
   file->is_draft = mover == INVALID_HANDLE_VALUE || !rename_to(mover, &wide);
@@ -175,7 +183,7 @@ static kfifo_status open_and_map(kfifo_os_file *file, const char *path, bool tru
                                  size_t min_size, struct kfifo_os_mapping *mapping) {
   struct kfifo_wide_path wide;
   BY_HANDLE_FILE_INFORMATION *info = &file->identity;
-  KFIFO_TRY(kfifo_windows_path(path, &wide));
+  KFIFO_TRY(keep_path(file, path, &wide));
   /* Backup semantics open a directory too, so that the error can say what it is. */
   file->handle = open_existing(&wide, GENERIC_READ | GENERIC_WRITE, KFIFO_SHARE_ALL,
                                FILE_FLAG_BACKUP_SEMANTICS);
@@ -211,6 +219,35 @@ bool kfifo_os_exists(const char *path) {
   struct kfifo_wide_path wide;
   return kfifo_windows_path(path, &wide) == KFIFO_OK &&
          GetFileAttributesW(wide.text) != INVALID_FILE_ATTRIBUTES;
+}
+
+static uint64_t ms_of(FILETIME time) {
+  return ((uint64_t)time.dwHighDateTime << 32 | time.dwLowDateTime) / 10000;
+}
+
+kfifo_os_name kfifo_os_follow_name(kfifo_os_file *file, uint64_t *age_ms) {
+  BY_HANDLE_FILE_INFORMATION own, named;
+  FILETIME now;
+  HANDLE handle = CreateFileW(file->path, 0, KFIFO_SHARE_ALL, NULL, OPEN_EXISTING,
+                              FILE_FLAG_OPEN_REPARSE_POINT, NULL);
+  if (handle == INVALID_HANDLE_VALUE) {
+    DWORD error = GetLastError();
+    bool gone = error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND;
+    return gone ? KFIFO_NAME_GONE : KFIFO_NAME_OURS;
+  }
+  bool known =
+      GetFileInformationByHandle(handle, &named) && GetFileInformationByHandle(file->handle, &own);
+  CloseHandle(handle);
+  if (!known ||
+      (own.dwVolumeSerialNumber == named.dwVolumeSerialNumber &&
+       own.nFileIndexHigh == named.nFileIndexHigh && own.nFileIndexLow == named.nFileIndexLow)) {
+    return KFIFO_NAME_OURS;
+  }
+  /* Not the time of creation, which a new file inherits from one that has just had its name. */
+  GetSystemTimeAsFileTime(&now);
+  uint64_t written = ms_of(named.ftLastWriteTime);
+  *age_ms = ms_of(now) > written ? ms_of(now) - written : 0;
+  return KFIFO_NAME_TAKEN;
 }
 
 kfifo_status kfifo_os_remove(const char *path) {

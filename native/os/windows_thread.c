@@ -22,6 +22,10 @@ uint64_t kfifo_os_now_ns(void) {
   return ticks / rate * 1000000000u + ticks % rate * 1000000000u / rate;
 }
 
+uint64_t kfifo_os_coarse_ms(void) {
+  return GetTickCount64();
+}
+
 void kfifo_os_yield(void) {
   SwitchToThread();
 }

@@ -32,7 +32,7 @@ static kfifo_status join(kfifo_end *end) {
   kfifo_seats_sweep(end->queue, end->side);
   KFIFO_TRY(end->alone ? join_alone(end) : kfifo_seat_take(end));
   atomic_store(&end->header->sides[end->side].last_change, end->token);
-  end->death_seen = atomic_load(&end->header->sides[!end->side].reported);
+  end->departure_seen = atomic_load(&end->header->sides[!end->side].reported);
   kfifo_reclaim(end);
   return KFIFO_OK;
 }
@@ -50,6 +50,7 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
                      .ring = queue->ring,
                      .side = side,
                      .alone = !is_for_many(queue, side),
+                     .named = queue->mapping.file != NULL,
                      .overflow = queue->options.overflow,
                      .takes_turns = (queue->plan.shape.many >> side & 1) != 0};
   kfifo_status status = join(end);
@@ -59,6 +60,12 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
     free(end);
   }
   return status;
+}
+
+kfifo_status kfifo_end_fail_when_peer(kfifo_end *end, kfifo_peer_rule rule) {
+  if ((unsigned)rule > KFIFO_PEER_NEVER) return KFIFO_INVALID;
+  end->peer_rule = rule;
+  return KFIFO_OK;
 }
 
 /* A lock that the end still holds is free once its seat is: whoever waits for it must look again.

@@ -14,12 +14,15 @@ extern "C" {
 enum {
   /* kfifo_end_acquire on records takes all that wait, length fields included, and
    * kfifo_end_release counts bytes. */
-  KFIFO_FRAMED = 4
+  KFIFO_FRAMED = 4,
+  /* kfifo_end_put_many on elements stores all or none, unless they can never fit. */
+  KFIFO_WHOLE = 4
 };
 
 typedef enum kfifo_goal {
-  KFIFO_GOAL_READY,  /* as kfifo_end_ready */
-  KFIFO_GOAL_FLUSHED /* the amount is a kfifo_end_mark */
+  KFIFO_GOAL_READY,   /* as kfifo_end_ready with a timeout of 0 */
+  KFIFO_GOAL_FLUSHED, /* the amount is a kfifo_end_mark */
+  KFIFO_GOAL_BATCH    /* for a reader that would wait: a refused write makes it ready too */
 } kfifo_goal;
 
 struct kfifo_sleep {
@@ -36,6 +39,8 @@ kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep);
+/* Call after giving up an armed wait. */
+void kfifo_end_disarm(kfifo_end *end);
 void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
 #ifdef KFIFO_OS_WATCHES
 /* kfifo_os_watch on an event. */
@@ -47,6 +52,9 @@ bool kfifo_queue_watch(kfifo_queue *queue, uint32_t event, uint32_t expected,
  * multiple of KFIFO_PREFETCH_STEP.
  */
 void kfifo_end_warm(kfifo_end *writer, uint32_t size);
+
+/* For such a host too: KFIFO_REPLACED, or KFIFO_OK. Call it at least every so often. */
+kfifo_status kfifo_end_check_name(kfifo_end *end);
 
 struct kfifo_piece {
   uint32_t offset;
@@ -71,7 +79,7 @@ void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event);
 void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
                            void *context);
 
-/* kfifo_queue_stats without the ends, which cost system calls to count. */
+/* kfifo_queue_stats without the ends and `unlinked`, which cost system calls. */
 kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats);
 /* Marks this object's ends as dead rather than closed, for a thread that is going away. */
 void kfifo_queue_abandon(kfifo_queue *queue);
@@ -83,8 +91,8 @@ struct kfifo_memory {
 };
 
 struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue);
-/* Closes a named queue but leaves its addresses valid, until the caller's kfifo_os_unmap. */
-void kfifo_queue_retire(kfifo_queue *queue);
+/* Closes a named queue but leaves its memory mapped, until the caller's kfifo_os_unmap. */
+void kfifo_queue_close_mapped(kfifo_queue *queue);
 
 #ifdef __cplusplus
 }

@@ -121,7 +121,9 @@ kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kf
       {"milliseconds before a drop", a->drop_after_ms, b->drop_after_ms},
       {"spare slots", a->spare_slots, b->spare_slots},
   };
-  const char *remedy = "open it as it is, or unlink it first";
+  const char *remedy =
+      "open it with its own options, or use another name. Unlinking it discards its unread "
+      "messages and strands those who have it open";
   if (a->kind != b->kind) {
     return kfifo_fail(KFIFO_MISMATCH, "the queue exists, but is of another kind; %s", remedy);
   }

@@ -56,8 +56,14 @@ enum kfifo_event {
 struct kfifo_side_state {
   _Atomic uint32_t lock;        /* a side for one end is locked for as long as that end lives */
   _Atomic uint32_t last_change; /* who last attached (live), closed (free) or died (dead) */
-  _Atomic uint32_t reported;    /* the last death that the other side has been told of */
+  _Atomic uint32_t reported;    /* the last death or close that the other side has been told of */
   uint8_t padding[116];
+};
+
+/* See stall.h. */
+struct kfifo_stall {
+  _Atomic uint32_t written;
+  _Atomic uint32_t length;
 };
 
 struct kfifo_header {
@@ -70,12 +76,17 @@ struct kfifo_header {
   _Atomic uint32_t ended;
   _Atomic uint32_t events[KFIFO_EVENTS]; /* odd while someone sleeps; a wake makes it even again */
   _Atomic uint32_t unfenced[2]; /* by side: its end publishes without a fence; see sleep.c */
-  uint8_t event_padding[100];
+  _Atomic uint32_t reopenings;
+  uint8_t event_padding[96];
 
   union {
     struct kfifo_counters counters;
     struct kfifo_overwrite_counters overwrite_counters;
     struct kfifo_slot_counters slot_counters;
+    struct {
+      uint64_t writer_counters;
+      struct kfifo_stall refused, awaited;
+    };
   };
   struct kfifo_side_state sides[2];
 

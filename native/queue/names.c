@@ -66,7 +66,7 @@ static kfifo_status create(const struct kfifo_plan *plan, const struct kfifo_pla
     if (status != KFIFO_OK) discard(*mapping);
   }
   if (status != KFIFO_EXISTS) return status;
-  return kfifo_fail(status, "%s exists already; open it, or unlink it first", location.path);
+  return kfifo_fail(status, "%s exists already; open it, or use openOrCreate", location.path);
 }
 
 kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place *place,

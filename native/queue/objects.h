@@ -21,6 +21,8 @@ struct kfifo_verbs {
   kfifo_status (*put_many)(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored);
   kfifo_status (*get)(kfifo_end *end, void *to, uint32_t room, bool consume, uint32_t *length);
   kfifo_status (*get_many)(kfifo_end *end, void *to, uint32_t count, bool consume, uint32_t *moved);
+  kfifo_status (*peek_many)(kfifo_end *end, void *to, uint32_t room, uint32_t max, uint32_t *count,
+                            uint32_t *size);
   kfifo_status (*skip)(kfifo_end *end, uint32_t count, uint32_t *skipped);
   kfifo_status (*clear)(kfifo_end *end); /* where it is quicker than skipping all */
   kfifo_status (*reserve)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
@@ -83,8 +85,9 @@ struct kfifo_end {
 
   enum kfifo_hold hold; /* what is reserved or acquired */
   struct kfifo_span held;
-  bool peeked; /* the last read was a peek, at this position: */
-  uint32_t peeked_at;
+  struct kfifo_peek peek;
+  uint64_t dropped_before; /* the queue's drops when this write began */
+  bool marked_wait;        /* the header's `awaited` is this end's */
 
   bool missed;            /* the last call found the queue full or empty */
   uint32_t first_pause;   /* ns that a spin lets pass before it first looks */
@@ -93,7 +96,14 @@ struct kfifo_end {
   uint64_t announced;     /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
   uint64_t next_probe; /* when to look for dead peers again */
-  uint32_t death_seen; /* the other side's last death that this end need not report */
+  kfifo_peer_rule peer_rule;
+  uint32_t departure_seen; /* the other side's last death or close that this end need not report */
+
+  /* See replacement.h. The times are kfifo_os_coarse_ms. */
+  bool named;
+  bool deserted;
+  uint64_t deserted_since; /* or, while it is not deserted, when that was last seen */
+  uint64_t next_name_check;
 };
 
 /* Takes over `plan` and `mapping`, whether it succeeds or not. */

@@ -82,7 +82,11 @@ static kfifo_status put_many(kfifo_end *end, const void *from, uint32_t size, ui
 static kfifo_status run(kfifo_end *end, struct kfifo_take *take, uint32_t *taken) {
   kfifo_status status = kfifo_overwrite_take(of(end), take);
   *taken = status == KFIFO_OK ? take->taken : 0;
-  if (take->copy) end->peeked_at = take->position;
+  if (take->copy && !take->consume) {
+    uint32_t shown = status == KFIFO_TOO_SMALL ? !take->framed : *taken;
+    end->peek =
+        (struct kfifo_peek){take->position, take->position + take->size, shown, take->framed};
+  }
   return status;
 }
 
@@ -105,8 +109,22 @@ static kfifo_status get_many(kfifo_end *end, void *to, uint32_t count, bool cons
 
 static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
   struct kfifo_take take = {.count = count, .consume = true};
-  if (end->peeked) take.peeked_at = &end->peeked_at;
-  return run(end, &take, skipped);
+  struct kfifo_peek *peek = &end->peek;
+  if (kfifo_peek_stands(peek)) take.after = peek;
+  kfifo_status status = run(end, &take, skipped);
+  uint64_t start = !end->ring.length_bytes ? peek->start + count
+                   : *skipped > 0          ? take.position + take.size
+                                           : peek->start;
+  if (status != KFIFO_BUSY) kfifo_peek_pass(peek, count, start);
+  return status;
+}
+
+static kfifo_status peek_many(kfifo_end *end, void *to, uint32_t room, uint32_t max,
+                              uint32_t *count, uint32_t *size) {
+  struct kfifo_take take = {.count = max, .copy = true, .framed = true, .to = to, .room = room};
+  kfifo_status status = run(end, &take, count);
+  *size = status == KFIFO_OK || status == KFIFO_TOO_SMALL ? take.size : 0;
+  return status;
 }
 
 static kfifo_status has_messages(kfifo_end *end, uint32_t count) {
@@ -122,6 +140,7 @@ const struct kfifo_verbs kfifo_overwrite_verbs = {
     .put_many = put_many,
     .get = get,
     .get_many = get_many,
+    .peek_many = peek_many,
     .skip = skip,
     .reserve = reserve,
     .commit = commit,

@@ -39,11 +39,9 @@ void kfifo_queue_close(kfifo_queue *queue) {
   free(queue);
 }
 
-void kfifo_queue_retire(kfifo_queue *queue) {
-  struct kfifo_os_mapping mapping = queue->mapping;
+void kfifo_queue_close_mapped(kfifo_queue *queue) {
   queue->owns_memory = false;
   kfifo_queue_close(queue);
-  kfifo_os_retire(mapping.memory, mapping.size);
 }
 
 const struct kfifo_options *kfifo_queue_options(const kfifo_queue *queue) {
@@ -70,6 +68,9 @@ kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
   KFIFO_TRY(kfifo_queue_level(queue, stats));
   stats->writers = kfifo_seats_count(queue, KFIFO_WRITER);
   stats->readers = kfifo_seats_count(queue, KFIFO_READER);
+  uint64_t age;
+  kfifo_os_file *file = queue->mapping.file;
+  stats->unlinked = file && kfifo_os_follow_name(file, &age) != KFIFO_NAME_OURS;
   return KFIFO_OK;
 }
 
@@ -95,6 +96,7 @@ static kfifo_status claim_for_reset(kfifo_queue *queue, kfifo_end **reader) {
     kfifo_end *end = atomic_load(&queue->ends[seat]);
     if (!end) continue;
     (end->side == KFIFO_WRITER ? kfifo_end_commit : kfifo_end_release)(end, 0);
+    end->peek = (struct kfifo_peek){0};
     if (end->side == KFIFO_READER) *reader = end;
   }
   return KFIFO_OK;
@@ -114,5 +116,21 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   atomic_store(&queue->header->dropped, 0);
   atomic_store(&queue->header->ended, 0);
   if (queue->options.kind == KFIFO_SLOTS) kfifo_slots_unseal(&queue->slots);
+  return KFIFO_OK;
+}
+
+/* Writers that left after the end have not failed, so the new stream starts without news of them.
+ */
+kfifo_status kfifo_queue_reopen(kfifo_queue *queue) {
+  _Atomic uint32_t *last_change = &queue->header->sides[KFIFO_WRITER].last_change;
+  if (!queue->verbs->put) return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no stream");
+  if (!atomic_load(&queue->header->ended)) return KFIFO_OK;
+  kfifo_seats_sweep(queue, KFIFO_WRITER);
+  uint32_t change = atomic_load(last_change);
+  if (kfifo_token_state(change) != KFIFO_SEAT_LIVE) {
+    atomic_compare_exchange_strong(last_change, &change, 0);
+  }
+  atomic_store(&queue->header->ended, 0);
+  if (queue->verbs->seal) atomic_fetch_add(&queue->header->reopenings, 1);
   return KFIFO_OK;
 }

@@ -1,15 +1,18 @@
 /* What every kind of queue does around a read. */
 #include "overflow.h"
 #include "region.h"
+#include "replacement.h"
 #include "side_lock.h"
 
-/* A queue seen empty after the stream became final is drained; one seen empty before is not. */
+/* A queue seen empty after its last write is drained; one seen empty before is not. */
 static kfifo_status empty_or_ended(kfifo_end *end) {
   struct kfifo_level level;
   end->missed = true;
-  if (!kfifo_queue_is_final(end->queue)) return KFIFO_EMPTY;
+  kfifo_status name = kfifo_check_name(end);
+  bool final = kfifo_queue_is_final(end->queue);
+  if (!final && name == KFIFO_OK) return KFIFO_EMPTY;
   KFIFO_TRY(end->verbs->measure(end->queue, &level));
-  return level.length == 0 ? KFIFO_ENDED : KFIFO_EMPTY;
+  return level.length > 0 ? KFIFO_EMPTY : final ? KFIFO_ENDED : name;
 }
 
 /* The end of the stream needs no lock. A wait says that it has come, so a read must say so too. */
@@ -31,12 +34,18 @@ static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
   return kfifo_take_turn(end, flags) == KFIFO_OK ? KFIFO_OK : busy_or_ended(end);
 }
 
-static inline kfifo_status leave(kfifo_end *end, kfifo_status status, bool consumed) {
+/* For a peek or a skip, which see to `end->peek` themselves. */
+static inline kfifo_status leave_peeking(kfifo_end *end, kfifo_status status, bool consumed) {
   consumed = consumed && status == KFIFO_OK;
-  end->missed = end->peeked = false;
+  end->missed = false;
   if (consumed && end->overflow == KFIFO_DROP_OLDEST_AFTER) kfifo_note_progress(end->header);
   kfifo_end_turn(end, consumed, KFIFO_EVENT_ROOM);
   return status == KFIFO_EMPTY ? empty_or_ended(end) : status;
+}
+
+static inline kfifo_status leave(kfifo_end *end, kfifo_status status, bool consumed) {
+  end->peek = (struct kfifo_peek){0};
+  return leave_peeking(end, status, consumed);
 }
 
 /* Where the next read starts. It holds still while this end has the lock and nobody drops. */
@@ -46,16 +55,17 @@ static uint32_t position(kfifo_end *end) {
   return level.written - (uint32_t)level.length;
 }
 
-/*
- * What a peek showed may be taken by another reader, or dropped, before the skip that follows.
- * That skip must not then discard a message that nobody has seen, so the place is kept. Verbs
- * that race with the writer note it themselves.
- */
-static kfifo_status leave_peek(kfifo_end *end, kfifo_status status) {
-  if (end->takes_turns && end->overflow == KFIFO_REJECT) end->peeked_at = position(end);
-  status = leave(end, status, false);
-  end->peeked = status == KFIFO_OK || status == KFIFO_TOO_SMALL;
-  return status;
+/* Verbs that race with the writer keep the peek themselves, and only they can. */
+static bool peeks_can_be_taken(const kfifo_end *end) {
+  return end->takes_turns && end->overflow == KFIFO_REJECT;
+}
+
+static kfifo_status leave_peek(kfifo_end *end, kfifo_status status, uint32_t shown) {
+  if (peeks_can_be_taken(end)) {
+    bool showed = status == KFIFO_OK || status == KFIFO_TOO_SMALL;
+    end->peek = (struct kfifo_peek){.start = position(end), .count = showed ? shown : 0};
+  }
+  return leave_peeking(end, status, false);
 }
 
 static inline uint32_t clamp(size_t count) {
@@ -67,7 +77,7 @@ kfifo_status kfifo_end_get(kfifo_end *end, void *to, size_t room, unsigned flags
   bool consume = !(flags & KFIFO_PEEK);
   KFIFO_TRY(enter(end, flags));
   kfifo_status status = end->verbs->get(end, to, clamp(room), consume, length);
-  return consume ? leave(end, status, true) : leave_peek(end, status);
+  return consume ? leave(end, status, true) : leave_peek(end, status, 1);
 }
 
 kfifo_status kfifo_end_get_many(kfifo_end *end, void *to, size_t room, unsigned flags,
@@ -78,24 +88,36 @@ kfifo_status kfifo_end_get_many(kfifo_end *end, void *to, size_t room, unsigned 
   KFIFO_TRY(enter(end, flags));
   uint32_t wanted = clamp(room) / end->ring.element_size;
   kfifo_status status = end->verbs->get_many(end, to, wanted, consume, count);
-  return consume ? leave(end, status, *count > 0) : leave_peek(end, status);
+  return consume ? leave(end, status, *count > 0) : leave_peek(end, status, *count);
+}
+
+kfifo_status kfifo_end_peek_many(kfifo_end *end, void *to, size_t room, uint32_t max,
+                                 unsigned flags, uint32_t *count, uint32_t *size) {
+  *count = *size = 0;
+  if (!end->verbs->peek_many || !end->ring.length_bytes) return KFIFO_UNSUPPORTED;
+  if (end->side == KFIFO_READER && !end->alone) return KFIFO_UNSUPPORTED;
+  KFIFO_TRY(enter(end, flags));
+  return leave_peeking(end, end->verbs->peek_many(end, to, clamp(room), max, count, size), false);
 }
 
 kfifo_status kfifo_end_skip(kfifo_end *end, uint32_t count, unsigned flags, uint32_t *skipped) {
   *skipped = 0;
   KFIFO_TRY(enter(end, flags));
-  if (end->peeked && end->takes_turns && end->overflow == KFIFO_REJECT) {
-    count = kfifo_rest_after_peek(count, position(end) - end->peeked_at, end->ring.length_bytes);
+  struct kfifo_peek *peek = &end->peek;
+  if (peeks_can_be_taken(end) && kfifo_peek_stands(peek)) {
+    uint32_t asked = count, gone = position(end) - (uint32_t)peek->start;
+    count = kfifo_peek_rest(peek, asked, gone, end->ring.length_bytes);
+    kfifo_peek_pass(peek, asked, peek->start + asked);
   }
   kfifo_status status = end->verbs->skip(end, count, skipped);
-  return leave(end, status, *skipped > 0);
+  return leave_peeking(end, status, *skipped > 0);
 }
 
 kfifo_status kfifo_end_clear(kfifo_end *end, unsigned flags) {
   uint32_t skipped = 0;
   kfifo_status status = enter(end, flags);
   if (status == KFIFO_OK) {
-    end->peeked = false;
+    end->peek = (struct kfifo_peek){0};
     const struct kfifo_verbs *verbs = end->verbs;
     status =
         leave(end, verbs->clear ? verbs->clear(end) : verbs->skip(end, UINT32_MAX, &skipped), true);

@@ -1,4 +1,5 @@
 /* The two rings, as kinds of queue. */
+#include "../core/framing.h"
 #include "ring_level.h"
 
 static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
@@ -110,6 +111,23 @@ static kfifo_status acquire_record(kfifo_end *end, uint32_t count, struct kfifo_
   return kfifo_record_acquire(&end->ring, span);
 }
 
+static kfifo_status peek_records(kfifo_end *end, void *to, uint32_t room, uint32_t max,
+                                 uint32_t *count, uint32_t *size) {
+  const struct kfifo_ring *ring = &end->ring;
+  struct kfifo_span used;
+  KFIFO_TRY(kfifo_ring_acquire(ring, max > 0 ? UINT32_MAX : 0, &used));
+  for (uint8_t field[4] = {0}; *count < max && *size < used.count; ++*count) {
+    kfifo_ring_copy_out(ring, used.start + *size, field, ring->length_bytes);
+    uint64_t next = (uint64_t)*size + ring->length_bytes + kfifo_length_decode(field, 4);
+    if (next > used.count) return KFIFO_CORRUPT;
+    if (next > room && *count > 0) break;
+    *size = (uint32_t)next;
+    if (next > room) return KFIFO_TOO_SMALL;
+  }
+  kfifo_ring_copy_out(ring, used.start, to, *size);
+  return KFIFO_OK;
+}
+
 static kfifo_status has_records(kfifo_end *end, uint32_t count) {
   struct kfifo_span span;
   uint32_t records;
@@ -121,6 +139,7 @@ const struct kfifo_verbs kfifo_record_verbs = {
     .put = put_record,
     .put_many = put_records,
     .get = get_record,
+    .peek_many = peek_records,
     .skip = skip,
     .clear = clear,
     .reserve = reserve_record,

@@ -2,6 +2,7 @@
 #include "goals.h"
 #include "reclaim.h"
 #include "side_lock.h"
+#include "stall.h"
 
 enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
 
@@ -40,9 +41,15 @@ bool kfifo_queue_watch(kfifo_queue *queue, uint32_t event, uint32_t expected,
 }
 #endif
 
+static bool fails_wait(const kfifo_end *end, uint32_t change) {
+  if (change == 0 || change == end->departure_seen) return false;
+  if (kfifo_token_state(change) == KFIFO_SEAT_DEAD) return end->peer_rule != KFIFO_PEER_NEVER;
+  return kfifo_token_state(change) == KFIFO_SEAT_FREE && end->peer_rule == KFIFO_PEER_LEAVES;
+}
+
 /*
- * Records deaths. Returns the one that left the other side without an end, if this end has yet to
- * report it; else 0.
+ * Records deaths. Returns the death or the close that left the other side without an end, if this
+ * end has yet to report it; else 0.
  */
 static uint32_t probe(kfifo_end *end) {
   uint64_t now = kfifo_os_now_ns();
@@ -50,10 +57,10 @@ static uint32_t probe(kfifo_end *end) {
   end->next_probe = now + PROBE_INTERVAL_NS;
   if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
   kfifo_reclaim(end);
-  kfifo_side other = end->side == KFIFO_WRITER ? KFIFO_READER : KFIFO_WRITER;
+  kfifo_side other = kfifo_other_side(end->side);
   if (kfifo_seats_sweep(end->queue, other) > 0) return 0;
   uint32_t change = atomic_load(&end->header->sides[other].last_change);
-  if (kfifo_token_state(change) != KFIFO_SEAT_DEAD || change == end->death_seen) return 0;
+  if (!fails_wait(end, change)) return 0;
   /* One report stands for every end that attached before this burial was over, so all must be gone:
    * the first sweep may have passed a seat just before it was taken. */
   kfifo_seat_is_alive(end->queue, kfifo_token_as(change, KFIFO_SEAT_LIVE));
@@ -102,14 +109,16 @@ kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
   kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
   if (status != KFIFO_TIMEOUT) return status;
   /* The look that follows comes after the probe, so what the dead peer wrote is delivered first. */
-  uint32_t death = probe(end);
+  uint32_t departure = probe(end);
   status = announce(end, goal, amount, sleep);
-  if (!death) return status;
-  if (status != KFIFO_TIMEOUT || !needs_peer(end, goal, sleep->event)) {
-    end->next_probe = 0;
-    return status;
+  bool on_peer = status == KFIFO_TIMEOUT && needs_peer(end, goal, sleep->event);
+  if (on_peer && departure) {
+    end->departure_seen = departure;
+    atomic_store(&end->header->sides[!end->side].reported, departure);
+    return kfifo_token_state(departure) == KFIFO_SEAT_DEAD ? KFIFO_PEER_DIED : KFIFO_PEER_LEFT;
   }
-  end->death_seen = death;
-  atomic_store(&end->header->sides[!end->side].reported, death);
-  return KFIFO_PEER_DIED;
+  if (departure) end->next_probe = 0;
+  if (status == KFIFO_TIMEOUT && sleep->event == KFIFO_EVENT_ROOM)
+    kfifo_mark_stall(end, &end->header->awaited);
+  return status;
 }

@@ -110,7 +110,9 @@ static kfifo_status has_room(kfifo_end *end, uint32_t size) {
 }
 
 static bool seal(kfifo_queue *queue) {
-  return kfifo_slots_seal(&queue->slots);
+  /* In this order, a seal cannot get the number of a stream that has not ended. */
+  uint32_t stream = atomic_load(&queue->header->reopenings);
+  return atomic_load(&queue->header->ended) && kfifo_slots_seal(&queue->slots, stream);
 }
 
 const struct kfifo_verbs kfifo_slot_verbs = {

@@ -19,6 +19,7 @@ static kfifo_status wait_until(kfifo_end *end, kfifo_goal goal, uint32_t amount,
     kfifo_queue_sleep(end->queue, sleep.event, sleep.expected,
                       deadline - now < limit ? deadline - now : limit);
   }
+  kfifo_end_disarm(end);
   return status;
 }
 
@@ -34,7 +35,9 @@ static kfifo_status wait_to_retry(kfifo_end *end, uint32_t amount, int64_t timeo
 }
 
 kfifo_status kfifo_end_ready(kfifo_end *end, uint32_t count, int64_t timeout_ms) {
-  return wait_until(end, KFIFO_GOAL_READY, count, deadline_after(timeout_ms));
+  bool batch = end->side == KFIFO_READER && count > 1 && timeout_ms != 0;
+  return wait_until(end, batch ? KFIFO_GOAL_BATCH : KFIFO_GOAL_READY, count,
+                    deadline_after(timeout_ms));
 }
 
 kfifo_status kfifo_end_send(kfifo_end *end, const void *from, size_t size, int64_t timeout_ms) {

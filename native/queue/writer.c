@@ -1,7 +1,14 @@
 /* What every kind of queue does around a write. */
 #include "../core/warm.h"
+#include "overflow.h"
 #include "region.h"
+#include "replacement.h"
 #include "side_lock.h"
+#include "stall.h"
+
+static inline bool has_dropped(const kfifo_end *end) {
+  return end->overflow != KFIFO_REJECT && atomic_load(&end->header->dropped) != end->dropped_before;
+}
 
 /* After the end of the stream, readers also wait for the last holder of the lock to be done. */
 static inline kfifo_status leave(kfifo_end *end, kfifo_status status) {
@@ -10,14 +17,17 @@ static inline kfifo_status leave(kfifo_end *end, kfifo_status status) {
   if (end->takes_turns && status != KFIFO_OK && atomic_load(&end->header->ended)) {
     kfifo_wake_sleepers(end->queue, KFIFO_EVENT_DATA);
   }
+  if (status == KFIFO_FULL || has_dropped(end)) kfifo_mark_stall(end, &end->header->refused);
   return status;
 }
 
 static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
   if (end->side != KFIFO_WRITER || end->hold) return KFIFO_INVALID;
   if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
-  if (!end->takes_turns) return KFIFO_OK;
+  KFIFO_TRY(kfifo_check_name(end));
   KFIFO_TRY(kfifo_take_turn(end, flags));
+  if (end->overflow != KFIFO_REJECT) end->dropped_before = atomic_load(&end->header->dropped);
+  if (!end->takes_turns) return KFIFO_OK;
   return atomic_load(&end->header->ended) ? leave(end, KFIFO_ENDED) : KFIFO_OK;
 }
 
@@ -32,6 +42,11 @@ kfifo_status kfifo_end_put_many(kfifo_end *end, const void *from, size_t size, u
   *stored = 0;
   if (size > KFIFO_MAX_BYTES) return KFIFO_TOO_LARGE;
   KFIFO_TRY(enter(end, flags));
+  if ((flags & KFIFO_WHOLE) && end->queue->options.kind == KFIFO_ELEMENTS &&
+      end->verbs->has_room(end, (uint32_t)size / end->ring.element_size) == KFIFO_FULL &&
+      kfifo_drop_delay(end->queue) > 0) {
+    return leave(end, KFIFO_FULL);
+  }
   return leave(end, end->verbs->put_many(end, from, (uint32_t)size, stored));
 }
 

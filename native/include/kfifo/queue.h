@@ -79,6 +79,7 @@ struct kfifo_stats {
   uint32_t readers;
   bool full;
   bool ended;
+  bool unlinked; /* it had a name, which no longer leads to it */
 };
 
 /* `place` may be NULL. kfifo_last_error explains a failure of any call in this group. */
@@ -96,6 +97,8 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
 /* Empties the queue and reopens its stream. This object's ends must be idle meanwhile;
  * KFIFO_END_TAKEN while another object holds an end. */
 kfifo_status kfifo_queue_reset(kfifo_queue *queue);
+/* Takes back kfifo_end_finish, if it was called. Unread data stays, and attached ends go on. */
+kfifo_status kfifo_queue_reopen(kfifo_queue *queue);
 
 #define KFIFO_MAX_ENDS 128 /* on each side */
 
@@ -131,7 +134,12 @@ struct kfifo_backlog {
 bool kfifo_queue_backlog(kfifo_queue *linked, uint64_t threshold, uint32_t interval_ms,
                          struct kfifo_backlog *backlog);
 
-/* `flags` of the calls below, which never wait for room or data. */
+/*
+ * `flags` of the calls below, which never wait for room or data.
+ *
+ * They and the waits answer KFIFO_REPLACED once, for about a second, the queue's name has led to
+ * another queue and the other side has had no live end. Reads deliver what waits first.
+ */
 enum {
   KFIFO_PEEK = 1,   /* a read leaves the data in the queue */
   KFIFO_NO_WAIT = 2 /* KFIFO_BUSY at once, not after 20 ms, if another end has the lock */
@@ -153,7 +161,13 @@ kfifo_status kfifo_end_get(kfifo_end *reader, void *to, size_t room, unsigned fl
 /* Reader, on elements. As many as wait and fit into `room` bytes. */
 kfifo_status kfifo_end_get_many(kfifo_end *reader, void *to, size_t room, unsigned flags,
                                 uint32_t *count);
-/* Reader. Discards up to `count` elements or messages. */
+/* The one reader, on records. Copies up to `max` of the next records, each behind its length field,
+ * and leaves them in the queue. `*size` is the bytes used or, with KFIFO_TOO_SMALL, those that the
+ * first needs. On a ring that drops, the skips that follow consume none but these. */
+kfifo_status kfifo_end_peek_many(kfifo_end *reader, void *to, size_t room, uint32_t max,
+                                 unsigned flags, uint32_t *count, uint32_t *size);
+/* Reader. Discards up to `count` elements or messages. After a peek, those of its messages that
+ * have gone meanwhile count as among them. */
 kfifo_status kfifo_end_skip(kfifo_end *reader, uint32_t count, unsigned flags, uint32_t *skipped);
 /* Reader. Discards everything. */
 kfifo_status kfifo_end_clear(kfifo_end *reader, unsigned flags);
@@ -184,8 +198,17 @@ kfifo_status kfifo_end_release(kfifo_end *reader, uint32_t count);
  */
 #define KFIFO_FOREVER (-1)
 
+typedef enum kfifo_peer_rule {
+  KFIFO_PEER_DIES = 0,   /* the default */
+  KFIFO_PEER_LEAVES = 1, /* also KFIFO_PEER_LEFT, once for each time that the last end has closed */
+  KFIFO_PEER_NEVER = 2   /* waits go on until a successor comes */
+} kfifo_peer_rule;
+
+/* Chooses which departures of the other side fail this end's waits. */
+kfifo_status kfifo_end_fail_when_peer(kfifo_end *end, kfifo_peer_rule rule);
+
 /* Writer: for room for `count` elements, or for a message of `count` bytes. Reader: for `count`
- * elements or messages, or the shorter rest of an ended stream. */
+ * elements or messages, or for fewer once the stream has ended or a writer can add no more. */
 kfifo_status kfifo_end_ready(kfifo_end *end, uint32_t count, int64_t timeout_ms);
 /* Writer. kfifo_end_put, once there is room. */
 kfifo_status kfifo_end_send(kfifo_end *writer, const void *from, size_t size, int64_t timeout_ms);

@@ -25,7 +25,9 @@ typedef enum kfifo_status {
   KFIFO_NO_SPACE = 15,    /* memory cannot be reserved */
   KFIFO_UNSUPPORTED = 16, /* this kind of queue, or these options, cannot do it */
   KFIFO_DENIED = 17,      /* no permission, or a file that is not to be trusted */
-  KFIFO_SYSTEM = 18       /* any other failure of the operating system */
+  KFIFO_SYSTEM = 18,      /* any other failure of the operating system */
+  KFIFO_PEER_LEFT = 19,   /* the other side's last end has closed; see kfifo_end_fail_when_peer */
+  KFIFO_REPLACED = 20     /* the name leads to another queue, and this one has no peer left */
 } kfifo_status;
 
 /* A short constant name, such as "full". */

@@ -1,0 +1,60 @@
+/** A reader as a Node stream. The stream owns its end, and gives it up when it is destroyed. */
+import type { Readable } from 'node:stream';
+import type { End } from '../ends/end.js';
+import { builtin } from '../host.js';
+import { throwLater } from '../waiting/clock.js';
+import { noteResult } from '../waiting/pacer.js';
+
+export const NO_CHUNK = Symbol('no chunk');
+
+/**
+ * `take` gives the next chunk or NO_CHUNK. It runs only when its chunk can be pushed at once, so
+ * that a stream which is destroyed meanwhile takes nothing with it.
+ */
+export function readable(
+  reader: End & { ready(): Promise<boolean> },
+  objectMode: boolean,
+  take: (size: number) => unknown,
+): Readable {
+  reader.checkOpen();
+  let completed = false;
+
+  function deliver(size: number): void {
+    let chunk;
+    try {
+      chunk = take(size);
+    } catch (error) {
+      return void stream.destroy(error as Error);
+    }
+    if (chunk === NO_CHUNK) return deliverLater(size);
+    noteResult();
+    stream.push(chunk);
+  }
+
+  function deliverLater(size: number): void {
+    const onReady = (more: boolean): void => {
+      if (stream.destroyed) return;
+      completed = !more;
+      try {
+        if (more) deliver(size);
+        else stream.push(null);
+      } catch (errorOfListener) {
+        throwLater(errorOfListener);
+      }
+    };
+    reader.ready().then(onReady, (error: Error) => stream.destroy(error));
+  }
+
+  const stream = new (builtin('stream', 'toStream').Readable)({
+    objectMode,
+    // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
+    highWaterMark: 0,
+    read: deliverLater,
+    destroy(error, done) {
+      if (completed) reader.close();
+      else reader.abort();
+      done(error);
+    },
+  });
+  return stream;
+}

@@ -1,0 +1,192 @@
+/** A writer as a Node stream. The stream owns its end, and gives it up when it is destroyed. */
+import { checkChoice, checkOptions } from '../arguments.js';
+import type { End } from '../ends/end.js';
+import type { StreamBuffer } from '../ends/state.js';
+import { builtin } from '../host.js';
+import type { Writable } from '../stream-types.js';
+import { throwLater } from '../waiting/clock.js';
+import { FOREVER } from '../waiting/options.js';
+import { noteResult } from '../waiting/pacer.js';
+import { NOT_YET, type Job } from '../waiting/waits.js';
+
+export interface WritableOptions {
+  /** With false, finishing closes this writer and leaves the queue's stream open. Default: true. */
+  end?: boolean;
+  /** Block while the queue is full, so that nothing ever waits on the heap. Default: false. */
+  sync?: boolean;
+}
+
+type Sink = End & { end(): void; blockFor(job: Job<void>, timeout: number): void };
+
+/** Stores a chunk now, or else returns the job that will. */
+type Store<Chunk> = (chunk: Chunk) => Job<void> | undefined;
+
+type Done = (error?: Error) => void;
+
+/** A write whose callback has not been called. Node buffers all later writes behind it. */
+interface Pending {
+  done: Done;
+  /** What it adds to `writableLength`. */
+  length: number;
+  stored: boolean;
+}
+
+/**
+ * Node hands over the next chunk only after the callback of the one before, and a process may exit
+ * at any moment. So that callback is called as soon as the chunk is stored, and each new write
+ * first stores whatever has waited and fits by now.
+ */
+class Feeder<Chunk> implements StreamBuffer {
+  readonly stream: Writable;
+  private pending: Pending | undefined = undefined;
+  private finished = false;
+  private writeHasCallback = false;
+  private awaitsTurn = false;
+  private owesDrain = false;
+
+  constructor(
+    private readonly writer: Sink,
+    private readonly options: Required<WritableOptions>,
+    objectMode: boolean,
+    private readonly store: Store<Chunk>,
+  ) {
+    const stream = (this.stream = new (builtin('stream', 'toStream').Writable)({
+      objectMode,
+      write: (chunk: Chunk, _encoding, done) => this.onChunk(chunk, done),
+      final: (done) => {
+        this.finish();
+        done();
+      },
+      destroy: (error, done) => {
+        // A stream that is cut short must not look, to the readers, like one that may yet go on.
+        if (this.finished) writer.close();
+        else writer.abort();
+        done(error);
+      },
+    }));
+    const write = stream.write.bind(stream) as (...given: unknown[]) => boolean;
+    const end = stream.end.bind(stream) as (...given: unknown[]) => Writable;
+    stream.write = (chunk: unknown, encoding?: unknown, callback?: unknown) => {
+      const behind = this.pending !== undefined;
+      this.writeHasCallback = typeof (callback ?? encoding) === 'function';
+      const wantsMore = write(chunk, encoding, callback);
+      if (!behind) return wantsMore && this.mayGoOn();
+      this.catchUp();
+      return stream.writable && !stream.writableNeedDrain && this.mayGoOn();
+    };
+    stream.end = (chunk?: unknown, encoding?: unknown, callback?: unknown) => {
+      end(chunk, encoding, callback);
+      this.catchUp();
+      return stream;
+    };
+  }
+
+  catchUp(): boolean {
+    const { stream } = this;
+    this.writer.waits.catchUp();
+    while (this.pending?.stored && (stream.writableEnded || this.buffered() > 0)) this.complete();
+    const isStored = this.buffered() === 0 && this.pending?.stored !== false;
+    const isOver = stream.destroyed || stream.errored || this.writer.closed;
+    if (isStored && stream.writableEnded && !isOver) this.finish();
+    return isStored;
+  }
+
+  /** What Node has yet to hand over. */
+  private buffered(): number {
+    return this.stream.writableLength - (this.pending?.length ?? 0);
+  }
+
+  private onChunk(chunk: Chunk, done: Done): void {
+    const { writer, stream } = this;
+    let job;
+    try {
+      job = this.store(chunk);
+      if (job && this.options.sync) job = void writer.blockFor(job, Infinity);
+    } catch (error) {
+      return done(error as Error);
+    }
+    // A caller that waits for the callback, or for Node's 'drain', goes on without a turn of the loop.
+    const awaited = this.writeHasCallback || stream.writableNeedDrain;
+    if (!job && !(awaited && writer.waits.pacer.mustWait())) return done();
+    const length = stream.writableObjectMode ? 1 : (chunk as Uint8Array).length;
+    const pending = (this.pending = { done, length, stored: !job });
+    if (job) this.submit(job, pending);
+    else this.goOnAfterTurn();
+  }
+
+  private submit(job: Job<void>, pending: Pending): void {
+    const attempt = (): void | typeof NOT_YET => {
+      const result = job.attempt();
+      pending.stored = result !== NOT_YET;
+      return result;
+    };
+    const settle = (error: Error | void): void =>
+      outsidePromise(() => this.pending === pending && this.complete(error ?? undefined));
+    this.writer.waits.submit({ ...job, attempt }, FOREVER).then(settle, settle);
+  }
+
+  private complete(error?: Error): void {
+    const { done } = this.pending as Pending;
+    this.pending = undefined;
+    done(error);
+  }
+
+  /** False when the event loop is due for a turn, after which there is a 'drain'. */
+  private mayGoOn(): boolean {
+    noteResult();
+    if (!this.writer.waits.pacer.mustWait()) return true;
+    this.owesDrain = true;
+    this.goOnAfterTurn();
+    return false;
+  }
+
+  private goOnAfterTurn(): void {
+    if (this.awaitsTurn) return;
+    this.awaitsTurn = true;
+    void this.writer.waits.pacer.nextTurn().then(() => outsidePromise(() => this.goOn()));
+  }
+
+  private goOn(): void {
+    const { stream } = this;
+    const drains = this.owesDrain && !stream.writableNeedDrain;
+    this.awaitsTurn = this.owesDrain = false;
+    if (this.pending?.stored) this.complete();
+    if (drains && stream.writable) stream.emit('drain');
+  }
+
+  private finish(): void {
+    if (this.finished) return;
+    if (this.options.end) this.writer.end();
+    this.finished = true;
+  }
+}
+
+/** A listener that throws is an uncaught exception, as on any stream, and not a rejection. */
+function outsidePromise(call: () => unknown): void {
+  try {
+    call();
+  } catch (error) {
+    throwLater(error);
+  }
+}
+
+/** @internal */
+export function writable<Chunk>(
+  writer: Sink,
+  given: unknown = {},
+  objectMode: boolean,
+  store: Store<Chunk>,
+): Writable {
+  const { end = true, sync = false } = checkOptions('the options of toStream', given, [
+    'end',
+    'sync',
+  ]);
+  const options = {
+    end: checkChoice('end', end, [true, false]),
+    sync: checkChoice('sync', sync, [true, false]),
+  };
+  writer.checkOpen();
+  const feeder = new Feeder(writer, options, objectMode, store);
+  writer.state.stream = feeder;
+  return feeder.stream;
+}
