@@ -46,6 +46,7 @@ async function run(program, ...args) {
 const promises = {
   'README-1': (output) => assert.equal(output, '{ id: 1 }\n{ id: 2 }\n{ id: 3 }\n'),
   'api-2': (output) => assert.equal(output, '24 { id: 0, value: 8, unit: 16 }\n21.5\n'),
+  'crashes-1': (output) => assert.equal(output, 'resize 17.png\n'),
   'c-library-1': (output) => assert.equal(output, '7\nhello\n'),
   'c-library-2'() {
     afterTest(() => Fifo.unlink('kfifo-samples'));

@@ -6,8 +6,6 @@ const countThreads = () =>
 
 export const wakeRoles = {
   async receiveWithoutTimers({ Queue, handles, rounds, report }) {
-    const later = setTimeout;
-    globalThis.setTimeout = (callback) => later(callback, 2 ** 31 - 1);
     const received = [];
     const threadsBefore = countThreads();
     let addedThreads;
