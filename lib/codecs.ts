@@ -177,6 +177,6 @@ export function codingFor(format: string, asked: Coding<unknown> | undefined): C
     return asked;
   throw failure(
     'MISMATCH',
-    `the queue has the ${show(format)} codec, not '${asked.format}'; leave the option out`,
+    `the queue has the ${show(format)} codec, not '${asked.format}'; ${named ? 'leave the option out' : `pass that codec, or codec: 'bytes'`}`,
   );
 }

@@ -5,7 +5,7 @@ import { Limit, recordLimit } from '../layout.js';
 export function corrupt(): KfifoError {
   return failure(
     'CORRUPT',
-    `the queue's memory holds an impossible counter or length; create the queue anew`,
+    `the queue's memory holds an impossible counter or length; close the queue, unlink its name if it has one, and create it anew`,
   );
 }
 

@@ -102,7 +102,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     if (this.queue.shape.many & (1 << Side.Reader)) {
       throw failure(
         'UNSUPPORTED',
-        `peekMany needs readers: 'one', or two readers could work on the same records; use acquire and release`,
+        `peekMany needs readers: 'one', or two readers could work on the same records; use ${this.queue.shape.overflow ? 'drain' : 'acquire and release'}`,
       );
     }
     this.begin();

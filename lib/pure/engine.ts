@@ -66,7 +66,7 @@ export const pureEngine: Engine = {
   create(shape, place) {
     const { plan, memory } = prepare(shape, place);
     if (build(plan, memory, true)) return new PureQueue(plan, memory);
-    throw failure('EXISTS', 'the memory holds a queue in use; open it, or close its ends');
+    throw failure('EXISTS', 'the memory holds a queue in use; open it, or give other memory');
   },
 
   open({ name, memory }) {

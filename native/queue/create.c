@@ -70,7 +70,8 @@ static kfifo_status create_in_memory(struct kfifo_plan *plan, const struct kfifo
   if ((magic == KFIFO_MAGIC && (!replace || has_ends(header))) ||
       !atomic_compare_exchange_strong(&header->magic, &magic, KFIFO_BUILDING)) {
     kfifo_plan_free(plan);
-    return kfifo_fail(KFIFO_EXISTS, "the memory holds a queue in use; open it, or close its ends");
+    return kfifo_fail(KFIFO_EXISTS,
+                      "the memory holds a queue in use; open it, or give other memory");
   }
   kfifo_queue_build(plan, header, false);
   return kfifo_queue_new(plan, (struct kfifo_os_mapping){NULL, header, place->size}, false, queue);

@@ -87,14 +87,19 @@ kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
   /* From here on only the copy counts: the compiler must not look at the original again. */
   atomic_signal_fence(memory_order_seq_cst);
   if (!is_possible(&plan->shape)) {
-    return kfifo_fail(KFIFO_CORRUPT, "%s has an impossible header; create the queue anew", what);
+    return kfifo_fail(
+        KFIFO_CORRUPT,
+        "%s has an impossible header; unlink its name, if it has one, and create the queue anew",
+        what);
   }
   uint64_t needed = data_offset(plan->shape.format_length) + kfifo_shape_data_bytes(&plan->shape);
   if (size < needed) return cut_short(what, size, needed);
   KFIFO_TRY(complete(plan, header + 1));
   if (checksum(plan) == header->checksum) return KFIFO_OK;
   kfifo_plan_free(plan);
-  return kfifo_fail(KFIFO_CORRUPT, "%s has a damaged header; create the queue anew", what);
+  return kfifo_fail(
+      KFIFO_CORRUPT,
+      "%s has a damaged header; unlink its name, if it has one, and create the queue anew", what);
 }
 
 void kfifo_plan_write(const struct kfifo_plan *plan, void *memory) {
