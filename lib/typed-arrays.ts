@@ -45,8 +45,8 @@ export function dataViewOf(array: ArrayBufferView): DataView {
 }
 
 /** Whether it is an ArrayBuffer, of any realm, and no SharedArrayBuffer. */
-export function isUnsharedBuffer(buffer: ArrayBufferLike | undefined): boolean {
-  return buffer?.[Symbol.toStringTag] === 'ArrayBuffer';
+export function isUnsharedBuffer(buffer: ArrayBufferLike): buffer is ArrayBuffer {
+  return buffer[Symbol.toStringTag] === 'ArrayBuffer';
 }
 
 export function isUnshared(array: ArrayBufferView): boolean {

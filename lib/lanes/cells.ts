@@ -3,7 +3,13 @@ import type { ElementLayout } from '../elements.js';
 import type { Memory } from '../engine.js';
 import type { Cells, NumberTraits } from '../numbers.js';
 import { exposedBuffers } from '../shared-memory.js';
-import { arrayTypeOf, bufferOf, byteLengthOf, setArray } from '../typed-arrays.js';
+import {
+  arrayTypeOf,
+  bufferOf,
+  byteLengthOf,
+  isUnsharedBuffer,
+  setArray,
+} from '../typed-arrays.js';
 
 export function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cells {
   return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
@@ -39,7 +45,7 @@ export class Batches {
     const size = byteLengthOf(array as Cells);
     const plain = this.plain ?? this.askForPlain(size);
     const buffer = plain && bufferOf(array as Cells);
-    if (!(buffer instanceof ArrayBuffer) || exposedBuffers.has(buffer)) return 0;
+    if (!buffer || !isUnsharedBuffer(buffer) || exposedBuffers.has(buffer)) return 0;
     if (size <= REMEMBERED_BYTES) this.lastFit = array as Cells;
     return size / this.layout.size;
   }

@@ -65,7 +65,8 @@ kfifo_status kfifo_linked_queue_open(uint64_t id, kfifo_queue **queue) {
   if (linked) return wrap(linked, queue);
   return kfifo_fail(KFIFO_NOT_FOUND,
                     "this process has no linked queue with the id %" PRIu64
-                    "; one lives only while some thread has it open",
+                    "; one lives only while some thread has it open, and only the copy of kfifo "
+                    "that made it can open it",
                     id);
 }
 
