@@ -1,6 +1,5 @@
 /** The addon's calls: see native/addon. A queue or an end is an id. */
 import type { Answer, Place, Shape } from '../engine.js';
-import type { Sleeper } from '../waiting/sleeper.js';
 import { loadAddon } from './load.js';
 
 /** An end's id times 8, plus the call's flags or goal. */
@@ -10,8 +9,7 @@ type Notify = (event: number) => void;
 export interface Addon {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
-  watched?: Map<number, WeakRef<Sleeper>>;
-  onWake(callback: (ticket: number) => void, mayWatchOnLoop: boolean): void;
+  onWake(queue: number, listener: Notify, mayWatchOnLoop: boolean): void;
   lastError(): string;
   defaultDirectory(): string | Answer;
   misalignment(place: Place): number;

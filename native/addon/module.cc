@@ -1,4 +1,5 @@
 // Loading the addon into a thread, and that thread's end.
+#include "call.h"
 #include "queue.h"
 
 namespace kfifo {
@@ -16,6 +17,7 @@ void AbandonQueues(void *data) {
   }
   state.on_wake = nullptr;
   state.wake_callback.Reset();
+  state.listeners.clear();
   state.buffers.clear();
 }
 
@@ -26,22 +28,47 @@ void DeliverWake(napi_env env, napi_value callback, void *, void *ticket) {
   napi_call_function(env, argument, callback, 1, &argument, nullptr);
 }
 
-// (callback, whether a LoopWatcher may be used): where watchers report to. Waiting for them does
-// not keep the event loop alive.
+// (ticket): tells the queue's listener which event was woken.
+napi_value Dispatch(napi_env env, napi_callback_info info) {
+  Call<1> call(env, info);
+  uint32_t ticket = call.Number(0);
+  auto found = call.state().listeners.find(ticket / kEventCount);
+  if (found == call.state().listeners.end()) return nullptr;
+  // Plain Node-API, whose calls fail quietly in a thread that is being terminated.
+  napi_value listener = nullptr, event = call.Answer(KFIFO_OK, ticket % kEventCount);
+  napi_get_reference_value(env, found->second, &listener);
+  if (listener) napi_call_function(env, event, listener, 1, &event, nullptr);
+  return nullptr;
+}
+
+// (id, listener, whether a LoopWatcher may be used): where a queue's watchers report to.
 void OnWake(const Napi::CallbackInfo &info) {
   State *state = static_cast<State *>(info.Data());
-  Napi::Env env = info.Env();
-  if (state->on_wake || napi_create_threadsafe_function(
-                            env, info[0], nullptr, Napi::String::New(env, "kfifo"), 0, 1, nullptr,
-                            nullptr, nullptr, DeliverWake, &state->on_wake) != napi_ok) {
+  if (!info[0].IsNumber() || !info[1].IsFunction()) return;
+  uint32_t id = info[0].As<Napi::Number>().Uint32Value();
+  state->listeners[id] = Napi::Weak(info[1].As<Napi::Function>());
+  state->may_open_loop_watcher = !state->loop_watcher && info[2].ToBoolean();
+}
+
+Napi::Value HasRef(const Napi::CallbackInfo &info) {
+  return Napi::Boolean::New(info.Env(), false);
+}
+
+// Waiting for watchers does not keep the event loop alive, and `hasRef` says so to tools that look
+// for open handles. Nothing here is of a test runner's sandbox, which the addon outlives.
+void OpenWakeChannel(Napi::Env env, State *state) {
+  napi_value dispatch = nullptr;
+  napi_create_function(env, "dispatch", NAPI_AUTO_LENGTH, Dispatch, state, &dispatch);
+  Napi::Object resource = Napi::Object::New(env);
+  if (!dispatch || resource.IsEmpty()) return;
+  resource.Set("hasRef", Napi::Function::New(env, HasRef, "hasRef"));
+  if (napi_create_threadsafe_function(env, dispatch, resource, Napi::String::New(env, "kfifo"), 0,
+                                      1, nullptr, nullptr, nullptr, DeliverWake,
+                                      &state->on_wake) != napi_ok) {
     return;
   }
   napi_unref_threadsafe_function(env, state->on_wake);
-  state->wake_callback = Napi::Persistent(info[0].As<Napi::Function>());
-  state->may_open_loop_watcher = info[1].ToBoolean();
-  // Hooks run in reverse order. The watchers must stop before the function that they call goes.
-  napi_remove_env_cleanup_hook(env, AbandonQueues, state);
-  napi_add_env_cleanup_hook(env, AbandonQueues, state);
+  state->wake_callback = Napi::Persistent(Napi::Function(env, dispatch));
 }
 
 void *Share(State *state, Napi::Object exports, const char *name, size_t size) {
@@ -55,6 +82,8 @@ void *Share(State *state, Napi::Object exports, const char *name, size_t size) {
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   State *state = new State;
   env.SetInstanceData(state);
+  OpenWakeChannel(env, state);
+  // Hooks run in reverse order. The watchers must stop before the function that they call goes.
   napi_add_env_cleanup_hook(env, AbandonQueues, state);
   state->scratch = static_cast<uint8_t *>(Share(state, exports, "scratch", kScratchBytes));
   state->results =

@@ -6,6 +6,7 @@
 #include <napi.h>
 
 #include <memory>
+#include <unordered_map>
 #include <vector>
 
 #include "../queue/host.h"
@@ -73,6 +74,8 @@ struct State {
   uint8_t *scratch = nullptr;
   double *results = nullptr;
   std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
+  // By queue id. They are weak, so that neither a forgotten queue nor its realm is kept alive.
+  std::unordered_map<uint32_t, Napi::FunctionReference> listeners;
   Napi::FunctionReference wake_callback;
   LoopWatcher *loop_watcher = nullptr;
   bool may_open_loop_watcher = false;
