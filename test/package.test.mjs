@@ -5,8 +5,11 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
+import { itPassesUnderJest } from './install/jest.mjs';
 import { AS_MUSL, LOAD, ONE_COPY, TYPED_STREAM, echo, typed } from './install/programs.mjs';
 import { CHECKOUT, STEP_TIMEOUT_MS, Scratch } from './install/projects.mjs';
+import { itRunsWhenTraced } from './install/tracing.mjs';
+import { PERMISSION } from './support/hosts.mjs';
 
 const PREBUILDS = join('prebuilds', `${process.platform}-${process.arch}`);
 const tool = (name) => join(CHECKOUT, 'node_modules', '.bin', name);
@@ -34,6 +37,8 @@ function itServesAUser(getProject, binaryDirectory) {
   it('gives import and require one copy of the classes', () => {
     assert.equal(getProject().output(ONE_COPY), 'hello');
   });
+
+  itRunsWhenTraced(getProject, binaryDirectory);
 
   it('runs the kfifo command', () => {
     const project = getProject();
@@ -76,6 +81,8 @@ describe('the package', function () {
       assert.equal(fs.existsSync(repository.path('prebuilds')), false);
     });
   });
+
+  describe('under Jest', () => itPassesUnderJest(() => user));
 
   describe('from a git URL, which has no binary', () => {
     let project;
@@ -123,6 +130,12 @@ describe('the package', function () {
       fs.rmSync(binary('glibc'));
       assert.equal(load(project, AS_MUSL).binary, binary('musl'));
       assertRefused(load(project), /libc=glibc/);
+    });
+
+    it('picks by the libc of the process where Node.js may read only the project', () => {
+      const { project, binary } = withBinaries('restricted', 'glibc', 'musl');
+      const NODE_OPTIONS = `${PERMISSION} --allow-addons --allow-fs-read=${project.path('*')}`;
+      assert.equal(JSON.parse(project.output(LOAD, { NODE_OPTIONS })).binary, binary('glibc'));
     });
 
     it('never loads a glibc binary on musl', () => {
