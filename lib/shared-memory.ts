@@ -8,7 +8,8 @@ export function allocateShared(size: number): Uint8Array {
       'UNSUPPORTED',
       'there is no SharedArrayBuffer here; a page must be cross-origin isolated to have it: ' +
         'serve it with Cross-Origin-Opener-Policy: same-origin and ' +
-        'Cross-Origin-Embedder-Policy: require-corp',
+        'Cross-Origin-Embedder-Policy: require-corp. In Node.js, only a V8 flag such as ' +
+        '--enable-sharedarraybuffer-per-context takes it away',
     );
   }
   try {

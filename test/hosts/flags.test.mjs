@@ -51,6 +51,11 @@ describe("under Node's restricting flags", () => {
     assert.equal(stdout.trim(), '8');
   });
 
+  it('names the flag that takes SharedArrayBuffer away', async () => {
+    const flag = '--enable-sharedarraybuffer-per-context';
+    assert.match(await refusal(flag), new RegExp(flag));
+  });
+
   it('names the flag that allows addons, and needs to read only the project', async () => {
     const flags = [PERMISSION, ...readable('*')];
     const [advised] = /--allow-[\w-]+/.exec(await refusal(...flags));
