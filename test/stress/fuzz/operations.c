@@ -22,7 +22,7 @@ struct call {
 
 /* Damage must not pass for a failure of the system, or for a lack of memory. */
 static kfifo_status checked(kfifo_status status) {
-  REQUIRE(status <= KFIFO_PEER_DIED || status == KFIFO_UNSUPPORTED);
+  REQUIRE(status <= KFIFO_PEER_DIED || status == KFIFO_PEER_LEFT || status == KFIFO_UNSUPPORTED);
   return status;
 }
 
@@ -69,11 +69,23 @@ static void move_many(const struct call *call) {
   if (is_writer(call)) {
     /* Zeros frame as empty records; the first length is the input's. */
     if (call->size > 0) call->buffer[0] = (uint8_t)call->count;
-    checked(kfifo_end_put_many(call->end, call->buffer, call->size, call->flags, &moved));
+    unsigned flags = call->flags | (call->count % 2 ? KFIFO_WHOLE : 0);
+    checked(kfifo_end_put_many(call->end, call->buffer, call->size, flags, &moved));
   } else {
     checked(kfifo_end_get_many(call->end, call->buffer, call->size, call->flags, &moved));
   }
   REQUIRE(moved <= call->size);
+}
+
+/* A caller allocates `size` bytes after KFIFO_TOO_SMALL. */
+static void peek_many(const struct call *call) {
+  uint32_t count, size;
+  kfifo_status status = checked(kfifo_end_peek_many(call->end, call->buffer, call->size,
+                                                    call->count, call->flags, &count, &size));
+  if (status == KFIFO_TOO_SMALL) REQUIRE(size > call->size && size <= call->options->capacity);
+  if (status != KFIFO_OK) return;
+  REQUIRE(count <= call->count && size <= call->size);
+  REQUIRE((uint64_t)count * call->options->length_bytes <= size);
 }
 
 static void move_waiting(const struct call *call) {
@@ -127,7 +139,7 @@ static void wait_whole(const struct call *call) {
 
 static void wait_in_steps(const struct call *call) {
   kfifo_queue *queue = call->scene->queue;
-  kfifo_goal goal = call->size % 2 ? KFIFO_GOAL_FLUSHED : KFIFO_GOAL_READY;
+  kfifo_goal goal = call->size % (KFIFO_GOAL_BATCH + 1);
   struct kfifo_sleep sleep;
   uint32_t mark;
   checked(kfifo_end_mark(call->end, &mark));
@@ -138,6 +150,7 @@ static void wait_in_steps(const struct call *call) {
   REQUIRE(sleep.event < KFIFO_EVENTS && sleep.limit_ms > 0 && sleep.limit_ms <= 250);
   REQUIRE(kfifo_queue_event(queue, sleep.event) == sleep.expected);
   kfifo_queue_rouse(queue, sleep.event);
+  if (call->flags & KFIFO_NO_WAIT) kfifo_end_disarm(call->end);
 }
 
 /* The loop of a send or a receive without a timeout: it must come to an answer, or to a sleep. */
@@ -161,6 +174,12 @@ static void exhaust(const struct call *call) {
   }
 }
 
+static void choose_peer_rule(const struct call *call) {
+  kfifo_peer_rule rule = call->count % 4;
+  REQUIRE(kfifo_end_fail_when_peer(call->end, rule) ==
+          (rule <= KFIFO_PEER_NEVER ? KFIFO_OK : KFIFO_INVALID));
+}
+
 static void depart(const struct call *call) {
   (call->count % 2 ? kfifo_end_abandon : kfifo_end_close)(call->end);
   call->scene->ends[call->place] = NULL;
@@ -171,10 +190,17 @@ static void look(const struct call *call) {
   if (checked(kfifo_queue_stats(call->scene->queue, &stats)) != KFIFO_OK) return;
   REQUIRE(stats.length <= stats.capacity && stats.available <= stats.capacity);
   REQUIRE(stats.writers <= KFIFO_MAX_ENDS && stats.readers <= KFIFO_MAX_ENDS);
+  REQUIRE(!stats.unlinked);
 }
 
 static void reset(const struct call *call) {
   checked(kfifo_queue_reset(call->scene->queue));
+}
+
+static void reopen(const struct call *call) {
+  struct kfifo_stats stats;
+  if (checked(kfifo_queue_reopen(call->scene->queue)) != KFIFO_OK) return;
+  if (checked(kfifo_queue_level(call->scene->queue, &stats)) == KFIFO_OK) REQUIRE(!stats.ended);
 }
 
 static void allocate_blocks(const struct call *call) {
@@ -196,6 +222,7 @@ static const struct {
 } operations[] = {
     {move_one, true},
     {move_many, true},
+    {peek_many, true},
     {move_waiting, true},
     {move_by_descriptor, true},
     {hold, true},
@@ -206,9 +233,11 @@ static const struct {
     {wait_in_steps, true},
     {retry_while_ready, true},
     {exhaust, true},
+    {choose_peer_rule, true},
     {depart, true},
     {look, false},
     {reset, false},
+    {reopen, false},
     {allocate_blocks, false},
     {free_block, false},
 };
