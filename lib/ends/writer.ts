@@ -220,7 +220,7 @@ export abstract class Writer<T> extends End {
       return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
     };
     const amount = this.queue.shape.kind === Kind.Elements ? 1 : message.length;
-    return { goal: Goal.Ready, amount, holdsLine: true, attempt };
+    return { goal: Goal.Ready, amount, holdsLine: true, failsLate: true, attempt };
   }
 
   private flushJob(): Job<void> {

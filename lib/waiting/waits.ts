@@ -17,6 +17,11 @@ export interface Job<Result> {
   amount: number;
   /** Whether later jobs wait until this one is done. Otherwise it steps aside after its first try. */
   holdsLine: boolean;
+  /**
+   * A peer that is gone already fails it only after the caller's code has run on. The sends and the
+   * `end()` that follow in that code then fail with it, and leave no gap in a stream that ends.
+   */
+  failsLate?: boolean;
   attempt(): Result | typeof NOT_YET;
 }
 
@@ -129,8 +134,9 @@ export class Waits {
       };
       this.queued.join(entry);
       if (this.queued.first === entry) {
-        if (!this.pacer.mustWait()) this.pump(timeout > 0 && !this.armed);
-        else if (this.core.check(job.goal, job.amount) === Status.Pending) this.pump(false);
+        const arms = !job.failsLate;
+        if (!this.pacer.mustWait()) this.pump(timeout > 0 && !this.armed, arms);
+        else if (this.core.check(job.goal, job.amount) === Status.Pending) this.pump(false, arms);
         else this.pumpAfterTurn();
       }
       if (!entry.group) return;
@@ -268,11 +274,12 @@ export class Waits {
     }
   }
 
-  private pump(maySpin: boolean): void {
+  private pump(maySpin: boolean, arms = true): void {
     if (this.attempting) return;
     this.advance();
     const job = maySpin ? this.oldest()?.job : undefined;
     if (job && this.core.spin(job.goal, job.amount) !== Status.Pending) this.advance();
+    if (!arms && this.oldest()) return this.wakeSoon();
     for (let round = 0; this.oldest() && !this.armAll(); round++) {
       if (round === MAX_ROUNDS) return this.pumpAfterTurn();
       this.advance();
