@@ -84,16 +84,16 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
     const { many, capacity } = this.queue.shape;
     // Another writer's bytes would otherwise land in the middle of a line.
     const whole = (many & (1 << Side.Writer)) !== 0 && chunk.length <= capacity;
-    const flags = whole ? Flag.NoWait | Flag.Whole : Flag.NoWait;
     let rest = chunk;
-    const attempt = (): void | typeof NOT_YET => {
+    const attempt = (lock = this.state.retry): void | typeof NOT_YET => {
+      const flags = whole ? lock | Flag.Whole : lock;
       const count = this.check(this.core.putMany(withinLimit(rest, 1), flags));
       if (count === rest.length) return;
       rest = rest.subarray(count);
       return NOT_YET;
     };
     const admitted = this.admit();
-    if (admitted === Status.Ok && attempt() !== NOT_YET) return undefined;
+    if (admitted === Status.Ok && attempt(Flag.None) !== NOT_YET) return undefined;
     this.check(admitted);
     return { goal: Goal.Ready, amount: whole ? chunk.length : 1, holdsLine: true, attempt };
   }

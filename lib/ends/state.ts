@@ -1,4 +1,4 @@
-import type { Answer, EndCore } from '../engine.js';
+import { Flag, type Answer, type EndCore } from '../engine.js';
 import { failure, type KfifoError } from '../errors.js';
 import type { Sleeper } from '../waiting/sleeper.js';
 import { Waits, type Waiter } from '../waiting/waits.js';
@@ -50,6 +50,8 @@ export class EndState implements Waiter {
   sourceEnded = false;
   /** The most that `skip` may consume, when a peek has shown less than the engine thinks. */
   skippable = Infinity;
+  /** How a pending write tries again. Only its last try waits for the side's lock. */
+  retry = Flag.NoWait;
   /** Sends ahead of an `end()` have failed, so what the readers get is not the whole stream. */
   private cutShort = false;
 
@@ -109,6 +111,7 @@ export class EndState implements Waiter {
 
   /** Writers, before `close`: stores what fits, and tells whether the readers will have it all. */
   storeRest(): boolean {
+    this.retry = Flag.None;
     this.waits.catchUp();
     return (this.stream?.catchUp() ?? true) && this.phase !== Phase.Ending && !this.cutShort;
   }

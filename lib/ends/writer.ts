@@ -52,7 +52,7 @@ export abstract class Writer<T> extends End {
   send(value: T, wait?: WaitOptions): Promise<void> {
     try {
       const patience = checkWait(wait);
-      const job = this.storeOrDefer(value);
+      const job = this.storeOrDefer(value, Flag.NoWait);
       return job ? this.waits.submit(job, patience) : this.pacer.done();
     } catch (error) {
       return this.pacer.failure(error);
@@ -128,7 +128,7 @@ export abstract class Writer<T> extends End {
    */
   toStream(options?: WritableOptions): Writable {
     return writable(this, options, true, (value: T) =>
-      this.storeOrDefer(this.fromStream(value) as T),
+      this.storeOrDefer(this.fromStream(value) as T, Flag.None),
     );
   }
 
@@ -172,9 +172,9 @@ export abstract class Writer<T> extends End {
   }
 
   /** Stores a value now, or else returns the job that will. */
-  private storeOrDefer(value: T): Job<void> | undefined {
+  private storeOrDefer(value: T, flags: Flag): Job<void> | undefined {
     const payload = this.encode(value);
-    const status = this.store(payload, Flag.NoWait);
+    const status = this.store(payload, flags);
     if (status === Status.Ok) return undefined;
     this.refuse(status, payload);
     // The caller may reuse its array while this send waits.
@@ -216,7 +216,7 @@ export abstract class Writer<T> extends End {
 
   private sendJob(message: Uint8Array): Job<void> {
     const attempt = (): void | typeof NOT_YET => {
-      const status = this.writeNow(message, Flag.NoWait);
+      const status = this.writeNow(message, this.state.retry);
       return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
     };
     const amount = this.queue.shape.kind === Kind.Elements ? 1 : message.length;

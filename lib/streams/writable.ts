@@ -18,7 +18,7 @@ export interface WritableOptions {
 
 type Sink = End & { end(): void; blockFor(job: Job<void>, timeout: number): void };
 
-/** Stores a chunk now, or else returns the job that will. */
+/** Stores a chunk now, waiting for the side's lock as `put` does, or returns the job that will. */
 type Store<Chunk> = (chunk: Chunk) => Job<void> | undefined;
 
 type Done = (error?: Error) => void;

@@ -38,3 +38,49 @@ describeEach('sends and an end() after the reader has died', [], (subject) => {
     assert.deepEqual(successor.poll(), { status: 'empty' });
   });
 });
+
+describeEach('a write that fits but meets the lock', ['locked', 'noCopy'], (subject) => {
+  const { pair, value, room, kind } = subject;
+  const NO_WAIT = 2;
+
+  /** Another writer has the lock, and lets go as soon as `writer` is willing to wait for it. */
+  function contend(queue, writer) {
+    const holder = queue.writer();
+    holder.reserve(room);
+    for (const verb of ['put', 'putText', 'putMany']) {
+      const write = writer.core[verb].bind(writer.core);
+      writer.core[verb] = (payload, flags) => {
+        if (!(flags & NO_WAIT)) holder.commit(0);
+        return write(payload, flags);
+      };
+    }
+  }
+
+  it("is in the queue when a stream's write returns", () => {
+    const { queue, writer, reader } = pair();
+    contend(queue, writer);
+    writer.toStream().write(value(0));
+    assert.deepEqual(takeAll(reader), [value(0)]);
+  });
+
+  if (kind === 'Fifo') {
+    it('is so on a stream of bytes too', () => {
+      const { queue, writer, reader } = pair({ capacity: 4 });
+      contend(queue, writer);
+      writer.toStream().write(Uint8Array.of(1, 2));
+      assert.deepEqual(takeAll(reader), [1, 2]);
+    });
+  }
+
+  it('is stored by close(), and the end() behind it takes effect', async () => {
+    const { queue, writer, reader } = pair();
+    contend(queue, writer);
+    const sending = writer.send(value(0));
+    writer.end();
+    assert.ok(await isPending(sending));
+    writer.close();
+    await sending;
+    assert.deepEqual(takeAll(reader), [value(0)]);
+    assert.deepEqual(reader.poll(), { status: 'ended' });
+  });
+});
