@@ -9,7 +9,7 @@
 
 #include "race.h"
 
-#include "../../native/queue/objects.h"
+#include "../../native/queue/seats.h"
 
 /* Longer than the second for which a deserted end carries on. */
 enum { PAST_GRACE_MS = 1300 };
@@ -129,7 +129,27 @@ static void reopening_an_open_stream_hides_no_death(void) {
   kfifo_queue_close(queue);
 }
 
-static void the_new_statuses_have_names(void) {
+static void a_reset_is_no_departure_though_it_borrows_a_reader(void) {
+  STEP(set_up(holding(KFIFO_RECORDS, 2), KFIFO_WRITER, KFIFO_PEER_LEAVES));
+  OK(kfifo_queue_reset(queue));
+  OK(put(waiter));
+  EQUAL(wait_on_peer(waiter), KFIFO_TIMEOUT);
+  kfifo_queue_close(queue);
+}
+
+static void a_writer_that_may_drop_misses_its_reader_only_in_a_flush(void) {
+  struct kfifo_options options = holding(KFIFO_RECORDS, 1);
+  options.overflow = KFIFO_DROP_OLDEST_AFTER;
+  options.drop_after_ms = 100 * DEADLINE_MS;
+  STEP(set_up(options, KFIFO_WRITER, KFIFO_PEER_DIES));
+  STEP(attach_peer(&peer));
+  kfifo_end_abandon(peer);
+  EQUAL(kfifo_end_ready(waiter, sizeof message, 0), KFIFO_TIMEOUT);
+  EQUAL(wait_on_peer(waiter), KFIFO_PEER_DIED);
+  kfifo_queue_close(queue);
+}
+
+static void the_statuses_have_names(void) {
   EQUAL(strcmp(kfifo_status_name(KFIFO_PEER_LEFT), "peer left"), 0);
   EQUAL(strcmp(kfifo_status_name(KFIFO_REPLACED), "replaced"), 0);
 }
@@ -218,6 +238,39 @@ static void an_end_fails_only_when_its_name_is_taken_and_its_peers_are_gone(void
   }
 }
 
+/* Leaves what a killed process would: a live seat that nobody holds, and nobody has looked at. */
+static void kill_unnoticed(kfifo_end *end) {
+  _Atomic uint32_t *last_change = &queue->header->sides[end->side].last_change;
+  uint32_t token = end->token, change = *last_change;
+  kfifo_end_close(end);
+  queue->header->seats[kfifo_token_seat(token)] = token;
+  *last_change = change;
+}
+
+static void a_close_or_a_reopen_settles_the_deaths_before_it(void) {
+  const struct kfifo_options options = with_many(holding(KFIFO_RECORDS, 2));
+  kfifo_end *victim;
+  OK(kfifo_queue_create(&options, place_of(0), &queue));
+  OK(kfifo_queue_unlink(place_of(0)));
+  OK(kfifo_queue_attach(queue, KFIFO_READER, &waiter));
+  STEP(attach_peer(&peer));
+  STEP(attach_peer(&victim));
+  kill_unnoticed(victim);
+  kfifo_end_close(peer);
+  EQUAL(wait_on_peer(waiter), KFIFO_TIMEOUT);
+
+  STEP(attach_peer(&victim));
+  OK(kfifo_end_finish(victim));
+  kill_unnoticed(victim);
+  OK(kfifo_queue_reopen(queue));
+  EQUAL(wait_on_peer(waiter), KFIFO_TIMEOUT);
+
+  STEP(attach_peer(&victim));
+  kill_unnoticed(victim);
+  EQUAL(wait_on_peer(waiter), KFIFO_PEER_DIED);
+  kfifo_queue_close(queue);
+}
+
 static void a_queue_without_a_name_is_never_unlinked(void) {
   STEP(set_up(holding(KFIFO_RECORDS, 2), KFIFO_READER, KFIFO_PEER_DIES));
   check_unlinked(queue, false);
@@ -231,8 +284,11 @@ int main(void) {
   RUN(a_successor_is_not_told_what_its_side_has_heard);
   RUN(a_reopen_or_a_reset_forgets_the_writer_that_ended_the_stream);
   RUN(reopening_an_open_stream_hides_no_death);
-  RUN(the_new_statuses_have_names);
+  RUN(a_reset_is_no_departure_though_it_borrows_a_reader);
+  RUN(a_writer_that_may_drop_misses_its_reader_only_in_a_flush);
+  RUN(the_statuses_have_names);
   RUN(an_end_fails_only_when_its_name_is_taken_and_its_peers_are_gone);
+  RUN(a_close_or_a_reopen_settles_the_deaths_before_it);
   RUN(a_queue_without_a_name_is_never_unlinked);
   return summary();
 }

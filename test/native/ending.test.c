@@ -31,6 +31,8 @@ static void end_the_stream_and_free_the_lock(void) {
   naps++;
   OK(kfifo_end_finish(finisher));
   EQUAL(take(readers[0]), KFIFO_EMPTY);
+  EQUAL(kfifo_end_ready(readers[0], 1, 0), KFIFO_TIMEOUT);
+  EQUAL(kfifo_end_ready(finisher, 1, 0), KFIFO_ENDED);
   kfifo_end_turn(holder, false, 0);
   EQUAL(take(readers[0]), KFIFO_ENDED);
   /* A reader that saw the latecomer with the lock would go to sleep like this. */
@@ -88,7 +90,34 @@ static void a_reader_is_busy_and_not_done_while_messages_wait_behind_the_lock(vo
   }
 }
 
+static void finish(void) {
+  OK(kfifo_end_finish(finisher));
+}
+
+static void abandon(void) {
+  kfifo_end_abandon(finisher);
+}
+
+static void close_with_a_reservation(void) {
+  struct kfifo_region region;
+  OK(kfifo_end_reserve(finisher, 1, 0, &region));
+  kfifo_end_close(finisher);
+}
+
+/* A sleeper that is not woken would learn of it only when its sleep runs out. */
+static void an_end_and_an_untidy_departure_wake_every_sleeper(void) {
+  void (*const acts[])(void) = {finish, abandon, close_with_a_reservation};
+  for (int i = 0; i < 3; i++) {
+    STEP(set_up(KFIFO_RECORDS));
+    for (int event = 0; event < KFIFO_EVENTS; event++) queue->header->events[event] |= 1;
+    STEP(acts[i]());
+    for (int event = 0; event < KFIFO_EVENTS; event++) EQUAL(queue->header->events[event] & 1, 0);
+    kfifo_queue_close(queue);
+  }
+}
+
 int main(void) {
+  RUN(an_end_and_an_untidy_departure_wake_every_sleeper);
   RUN(a_writer_that_gets_the_lock_after_the_end_stores_nothing);
   RUN(a_reader_is_busy_and_not_done_while_messages_wait_behind_the_lock);
   return summary();

@@ -60,17 +60,36 @@ static void a_block_pool_has_no_stream_to_reopen(void) {
 }
 
 /* A writer that saw the cell while the stream was open swaps from that value, however late. */
-static void each_end_of_a_slot_queue_shuts_out_the_writers_in_flight(void) {
+static void changes_the_cell_at_each_end(kfifo_status (*take_back)(kfifo_queue *)) {
   enum { ENDS = 4 };
-  uint64_t seen[ENDS];
   struct order order = {{0}};
   STEP(set_up(holding(KFIFO_SLOTS, 1)));
   for (int i = 0; i < ENDS; i++) {
-    seen[i] = queue->slots.cells[0];
+    uint64_t seen = queue->slots.cells[0];
     OK(kfifo_end_finish(writer));
     EQUAL(get(reader, &order), KFIFO_ENDED);
-    for (int earlier = 0; earlier <= i; earlier++) CHECK(queue->slots.cells[0] != seen[earlier]);
-    OK(kfifo_queue_reopen(queue));
+    CHECK(queue->slots.cells[0] != seen);
+    OK(take_back(queue));
+  }
+  kfifo_queue_close(queue);
+}
+
+static void each_end_of_a_slot_queue_shuts_out_the_writers_in_flight(void) {
+  STEP(changes_the_cell_at_each_end(kfifo_queue_reopen));
+  STEP(changes_the_cell_at_each_end(kfifo_queue_reset));
+}
+
+static void a_reopen_keeps_the_count_of_drops_and_a_reset_does_not(void) {
+  struct kfifo_options options = holding(KFIFO_ELEMENTS, 2);
+  struct kfifo_stats stats;
+  options.overflow = KFIFO_DROP_OLDEST;
+  STEP(set_up(options));
+  for (uint32_t number = 0; number < 3; number++) OK(put(writer, 0, number));
+  for (int reset = 0; reset < 2; reset++) {
+    OK(kfifo_end_finish(writer));
+    OK((reset ? kfifo_queue_reset : kfifo_queue_reopen)(queue));
+    OK(kfifo_queue_stats(queue, &stats));
+    EQUAL(stats.dropped, !reset);
   }
   kfifo_queue_close(queue);
 }
@@ -158,6 +177,7 @@ int main(void) {
   RUN(unread_messages_stay_and_the_ends_go_on);
   RUN(a_block_pool_has_no_stream_to_reopen);
   RUN(each_end_of_a_slot_queue_shuts_out_the_writers_in_flight);
+  RUN(a_reopen_keeps_the_count_of_drops_and_a_reset_does_not);
   RUN(racing_ends_lose_nothing_and_store_nothing_after_an_end);
   return summary();
 }
