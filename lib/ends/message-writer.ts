@@ -3,7 +3,6 @@ import { Inlet } from '../descriptors/inlet.js';
 import { Flag, Kind, Policy, Status } from '../engine.js';
 import { invalid } from '../errors.js';
 import { Limit } from '../layout.js';
-import { encodeText } from '../text.js';
 import type { Attachment } from './end.js';
 import { messageLimit } from './failures.js';
 import { InPlace } from './in-place.js';
@@ -47,13 +46,13 @@ export class MessageWriter<T> extends Writer<T> {
   }
 
   /** @internal Text is taken as on any Node stream, where half a surrogate pair becomes U+FFFD. */
-  protected override fromStream(value: unknown): unknown {
+  protected override fromStream(value: unknown, encoding: BufferEncoding): unknown {
     if (typeof value !== 'string') return value;
     const { format } = this.coding;
     return format === 'utf8'
       ? value.toWellFormed()
       : format === 'bytes'
-        ? encodeText(value)
+        ? Buffer.from(value, encoding)
         : value;
   }
 

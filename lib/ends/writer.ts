@@ -127,15 +127,16 @@ export abstract class Writer<T> extends End {
    * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
    */
   toStream(options?: WritableOptions): Writable {
-    return writable(this, options, true, (value: T) =>
-      this.storeOrDefer(this.fromStream(value) as T, Flag.None),
+    return writable(this, options, true, (value: T, encoding) =>
+      this.storeOrDefer(
+        (this.fromStream ? this.fromStream(value, encoding) : value) as T,
+        Flag.None,
+      ),
     );
   }
 
-  /** @internal What to store for a value that was written to a stream. */
-  protected fromStream(value: unknown): unknown {
-    return value;
-  }
+  /** @internal What to store for a value that was written to a stream, if not the value itself. */
+  protected fromStream?(value: unknown, encoding: BufferEncoding): unknown;
 
   /** @internal Blocks until the job is done, after those that are pending. */
   blockFor(job: Job<void>, timeout: number): void {

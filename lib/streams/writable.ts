@@ -19,7 +19,7 @@ export interface WritableOptions {
 type Sink = End & { end(): void; blockFor(job: Job<void>, timeout: number): void };
 
 /** Stores a chunk now, waiting for the side's lock as `put` does, or returns the job that will. */
-type Store<Chunk> = (chunk: Chunk) => Job<void> | undefined;
+type Store<Chunk> = (chunk: Chunk, encoding: BufferEncoding) => Job<void> | undefined;
 
 type Done = (error?: Error) => void;
 
@@ -52,7 +52,7 @@ class Feeder<Chunk> implements StreamBuffer {
   ) {
     const stream = (this.stream = new (builtin('stream', 'toStream').Writable)({
       objectMode,
-      write: (chunk: Chunk, _encoding, done) => this.onChunk(chunk, done),
+      write: (chunk: Chunk, encoding, done) => this.onChunk(chunk, encoding, done),
       final: (done) => {
         this.finish();
         done();
@@ -96,11 +96,11 @@ class Feeder<Chunk> implements StreamBuffer {
     return this.stream.writableLength - (this.pending?.length ?? 0);
   }
 
-  private onChunk(chunk: Chunk, done: Done): void {
+  private onChunk(chunk: Chunk, encoding: BufferEncoding, done: Done): void {
     const { writer, stream } = this;
     let job;
     try {
-      job = this.store(chunk);
+      job = this.store(chunk, encoding);
       if (job && this.options.sync) job = void writer.blockFor(job, Infinity);
     } catch (error) {
       return done(error as Error);
