@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Fifo, RecordFifo, struct } from 'kfifo';
 import { afterTest, closedAfterTest, freshName } from './support/cleanup.mjs';
-import { inTime } from './support/deadlines.mjs';
+import { inTime, scaled } from './support/deadlines.mjs';
 
 const pathOf = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
 const listOf = (length, make) => Array.from({ length }, (_, i) => make(i));
@@ -20,15 +20,15 @@ function cProgram(name) {
 }
 
 /** Rejects unless the program exits with 0. */
-function run(program, args) {
-  const finished = promisify(execFile)(program, args, inTime);
+function run(program, args, wait = inTime) {
+  const finished = promisify(execFile)(program, args, wait);
   afterTest(() => finished.child.kill());
   return finished;
 }
 
 /** An example that needs a named queue calls it after its folder and its process id. */
-async function runExample(example, ...args) {
-  const finished = run(process.execPath, [pathOf(`examples/${example}/main.mjs`), ...args]);
+async function runExample(example, args = [], wait = inTime) {
+  const finished = run(process.execPath, [pathOf(`examples/${example}/main.mjs`), ...args], wait);
   const name = `${example}-${finished.child.pid}`;
   afterTest(() => Fifo.unlink(name));
   const output = await finished;
@@ -45,7 +45,7 @@ describe('examples', () => {
   it("shared-log keeps each process's lines whole and in order", async () => {
     const { directory, name } = freshName();
     const file = join(directory, `${name}.log`);
-    assert.deepEqual(await runExample('shared-log', file), { stdout: '', stderr: '' });
+    assert.deepEqual(await runExample('shared-log', [file]), { stdout: '', stderr: '' });
     const lines = readFileSync(file, 'utf8').split(/(?<=\n)/);
     assert.equal(lines.length, 3000);
     for (const service of ['web', 'mail', 'billing']) {
@@ -56,6 +56,13 @@ describe('examples', () => {
     }
   });
 
+  it('cluster-log loses no line of pino while its processes are killed', async () => {
+    const { stdout, stderr } = await runExample('cluster-log', [], { timeout: scaled(90_000) });
+    assert.equal(stderr, '');
+    assert.match(stdout, /^the collector was killed 10 times$/m);
+    assert.match(stdout, /^\d{5,} lines: none missing, torn or repeated$/m);
+  }).timeout(scaled(100_000));
+
   it('buffer-pool sends every buffer and gets all of them back', async () => {
     assert.deepEqual(await runExample('buffer-pool'), {
       stdout: listOf(100, (i) => `${`frame ${i} `.padEnd(31, '.')}\n`).join(''),
@@ -64,7 +71,7 @@ describe('examples', () => {
   });
 
   it('c-producer delivers every reading', async () => {
-    assert.deepEqual(await runExample('c-producer', cProgram('c_producer')), {
+    assert.deepEqual(await runExample('c-producer', [cProgram('c_producer')]), {
       stdout: listOf(4, (i) => `sensor ${i}: 2500 readings, mean ${21 + i / 2}\n`).join(''),
       stderr: '',
     });
