@@ -231,6 +231,16 @@ describe('the kfifo command', () => {
     await run('write q', 6, 'late\n');
   });
 
+  it('writes to an ended stream with --reopen, as its refusal advises', async () => {
+    const { run, make } = scene();
+    const queue = make(RecordFifo, TEXT);
+    await run('write q --reopen --end', 0, 'first\n');
+    assert.match((await run('write q', 6, 'refused\n')).stderr, /--reopen/);
+    await run('write q --reopen', 0, 'second\n');
+    assert.equal(queue.stats().ended, false);
+    assert.deepEqual(takeAll(queue.reader()), ['first', 'second']);
+  });
+
   it('removes orphans, sparing unread data unless forced', async () => {
     const { run, make, directory } = scene();
     const left = () =>

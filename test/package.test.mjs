@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import { itPassesUnderJest } from './install/jest.mjs';
+import { itLogsWithPino } from './install/pino.mjs';
 import { AS_MUSL, LOAD, ONE_COPY, TYPED_STREAM, echo, typed } from './install/programs.mjs';
 import { CHECKOUT, STEP_TIMEOUT_MS, Scratch } from './install/projects.mjs';
 import { itRunsWhenTraced } from './install/tracing.mjs';
@@ -83,6 +84,8 @@ describe('the package', function () {
   });
 
   describe('under Jest', () => itPassesUnderJest(() => user));
+
+  describe('under pino', () => itLogsWithPino(() => user));
 
   describe('from a git URL, which has no binary', () => {
     let project;

@@ -142,7 +142,14 @@ describe('format version 1', () => {
       const queue = openCopy(api[kind], name, options);
       const capacity = options.capacity ?? options.slots;
       const { length, ...stats } = queue.stats();
-      assert.deepEqual(stats, { capacity, dropped, ended, writers: 0, readers: 0 });
+      assert.deepEqual(stats, {
+        capacity,
+        dropped,
+        ended,
+        writers: 0,
+        readers: 0,
+        unlinked: false,
+      });
       if (kind !== 'RecordFifo') assert.equal(length, values.length);
       const reader = queue.reader();
       assert.deepEqual(takeAll(reader), values);

@@ -116,7 +116,7 @@ for (let round = 0; round < KILLS; round++) {
   await killCollector(round);
   if (round === 7) failing.send('throw');
   collector = startCollector();
-  await logGrowsBy(MIB / 2);
+  await logGrowsBy(MIB / 4);
 }
 console.log(`the collector was killed ${KILLS} times`);
 await until(() => failing.exitCode === 1);

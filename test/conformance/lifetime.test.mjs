@@ -17,7 +17,7 @@ describeEach('the life of a queue', [], (subject) => {
   it('stats counts the content and the ends', () => {
     const queue = create();
     const capacity = can.bounded ? 4 * unit : Infinity;
-    const fresh = { capacity, length: 0, dropped: 0, writers: 0, readers: 0 };
+    const fresh = { capacity, length: 0, dropped: 0, writers: 0, readers: 0, unlinked: false };
     assert.deepEqual(queue.stats(), { ...fresh, ended: false });
     queue.writer().put(value(0));
     assert.deepEqual(queue.stats(), { ...fresh, length: unit, writers: 1, ended: false });

@@ -15,6 +15,7 @@ const play =
   (await import('./crowd-roles.mjs')).crowdRoles[job.role] ??
   (await import('./memory-roles.mjs')).memoryRoles[job.role] ??
   (await import('./death-roles.mjs')).deathRoles[job.role] ??
+  (await import('./departure-roles.mjs')).departureRoles[job.role] ??
   (await import('./wake-roles.mjs')).wakeRoles[job.role] ??
   (await import('./host-roles.mjs')).hostRoles[job.role];
 

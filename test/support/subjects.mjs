@@ -65,6 +65,7 @@ export function toSubject({ kind, engine = 'kfifo', placement = 'private', ...ro
       [placement]: true,
       oneWriter: fixed.writers !== 'many',
       oneReader: fixed.readers !== 'many',
+      drops: 'overflow' in fixed,
       locked: fixed.writers === 'many' && fixed.readers === 'many',
       ...traits.can,
       ...can,
