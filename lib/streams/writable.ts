@@ -8,6 +8,7 @@ import { throwLater } from '../waiting/clock.js';
 import { FOREVER } from '../waiting/options.js';
 import { noteResult } from '../waiting/pacer.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
+import { Callbacks, type WriteCallback } from './callbacks.js';
 
 export interface WritableOptions {
   /** With false, finishing closes this writer and leaves the queue's stream open. Default: true. */
@@ -38,6 +39,7 @@ interface Pending {
  */
 class Feeder<Chunk> implements StreamBuffer {
   readonly stream: Writable;
+  private readonly callbacks = new Callbacks();
   private pending: Pending | undefined = undefined;
   private finished = false;
   private writeHasCallback = false;
@@ -68,8 +70,11 @@ class Feeder<Chunk> implements StreamBuffer {
     const end = stream.end.bind(stream) as (...given: unknown[]) => Writable;
     stream.write = (chunk: unknown, encoding?: unknown, callback?: unknown) => {
       const behind = this.pending !== undefined;
-      this.writeHasCallback = typeof (callback ?? encoding) === 'function';
-      const wantsMore = write(chunk, encoding, callback);
+      if (typeof encoding === 'function') [encoding, callback] = [undefined, encoding];
+      this.writeHasCallback = typeof callback === 'function';
+      const wantsMore = this.writeHasCallback
+        ? this.callbacks.keepOrder(callback as WriteCallback, write.bind(stream, chunk, encoding))
+        : write(chunk, encoding);
       if (!behind) return wantsMore && this.mayGoOn();
       this.catchUp();
       return stream.writable && !stream.writableNeedDrain && this.mayGoOn();

@@ -1,0 +1,37 @@
+import { Line, type InLine } from '../waiting/line.js';
+
+export type WriteCallback = (error?: Error | null) => void;
+
+interface Owed extends InLine<Owed> {
+  /** Undefined once it has been called. */
+  callback: WriteCallback | undefined;
+}
+
+/**
+ * Keeps the callbacks of a stream's writes in order. Node puts off the callback of a write that was
+ * stored at once until the next tick, so that of a later write, which had waited, can overtake it.
+ */
+export class Callbacks {
+  private readonly owed = new Line<Owed>();
+
+  /** Runs `write` with a callback that stands in for the user's. */
+  keepOrder(callback: WriteCallback, write: (standIn: WriteCallback) => boolean): boolean {
+    const own: Owed = { callback, ahead: undefined, behind: undefined };
+    const wantsMore = write((error) => {
+      if (error) this.call(own, error);
+      // Writes are stored in order, so all before this one have succeeded too.
+      else while (own.callback) this.call(this.owed.first as Owed, error);
+    });
+    // Only now, because a write that throws is owed nothing.
+    this.owed.join(own);
+    return wantsMore;
+  }
+
+  private call(owed: Owed, error: Error | null | undefined): void {
+    const { callback } = owed;
+    if (!callback) return;
+    owed.callback = undefined;
+    this.owed.leave(owed);
+    callback(error);
+  }
+}
