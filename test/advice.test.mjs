@@ -115,6 +115,15 @@ describe('the advice of an error works, and harms nothing,', () => {
     assert.deepEqual(takeAll(queue.reader()), ['unread', 'later']);
   });
 
+  it('when a writer is ended under its own stream', async () => {
+    const { writer, reader } = withEnds(text({ capacity: 8 }));
+    const stream = writer.toStream();
+    for (const line of ['a', 'b', 'c']) stream.write(line);
+    advises(/call end\(\) on the stream/, () => writer.end());
+    stream.end();
+    assert.deepEqual(await reader.toStream().toArray(), ['a', 'b', 'c']);
+  });
+
   it('when a message can never fit', () => {
     const long = 'x'.repeat(300);
     const cases = [

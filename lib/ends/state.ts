@@ -35,6 +35,7 @@ export type Hold =
 export interface StreamBuffer {
   /** Stores what fits now, and tells whether that was all. */
   catchUp(): boolean;
+  isStored(): boolean;
 }
 
 export const NO_BYTES = new Uint8Array(new ArrayBuffer(0));

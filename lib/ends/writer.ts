@@ -2,6 +2,7 @@ import type { Writable } from '../stream-types.js';
 import { checkCount } from '../arguments.js';
 import type { Payload } from '../codecs.js';
 import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';
+import { failure } from '../errors.js';
 import { Limit } from '../layout.js';
 import { writable, type WritableOptions } from '../streams/writable.js';
 import { encodeText } from '../text.js';
@@ -119,6 +120,11 @@ export abstract class Writer<T> extends End {
   end(): void {
     this.checkOpen();
     if (this.state.hold) throw this.failure(Status.Invalid);
+    if (this.state.stream?.isStored() === false)
+      throw failure(
+        'INVALID_ARGUMENT',
+        `the writer's stream has data left; call end() on the stream`,
+      );
     this.state.end();
   }
 

@@ -90,10 +90,14 @@ class Feeder<Chunk> implements StreamBuffer {
     const { stream } = this;
     this.writer.waits.catchUp();
     while (this.pending?.stored && (stream.writableEnded || this.buffered() > 0)) this.complete();
-    const isStored = this.buffered() === 0 && this.pending?.stored !== false;
+    const isStored = this.isStored();
     const isOver = stream.destroyed || stream.errored || this.writer.closed;
     if (isStored && stream.writableEnded && !isOver) this.finish();
     return isStored;
+  }
+
+  isStored(): boolean {
+    return this.buffered() === 0 && this.pending?.stored !== false;
   }
 
   /** What Node has yet to hand over. */
