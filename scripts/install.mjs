@@ -11,8 +11,7 @@ const forced = env.npm_config_build_from_source === 'true';
 const onlyPacking = inClone && Boolean(env._PACOTE_NO_PREPARE_);
 
 // In another process, since a binary for another system may crash the one that loads it.
-const loads = () =>
-  spawnSync(execPath, ['-e', "require('./dist/native/load.js').loadAddon()"]).status === 0;
+const loads = () => spawnSync(execPath, ['-e', "require('./dist/native/addon.js')"]).status === 0;
 
 function compile() {
   const builder = createRequire(import.meta.url).resolve('node-gyp-build/bin.js');

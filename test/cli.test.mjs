@@ -4,7 +4,7 @@ import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from '
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { BlockPool, Fifo, RecordFifo, SlotQueue } from 'kfifo';
-import { LineSplitter } from '../dist/cli/lines.js';
+import { LineSplitter } from '../dist/internals.js';
 import { closedAfterTest, fileOf, freshName } from './support/cleanup.mjs';
 import { needing } from './support/needs.mjs';
 import { launch, until } from './support/programs.mjs';

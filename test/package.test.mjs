@@ -7,7 +7,15 @@ import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import { itPassesUnderJest } from './install/jest.mjs';
 import { itLogsWithPino } from './install/pino.mjs';
-import { AS_MUSL, LOAD, ONE_COPY, TYPED_STREAM, echo, typed } from './install/programs.mjs';
+import {
+  AS_MUSL,
+  COST_OF_LOADING,
+  LOAD,
+  ONE_COPY,
+  TYPED_STREAM,
+  echo,
+  typed,
+} from './install/programs.mjs';
 import { CHECKOUT, STEP_TIMEOUT_MS, Scratch } from './install/projects.mjs';
 import { itRunsWhenTraced } from './install/tracing.mjs';
 import { PERMISSION } from './support/hosts.mjs';
@@ -39,6 +47,12 @@ function itServesAUser(getProject, binaryDirectory) {
     assert.equal(getProject().output(ONE_COPY), 'hello');
   });
 
+  it('loads a few files, and starts no timer or thread', () => {
+    const { scripts, started } = JSON.parse(getProject().output(COST_OF_LOADING));
+    assert.ok(scripts.length <= 8, scripts.join('\n'));
+    assert.deepEqual(started, { timers: [], threads: 0 });
+  });
+
   itRunsWhenTraced(getProject, binaryDirectory);
 
   it('runs the kfifo command', () => {
@@ -49,7 +63,15 @@ function itServesAUser(getProject, binaryDirectory) {
   it('holds the declarations and the browser module, and no development files', () => {
     const has = (path) => fs.existsSync(join(getProject().installed, path));
     const wanted = ['dist/index.d.ts', 'dist/pure/index.d.ts', 'dist/browser/pure.mjs', 'LICENSE'];
-    const unwanted = ['dist/.tsbuildinfo', 'lib', 'out', 'test', 'bench'];
+    const unwanted = [
+      'dist/.tsbuildinfo',
+      'dist/modules',
+      'dist/internals.js',
+      'lib',
+      'out',
+      'test',
+      'bench',
+    ];
     assert.deepEqual([...wanted, ...unwanted].filter(has), wanted);
   });
 }

@@ -62,7 +62,7 @@ function usualBinary(): string | undefined {
  * node-gyp-build takes Alpine for musl and all else for glibc, so its choice is checked. It also
  * looks in /etc, and throws if Node's permission model forbids that.
  */
-function findBinary(root: string): string {
+function searchForBinary(root: string): string {
   let choice: string;
   try {
     const finder = require('node-gyp-build/node-gyp-build.js') as { resolve(root: string): string };
@@ -78,6 +78,12 @@ function findBinary(root: string): string {
   const fitting = prebuiltFor(libc, path().dirname(choice));
   if (fitting) return fitting;
   throw new Error(`No native build was found for libc=${libc}, only ${choice}`);
+}
+
+/** Loading node-gyp-build takes a tenth of the package's start, so it is left for unusual cases. */
+function findBinary(root: string): string {
+  const chosen = process.env.KFIFO_PREBUILD || fs().existsSync(path().join(root, 'build', 'Debug'));
+  return (chosen ? undefined : usualBinary()) ?? searchForBinary(root);
 }
 
 function remedyFor(root: string, cause: unknown): string {
@@ -102,8 +108,9 @@ function unloadable(root: string, cause: unknown): KfifoError {
 }
 
 export function loadAddon(): unknown {
-  // Seen from a bundle, the package's root is some other directory, which may hold another addon.
-  if (typeof __filename !== 'string' || !/[\\/]native[\\/]load\.js$/.test(__filename)) {
+  // This code ships in dist/native/addon.js.
+  // Seen from a user's bundle, the root is some other directory, which may hold another addon.
+  if (typeof __filename !== 'string' || !/[\\/]native[\\/]addon\.js$/.test(__filename)) {
     throw failure(
       'UNSUPPORTED',
       "kfifo cannot load its addon from inside a bundle. Mark 'kfifo' as external (esbuild: " +

@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
 import { runInNewContext } from 'node:vm';
 import { RecordFifo } from 'kfifo';
-import { layoutOf } from '../../dist/elements.js';
-import { Batches } from '../../dist/lanes/cells.js';
-import { isUnshared } from '../../dist/typed-arrays.js';
+import { Batches, isUnshared, layoutOf } from '../../dist/internals.js';
 import { closedAfterTest } from '../support/cleanup.mjs';
 
 describe('values of another realm', () => {

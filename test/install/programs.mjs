@@ -22,6 +22,23 @@ export const LOAD = `
   }
 `;
 
+/** Prints as JSON the scripts that both entry points load, and what they start. */
+export const COST_OF_LOADING = `
+  import { createHook } from 'node:async_hooks';
+  import { existsSync, readdirSync } from 'node:fs';
+  import { createRequire } from 'node:module';
+  const require = createRequire(import.meta.url);
+  const threads = () => (existsSync('/proc/self/task') ? readdirSync('/proc/self/task').length : 0);
+  const [timers, before] = [[], threads()];
+  const hook = createHook({ init: (id, type) => /Timeout|Immediate/.test(type) && timers.push(type) });
+  hook.enable();
+  require('kfifo');
+  require('kfifo/pure');
+  hook.disable();
+  const scripts = Object.keys(require.cache).filter((path) => path.endsWith('.js'));
+  console.log(JSON.stringify({ scripts, started: { timers, threads: threads() - before } }));
+`;
+
 /** Makes the process look as it does on a musl system other than Alpine. */
 export const AS_MUSL = `
   import fs from 'node:fs';

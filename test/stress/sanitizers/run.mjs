@@ -52,6 +52,7 @@ function buildAddon() {
 /** The suite also loads dist/, and runs two C programs from out/c. */
 function buildForSuite() {
   run(process.execPath, [require.resolve('typescript/bin/tsc')]);
+  run(process.execPath, ['scripts/bundle.mjs']);
   run('cmake', ['-S', '.', '-B', 'out/c']);
   run('cmake', ['--build', 'out/c', '--target', 'c_peer', 'c_producer']);
 }
