@@ -1,14 +1,19 @@
 import { checkBytes, checkChoice, isBytes } from './arguments.js';
+import { bufferPool, type BufferPool } from './buffer-pool.js';
 import { KfifoError, failure, invalid, reasonOf, show } from './errors.js';
 import { builtin } from './host.js';
+import type { NodeBuffer } from './stream-types.js';
 import { decodeText } from './text.js';
 
 /** Turns values into bytes and back. `decode` may keep the bytes that it gets. */
 export interface Codec<T> {
   encode(value: T): Uint8Array;
   decode(bytes: Uint8Array): T;
+  /** `decode` gets a Buffer cut from a pool, which is much cheaper than an array of its own. */
+  readonly pooled?: boolean;
 }
 
+/** The codecs that a queue's header can name. With `'buffer'` it says `'bytes'`. */
 export type CodecName = 'bytes' | 'utf8' | 'json' | 'v8';
 
 /** The `codec` option. Given `T`, the codecs that can carry it. */
@@ -17,16 +22,18 @@ export type CodecOption<T = unknown> =
   | 'json'
   | 'v8'
   | (string extends T ? 'utf8' : never)
-  | (Uint8Array extends T ? 'bytes' : never);
+  | (Uint8Array extends T ? 'bytes' | 'buffer' : never);
 
 /** The values that a codec carries. */
 export type Message<C> = C extends 'bytes'
   ? Uint8Array
-  : C extends 'utf8'
-    ? string
-    : C extends Codec<infer T>
-      ? T
-      : unknown;
+  : C extends 'buffer'
+    ? NodeBuffer
+    : C extends 'utf8'
+      ? string
+      : C extends Codec<infer T>
+        ? T
+        : unknown;
 
 /** The values of a queue of `T` that is opened with the codec `C`. */
 export type Opened<T, C> = C extends undefined | 'json' | 'v8' ? T : Message<C>;
@@ -39,8 +46,10 @@ export interface Coding<T> {
   /** The name in the queue's header. */
   readonly format: CodecName | 'custom';
   encode(value: T): Payload;
-  /** `bytes` stay the caller's unless `owned`. */
-  decode(bytes: Uint8Array, owned: boolean): T;
+  /** Takes over `bytes`. */
+  decode(bytes: Uint8Array): T;
+  /** Where the bytes for `decode` come from, if not from a new array. */
+  readonly pool?: BufferPool;
   /** On codecs of text: decodes what the engine has made a string already. */
   readonly parse?: (text: string) => T;
 }
@@ -71,23 +80,18 @@ function guardEncode<T, R>(format: string, encode: (value: T) => R, value: T): R
   }
 }
 
-function guardDecode<T>(
-  format: string,
-  decode: (bytes: Uint8Array) => T,
-  bytes: Uint8Array,
-  owned: boolean,
-): T {
+function guardDecode<T>(format: string, decode: (bytes: Uint8Array) => T, bytes: Uint8Array): T {
   try {
     return decode(bytes);
   } catch (cause) {
-    throw cannotDecode(format, cause, owned ? bytes : bytes.slice());
+    throw cannotDecode(format, cause, bytes);
   }
 }
 
 const bytes: Coding<Uint8Array> = {
   format: 'bytes',
   encode: (value) => checkBytes('a message', value),
-  decode: (message, owned) => (owned ? message : message.slice()),
+  decode: (message) => message,
 };
 
 const utf8: Coding<string> = {
@@ -100,7 +104,7 @@ const utf8: Coding<string> = {
       `it has half a surrogate pair, which UTF-8 cannot carry; use toWellFormed(), or the 'json' codec`,
     );
   },
-  decode: (message, owned) => guardDecode('utf8', decodeText, message, owned),
+  decode: (message) => guardDecode('utf8', decodeText, message),
   parse: (text) => text,
 };
 
@@ -113,7 +117,7 @@ const json: Coding<unknown> = {
     if (text !== undefined) return text;
     throw cannotEncode('json', `${show(value)} has no JSON form`);
   },
-  decode: (message, owned) => guardDecode('json', parseJson, message, owned),
+  decode: (message) => guardDecode('json', parseJson, message),
   parse(text) {
     try {
       return JSON.parse(text) as unknown;
@@ -123,18 +127,18 @@ const json: Coding<unknown> = {
   },
 };
 
-/** The decoder gets bytes of its own, as its result may be a view of them. */
 function fromCodec<T>(format: 'v8' | 'custom', codec: Codec<T>): Coding<T> {
   const encode = (value: T): Uint8Array => {
     const message: unknown = codec.encode(value);
     return checkBytes(isBytes(message) ? 'the encoded message' : 'what encode returns', message);
   };
+  const pooled = checkChoice('pooled', codec.pooled ?? false, [true, false]);
   const decode = (message: Uint8Array): T => codec.decode(message);
   return {
     format,
     encode: (value) => guardEncode(format, encode, value),
-    decode: (message, owned) =>
-      guardDecode(format, decode, owned ? message : message.slice(), true),
+    decode: (message) => guardDecode(format, decode, message),
+    pool: pooled ? bufferPool('a pooled codec') : undefined,
   };
 }
 
@@ -159,7 +163,8 @@ export function checkCodec(option: unknown = 'bytes'): Coding<unknown> {
       return fromCodec('custom', codec);
     throw failure('INVALID_ARGUMENT', 'a codec object must have the functions encode and decode');
   }
-  const name = checkChoice('codec', option, CODEC_NAMES);
+  const name = checkChoice('codec', option, [...CODEC_NAMES, 'buffer']);
+  if (name === 'buffer') return { ...bytes, pool: bufferPool(`the 'buffer' codec`) };
   return name === 'v8' ? v8() : { bytes, utf8, json }[name];
 }
 

@@ -9,6 +9,7 @@ import {
   type NumberTraits,
   type NumberType,
 } from './numbers.js';
+import { specialize } from './struct-code.js';
 
 /** The type of `fixedBytes(n)`. */
 export interface FixedBytes {
@@ -165,18 +166,20 @@ export function struct<const Fields extends StructFields>(fields: Fields): Struc
       description: byName((member) => member.layout.description),
       size,
       alignment,
-      read(view, at) {
-        const value: Record<string, unknown> = {};
-        for (const { name, offset, layout } of members)
-          value[name] = layout.read(view, at + offset);
-        return value;
-      },
-      write(view, at, value, whole) {
-        if (typeof value !== 'object' || value === null) throw invalid(whole, 'an object', value);
-        for (const { name, what, offset, layout } of members) {
-          layout.write(view, at + offset, (value as Record<string, unknown>)[name], what);
-        }
-      },
+      ...specialize(members, {
+        read(view, at) {
+          const value: Record<string, unknown> = {};
+          for (const { name, offset, layout } of members)
+            value[name] = layout.read(view, at + offset);
+          return value;
+        },
+        write(view, at, value, whole) {
+          if (typeof value !== 'object' || value === null) throw invalid(whole, 'an object', value);
+          for (const { name, what, offset, layout } of members) {
+            layout.write(view, at + offset, (value as Record<string, unknown>)[name], what);
+          }
+        },
+      }),
     },
   );
 }

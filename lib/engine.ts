@@ -186,12 +186,15 @@ export interface EndCore {
   /** Up to this length, a lane's DataViews copy a message faster than the engine does. */
   readonly shortBytes: number;
 
+  /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
+  encodeText(text: string, into: Uint8Array, at: number): Answer;
+  /** Undefined if the bytes may not be valid UTF-8. */
+  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined;
+
   put(message: Uint8Array, flags: Flag): Answer;
   /** For text of fewer characters than a quarter of the scratch array. */
   putText(text: string, flags: Flag): Answer;
   putMany(from: ArrayBufferView, flags: Flag): Answer;
-  /** Copies each (offset, length) of `from` to `to`, behind a length field. Returns the size. */
-  frame?(from: Uint8Array, pieces: Uint32Array, lengthBytes: number, to: Uint8Array): number;
   finish(): Answer;
   /** Takes the next cache lines, as JavaScript cannot. A lane has just published `size` bytes. */
   warm?(size: number): void;
@@ -199,6 +202,7 @@ export interface EndCore {
   readonly checkName?: () => Answer;
 
   get(into: Uint8Array, flags: Flag): Answer;
+  getAt(into: Uint8Array, at: number, flags: Flag): Answer;
   getShort(flags: Flag): Answer;
   /** As `getShort`, but it may answer the decoded text itself. */
   getText(flags: Flag): Answer | string;
@@ -217,7 +221,9 @@ export interface EndCore {
   detail(): number;
 
   check(goal: Goal, amount: number): Answer;
-  spin(goal: Goal, amount: number): Answer;
+  /** Status.Busy: spins have been in vain of late, so `spinOn` is not worth it. */
+  spinBriefly(goal: Goal, amount: number): Answer;
+  spinOn(goal: Goal, amount: number): Answer;
   arm(goal: Goal, amount: number, sleep: Sleep): Answer;
   /** Call once no armed wait is left. */
   disarm(): void;

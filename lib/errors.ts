@@ -35,6 +35,8 @@ export class KfifoError extends Error {
   readonly code: KfifoErrorCode;
   /** With `ERR_KFIFO_CODEC` from a read: the message that could not be decoded. */
   declare readonly bytes?: Uint8Array;
+  /** From `sendMany`: how many of the values were stored. */
+  declare readonly sent?: number;
 
   constructor(
     code: KfifoErrorCode,

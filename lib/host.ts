@@ -1,6 +1,8 @@
 import { failure } from './errors.js';
 
 interface Builtins {
+  buffer: typeof import('node:buffer');
+  worker_threads: typeof import('node:worker_threads');
   fs: typeof import('node:fs');
   stream: typeof import('node:stream');
   v8: typeof import('node:v8');
@@ -10,6 +12,7 @@ type Loader = <Name extends keyof Builtins>(name: Name) => Builtins[Name];
 
 interface Clock {
   now: () => number;
+  nextTick: ((callback: () => void) => void) | undefined;
   timers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout' | 'setImmediate'>;
 }
 

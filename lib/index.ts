@@ -21,7 +21,7 @@ export class Fifo<T extends ElementType = ElementType> extends AnyFifo<T> {
 }
 
 /** A ring of messages of any length. */
-export class RecordFifo<T = unknown> extends AnyRecordFifo<T> {
+export class RecordFifo<T = unknown, In = T> extends AnyRecordFifo<T, In> {
   /** @internal */
   static override readonly engine = nativeEngine;
 }

@@ -3,5 +3,5 @@ import './index.js';
 
 export { LineSplitter } from './cli/lines.js';
 export { layoutOf } from './elements.js';
-export { Batches } from './lanes/cells.js';
+export { ArrayCopier } from './lanes/cells.js';
 export { isUnshared } from './typed-arrays.js';

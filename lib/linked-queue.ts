@@ -19,6 +19,7 @@ import type { NativeQueue } from './native/queue.js';
 import { PLACEMENT_OPTIONS, checkHandle, type Handle } from './placement.js';
 import { checkSides, type SideOptions } from './queue-options.js';
 import { orClose } from './shared-object.js';
+import type { NodeBuffer } from './stream-types.js';
 
 export interface LinkedQueueOptions<C = CodecOption> extends SideOptions {
   /** Default: `'bytes'`. */
@@ -45,13 +46,17 @@ function checkLabel(label: unknown = 'LinkedQueue'): string {
 }
 
 /** Messages without a bound, between the threads of one process. */
-export class LinkedQueue<T = unknown> extends MessageQueue<
+export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
   'LinkedQueue',
   T,
-  MessageWriter<T>,
+  In,
+  MessageWriter<In>,
   PeekingReader<T>
 > {
   /** `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create(
+    options: LinkedQueueOptions & { codec: 'buffer' },
+  ): LinkedQueue<NodeBuffer, Uint8Array>;
   static create<C extends CodecOption = 'bytes'>(
     options?: LinkedQueueOptions<C>,
   ): LinkedQueue<Message<C>>;
@@ -88,6 +93,10 @@ export class LinkedQueue<T = unknown> extends MessageQueue<
   }
 
   /** `ERR_KFIFO_NOT_FOUND` once every thread has closed the queue. */
+  static open(
+    handle: LinkedQueueHandle,
+    options: OpenOptions & { codec: 'buffer' },
+  ): LinkedQueue<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     handle: LinkedQueueHandle<T>,
     options?: OpenOptions & { codec?: C },
@@ -122,7 +131,7 @@ export class LinkedQueue<T = unknown> extends MessageQueue<
   }
 
   /** What another thread passes to `open`. Once it is taken, the queue lives until `close`. */
-  override get handle(): LinkedQueueHandle<T> {
+  override get handle(): LinkedQueueHandle<In> {
     const { label, backlog } = this;
     const settings = {
       label,
@@ -141,8 +150,8 @@ export class LinkedQueue<T = unknown> extends MessageQueue<
   }
 
   /** @internal */
-  protected newWriter(attachment: Attachment): MessageWriter<T> {
-    const writer = new MessageWriter(attachment, this.coding);
+  protected newWriter(attachment: Attachment): MessageWriter<In> {
+    const writer = new MessageWriter<In>(attachment, this.coding as never);
     if (this.backlog)
       writer.onStored = watchBacklog(this.core as NativeQueue, this.label, this.backlog);
     return writer;

@@ -14,9 +14,10 @@ export const WITH_CODEC = {
 export abstract class MessageQueue<
   Class extends string,
   T,
+  In,
   W extends End,
   R extends End,
-> extends Queue<Class, T, W, R> {
+> extends Queue<Class, In, W, R> {
   /** @internal */
   protected readonly coding: Coding<T>;
 

@@ -2,6 +2,8 @@
 import { describeHost, isFake } from './host.js';
 
 const loaders = {
+  buffer: (): unknown => require('node:buffer'),
+  worker_threads: (): unknown => require('node:worker_threads'),
   fs: (): unknown => require('node:fs'),
   stream: (): unknown => require('node:stream'),
   timers: (): unknown => require('node:timers'),
@@ -21,7 +23,8 @@ function timers(): typeof globalThis {
   }
 }
 
-const { hrtime } = process;
+// eslint-disable-next-line @typescript-eslint/unbound-method -- neither uses `this`
+const { hrtime, nextTick } = process;
 
 /** As quick as performance.now(), which has a module to load first. */
 function now(): number {
@@ -34,5 +37,9 @@ describeHost({
   // V8 keeps accesses to typed arrays in program order, since any two may be views of the same
   // bytes, and x86-64 lets no store pass an earlier access. Bun has another compiler.
   storesInOrder: process.arch === 'x64' && !process.versions.bun,
-  clock: { now: isFake(hrtime) ? () => process.uptime() * 1e3 : now, timers: timers() },
+  clock: {
+    now: isFake(hrtime) ? () => process.uptime() * 1e3 : now,
+    nextTick: isFake(nextTick) ? undefined : nextTick,
+    timers: timers(),
+  },
 });

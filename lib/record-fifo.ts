@@ -11,6 +11,7 @@ import { MessageQueue, WITH_CODEC } from './message-queue.js';
 import type { Handle, NameOptions, SharedMemory } from './placement.js';
 import { RING_OPTIONS, checkRingOptions, type RingOptions } from './queue-options.js';
 import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+import type { NodeBuffer } from './stream-types.js';
 
 export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
   /** The size of each record's length field, which caps its length. Default: 4. */
@@ -35,16 +36,20 @@ const blueprint: Blueprint<Coding<unknown>> = {
 };
 
 /** A ring of messages of any length. Its sizes count bytes, length fields included. */
-export class RecordFifo<T = unknown> extends MessageQueue<
+export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   'RecordFifo',
   T,
-  RecordWriter<T>,
+  In,
+  RecordWriter<In>,
   RecordReader<T>
 > {
   /** @internal */
   static readonly blueprint = blueprint;
 
   /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create(
+    options: RecordFifoOptions & { codec: 'buffer' },
+  ): RecordFifo<NodeBuffer, Uint8Array>;
   static create<C extends CodecOption = 'bytes'>(
     options: RecordFifoOptions<C>,
   ): RecordFifo<Message<C>>;
@@ -54,6 +59,10 @@ export class RecordFifo<T = unknown> extends MessageQueue<
   }
 
   /** Reads every option from the queue's header. A custom codec must be given again. */
+  static open(
+    queue: RecordFifoHandle | string | SharedMemory,
+    options: NameOptions & { codec: 'buffer' },
+  ): RecordFifo<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     queue: RecordFifoHandle<T> | string | SharedMemory,
     options?: NameOptions & { codec?: C },
@@ -67,6 +76,9 @@ export class RecordFifo<T = unknown> extends MessageQueue<
   }
 
   /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate(
+    options: RecordFifoOptions & { codec: 'buffer' },
+  ): RecordFifo<NodeBuffer, Uint8Array>;
   static openOrCreate<C extends CodecOption = 'bytes'>(
     options: RecordFifoOptions<C>,
   ): RecordFifo<Message<C>>;
@@ -90,11 +102,11 @@ export class RecordFifo<T = unknown> extends MessageQueue<
   }
 
   /** @internal */
-  protected newWriter(attachment: Attachment): RecordWriter<T> {
+  protected newWriter(attachment: Attachment): RecordWriter<In> {
     const memory = this.coding.format === 'bytes' && laneMemory(attachment);
     return memory
       ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
-      : new RecordWriter(attachment, this.coding);
+      : new RecordWriter<In>(attachment, this.coding as never);
   }
 
   /** @internal */

@@ -10,6 +10,7 @@ import { nativeEngine } from './native/engine.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from './placement.js';
 import { checkOverflow, checkSize, type Overflow } from './queue-options.js';
 import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+import type { NodeBuffer } from './stream-types.js';
 
 export interface SlotQueueOptions<C = CodecOption> extends Placement {
   /** How many messages the queue holds, exactly. */
@@ -43,10 +44,11 @@ const blueprint: Blueprint<Coding<unknown>> = {
 };
 
 /** Messages of bounded size, lock-free for any number of writers and readers. */
-export class SlotQueue<T = unknown> extends MessageQueue<
+export class SlotQueue<T = unknown, In = T> extends MessageQueue<
   'SlotQueue',
   T,
-  MessageWriter<T>,
+  In,
+  MessageWriter<In>,
   MessageReader<T>
 > {
   /** @internal */
@@ -55,6 +57,7 @@ export class SlotQueue<T = unknown> extends MessageQueue<
   static override readonly engine = nativeEngine;
 
   /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create(options: SlotQueueOptions & { codec: 'buffer' }): SlotQueue<NodeBuffer, Uint8Array>;
   static create<C extends CodecOption = 'bytes'>(
     options: SlotQueueOptions<C>,
   ): SlotQueue<Message<C>>;
@@ -64,6 +67,10 @@ export class SlotQueue<T = unknown> extends MessageQueue<
   }
 
   /** Reads every option from the queue's header. A custom codec must be given again. */
+  static open(
+    queue: SlotQueueHandle | string | SharedMemory,
+    options: NameOptions & { codec: 'buffer' },
+  ): SlotQueue<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     queue: SlotQueueHandle<T> | string | SharedMemory,
     options?: NameOptions & { codec?: C },
@@ -77,6 +84,9 @@ export class SlotQueue<T = unknown> extends MessageQueue<
   }
 
   /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate(
+    options: SlotQueueOptions & { codec: 'buffer' },
+  ): SlotQueue<NodeBuffer, Uint8Array>;
   static openOrCreate<C extends CodecOption = 'bytes'>(
     options: SlotQueueOptions<C>,
   ): SlotQueue<Message<C>>;
@@ -100,8 +110,8 @@ export class SlotQueue<T = unknown> extends MessageQueue<
   }
 
   /** @internal */
-  protected newWriter(attachment: Attachment): MessageWriter<T> {
-    return new MessageWriter(attachment, this.coding);
+  protected newWriter(attachment: Attachment): MessageWriter<In> {
+    return new MessageWriter<In>(attachment, this.coding as never);
   }
 
   /** @internal */

@@ -1,6 +1,4 @@
 /** UTF-8, strictly: a byte-order mark is text like any other, and bad bytes are an error. */
-import { isUnshared } from './typed-arrays.js';
-
 const encoder = new TextEncoder();
 const strict = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const lenient = new TextDecoder('utf-8', { ignoreBOM: true });
@@ -23,8 +21,6 @@ export function decodeIfPlain(bytes: Uint8Array): string | undefined {
   return text.includes('\ufffd') ? undefined : text;
 }
 
-/** Browsers do not decode shared memory, so that is copied first. */
 export function decodeText(bytes: Uint8Array): string {
-  const own = isUnshared(bytes) ? bytes : bytes.slice();
-  return decodeIfPlain(own) ?? strict.decode(own);
+  return strict.decode(bytes);
 }

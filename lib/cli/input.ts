@@ -84,7 +84,7 @@ function oneMessage(shape: Shape): Cutter {
       if (size === 0) return [];
       const message = Buffer.concat(chunks);
       try {
-        if (shape.format === 'v8') checkCodec('v8').decode(message, true);
+        if (shape.format === 'v8') checkCodec('v8').decode(message);
       } catch {
         throw new Refusal(Exit.BadData, 'the input is not a value from v8.serialize');
       }

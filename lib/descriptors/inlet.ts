@@ -10,7 +10,7 @@ import { checkDescriptor, stretch, transfer } from './transfer.js';
 
 const STAGED_BYTES = 64 * 1024;
 
-type RingWriter = Writer<never> & {
+type RingWriter = Writer<never, never> & {
   reserve(count: number): ArrayBufferView[];
   commit(count: number): void;
 };

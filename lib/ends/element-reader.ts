@@ -9,6 +9,7 @@ import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace, readableData } from './in-place.js';
 import { Reader } from './reader.js';
+import { Staging } from './staging.js';
 
 const CHUNK_BYTES = 64 * 1024;
 
@@ -65,9 +66,13 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     if (this.queue.shape.format !== 'uint8') return super.toStream();
     return readable(this, false, (size) => {
       this.checkOpen();
-      const chunk = new Uint8Array(Math.min(size || CHUNK_BYTES, this.queue.level().length));
+      const chunk = Buffer.allocUnsafeSlow(
+        Math.min(size || CHUNK_BYTES, this.queue.level().length),
+      );
       const count = chunk.length > 0 ? this.takeMany(chunk, Flag.NoWait) : 0;
-      return count > 0 ? chunk.subarray(0, count) : NO_CHUNK;
+      if (count === chunk.length) return count > 0 ? chunk : NO_CHUNK;
+      // Another reader was quicker. The rest of the chunk must not show what the memory held before.
+      return count > 0 ? chunk.fill(0, count).subarray(0, count) : NO_CHUNK;
     });
   }
 
@@ -96,6 +101,25 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
       }
       return hold.done;
     });
+  }
+
+  /** @internal */
+  protected override takeBatch(max: number): Element<T>[] | undefined {
+    const { size, read } = this.layout;
+    this.begin();
+    this.checkOpen();
+    const staging = Staging.borrow();
+    const wanted = Math.min(max, Math.max(1, this.queue.level().length));
+    staging.makeRoom(wanted * size);
+    const { bytes, view } = staging;
+    const count = this.core.getMany(bytes.subarray(0, wanted * size), Flag.NoWait);
+    staging.giveBack();
+    if (count < 0) return this.miss(count);
+    const values = new Array<Element<T>>(count);
+    for (let index = 0; index < count; index++)
+      values[index] = read(view, index * size) as Element<T>;
+    this.outcome = Status.Ok;
+    return values;
   }
 
   private takeMany(into: unknown, flags: Flag): number {

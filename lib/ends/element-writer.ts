@@ -1,18 +1,22 @@
 import type { Writable } from '../stream-types.js';
 import { Inlet } from '../descriptors/inlet.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
-import { Flag, Goal, Policy, Side, Status } from '../engine.js';
+import { Flag, Side } from '../engine.js';
 import { Limit } from '../layout.js';
 import { writable, type WritableOptions } from '../streams/writable.js';
 import { byteLengthOf, bytesOf } from '../typed-arrays.js';
-import { NOT_YET, type Job } from '../waiting/waits.js';
+import type { Batch } from './batch.js';
 import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
 import type { Attachment } from './end.js';
 import { InPlace } from './in-place.js';
+import { Staging } from './staging.js';
 import { Writer } from './writer.js';
 
 /** The writer of a Fifo. */
-export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
+export class FifoWriter<T extends ElementType> extends Writer<
+  Element<T>,
+  ElementArray<T> | readonly Element<T>[]
+> {
   /** @internal */
   protected readonly limit: number;
   /** @internal */
@@ -34,9 +38,8 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
 
   /** Stores as many elements as fit, at once, and returns how many. One bad value stores none. */
   putMany(values: ElementArray<T> | readonly Element<T>[]): number {
-    const elements = Array.isArray(values)
-      ? this.pack(values)
-      : checkElementArray('values', values, this.layout);
+    if (Array.isArray(values)) return this.putValues(values);
+    const elements = checkElementArray('values', values, this.layout);
     return this.check(
       this.admit() || this.core.putMany(withinLimit(elements, this.layout.size), Flag.None),
     );
@@ -67,7 +70,19 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
 
   override toStream(options?: WritableOptions): Writable {
     if (this.queue.shape.format !== 'uint8') return super.toStream(options);
-    return writable(this, options, false, (chunk: Uint8Array) => this.storeChunk(chunk));
+    const shared = (this.queue.shape.many & (1 << Side.Writer)) !== 0;
+    return writable<Uint8Array>(this, options, {
+      objectMode: false,
+      one: (chunk) => (shared ? this.storeWhole(chunk) : this.storeChunk(chunk)),
+      run: shared ? undefined : (writes) => this.storeChunks(writes.map(({ chunk }) => chunk)),
+    });
+  }
+
+  /** @internal */
+  protected override batchOf(values: ElementArray<T> | readonly Element<T>[]): Batch {
+    if (Array.isArray(values)) return super.batchOf(values);
+    const bytes = bytesOf(checkElementArray('values', values, this.layout));
+    return this.newBatch(bytes, bytes.length / this.layout.size);
   }
 
   /** @internal */
@@ -79,38 +94,50 @@ export class FifoWriter<T extends ElementType> extends Writer<Element<T>> {
     return buffer.bytes;
   }
 
-  /** Stores what fits now, and returns the job that stores the rest, if there is any. */
-  private storeChunk(chunk: Uint8Array): Job<void> | undefined {
-    const { many, capacity } = this.queue.shape;
-    // Another writer's bytes would otherwise land in the middle of a line.
-    const whole = (many & (1 << Side.Writer)) !== 0 && chunk.length <= capacity;
-    let rest = chunk;
-    const attempt = (lock = this.state.retry): void | typeof NOT_YET => {
-      const flags = whole ? lock | Flag.Whole : lock;
-      const count = this.check(this.core.putMany(withinLimit(rest, 1), flags));
-      if (count === rest.length) return;
-      rest = rest.subarray(count);
-      return NOT_YET;
-    };
-    const admitted = this.admit();
-    if (admitted === Status.Ok && attempt(Flag.None) !== NOT_YET) return undefined;
-    this.check(admitted);
-    return { goal: Goal.Ready, amount: whole ? chunk.length : 1, holdsLine: true, attempt };
-  }
-
-  private pack(values: readonly unknown[]): Uint8Array {
+  /** @internal */
+  protected pack(values: readonly Element<T>[], into: Staging, mostBytes: number): void {
     const { size, write } = this.layout;
     const count = values.length;
-    const { capacity, overflow } = this.queue.shape;
-    const kept = Math.min(
-      count,
-      overflow === Policy.Reject ? capacity : Math.floor(Limit.DataBytes / size),
-    );
-    // Values that cannot fit are checked all the same, in one extra place at the end.
-    const { bytes, view } = new ElementBuffer(Math.min(count, kept + 1) * size);
-    for (let index = 0; index < count; index++)
-      write(view, Math.min(index, kept) * size, values[index], 'an element');
-    return bytes.subarray(0, kept * size);
+    const kept = Math.min(count, Math.floor(mostBytes / size));
+    // Values that are not kept are checked in one extra place at the end.
+    into.makeRoom((kept + 1) * size);
+    const { view } = into;
+    // A struct's padding is zero.
+    into.bytes.fill(0, 0, kept * size);
+    let index = 0;
+    try {
+      for (; index < count; index++)
+        write(view, Math.min(index, kept) * size, values[index], 'an element');
+    } finally {
+      into.count = Math.min(index, kept);
+      into.size = into.count * size;
+    }
+  }
+
+  /** Each of these stores what fits now, and returns the job that stores the rest, if there is any. */
+  private storeChunk(chunk: Uint8Array): Batch | undefined {
+    const count = this.putMany(chunk as ElementArray<T>);
+    return count === chunk.length
+      ? undefined
+      : this.newBatch(chunk.subarray(count), chunk.length - count);
+  }
+
+  /** Another writer's bytes would otherwise land in the middle of a line. */
+  private storeWhole(chunk: Uint8Array): Batch | undefined {
+    const flags = chunk.length <= this.queue.shape.capacity ? Flag.Whole : Flag.None;
+    const batch = this.newBatch(chunk, chunk.length, undefined, flags);
+    return this.start(batch) ? undefined : batch;
+  }
+
+  private storeChunks(chunks: Uint8Array[]): Batch | undefined {
+    const staging = Staging.borrow();
+    staging.makeRoom(chunks.reduce((size, chunk) => size + chunk.length, 0));
+    for (const chunk of chunks) {
+      staging.bytes.set(chunk, staging.size);
+      staging.size += chunk.length;
+    }
+    const batch = this.newBatch(staging.filled(), staging.size, staging);
+    return this.start(batch) ? undefined : batch;
   }
 }
 

@@ -23,7 +23,7 @@ export class InPlace<View> {
     private readonly array: CellsConstructor,
   ) {}
 
-  reserve(writer: Writer<never>, count: number): View[] {
+  reserve(writer: Writer<never, never>, count: number): View[] {
     const wanted = checkCount('count', count);
     writer.checkOpen();
     const lender = this.lend();
@@ -34,7 +34,7 @@ export class InPlace<View> {
     return this.views(lender, writer.check(answer, count));
   }
 
-  commit(writer: Writer<never>, count: number): void {
+  commit(writer: Writer<never, never>, count: number): void {
     writer.checkOpen();
     const reserved = writer.state.held('reserved');
     checkInteger(`the count to commit, with ${reserved} reserved,`, count, 0, reserved);

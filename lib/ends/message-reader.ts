@@ -4,6 +4,7 @@ import { Flag, Status } from '../engine.js';
 import { failure } from '../errors.js';
 import type { Attachment } from './end.js';
 import { Reader } from './reader.js';
+import { Staging, allocate, newBytes } from './staging.js';
 import { NO_BYTES } from './state.js';
 
 /** The reader of a queue of messages. */
@@ -34,11 +35,34 @@ export class MessageReader<T> extends Reader<T> {
   protected take(flags: Flag): T | undefined {
     const { core, coding } = this;
     this.begin();
-    const answer = coding.parse ? core.getText(flags) : core.getShort(flags);
-    if (typeof answer === 'string')
-      return this.deliver((coding.parse as (text: string) => T)(answer));
-    if (answer >= 0) return this.deliver(coding.decode(core.scratch.slice(0, answer), true));
+    const { parse, pool } = coding;
+    let answer;
+    if (pool) {
+      const at = pool.start();
+      answer = core.getAt(pool.slab, at, flags);
+      if (answer >= 0) return this.deliver(coding.decode(pool.cut(answer)));
+    } else {
+      answer = parse ? core.getText(flags) : core.getShort(flags);
+      if (typeof answer === 'string') return this.deliver((parse as (text: string) => T)(answer));
+      if (answer >= 0) return this.deliver(coding.decode(core.scratch.slice(0, answer)));
+    }
     return answer === Status.TooSmall ? this.takeLong(flags) : this.miss(answer);
+  }
+
+  /** @internal Decodes a message that lies in `bytes`, which stay the caller's. */
+  protected decodeAt(bytes: Uint8Array, at: number, length: number): T {
+    const { parse } = this.coding;
+    const text = parse && this.core.decodeText(bytes, at, length);
+    if (parse && text !== undefined) return parse(text);
+    const own = this.allocate(length);
+    own.set(bytes.subarray(at, at + length));
+    return this.coding.decode(own);
+  }
+
+  /** @internal An array that `decode` can take over. */
+  protected allocate(length: number): Uint8Array {
+    const { pool } = this.coding;
+    return allocate(length, pool ? (size) => pool.allocate(size) : newBytes);
   }
 
   /** The outcome is set after decoding, since a codec may itself use this reader. */
@@ -49,27 +73,21 @@ export class MessageReader<T> extends Reader<T> {
 
   /** Between two tries another reader may take the message, and leave one of another length. */
   private takeLong(flags: Flag): T | undefined {
-    for (;;) {
-      const bytes = allocate(this.core.detail());
-      const length = this.core.get(bytes, flags);
-      if (length >= 0)
-        return this.deliver(
-          this.coding.decode(length === bytes.length ? bytes : bytes.slice(0, length), true),
-        );
-      if (length !== Status.TooSmall) return this.miss(length);
+    const staging = this.coding.parse && Staging.borrow();
+    try {
+      for (;;) {
+        const size = this.core.detail();
+        staging?.makeRoom(size);
+        const bytes = staging?.bytes ?? this.allocate(size);
+        const length = this.core.get(bytes, flags);
+        if (length === Status.TooSmall) continue;
+        if (length < 0) return this.miss(length);
+        const isOwn = !staging && length === size;
+        return this.deliver(isOwn ? this.coding.decode(bytes) : this.decodeAt(bytes, 0, length));
+      }
+    } finally {
+      staging?.giveBack();
     }
-  }
-}
-
-export function allocate(length: number): Uint8Array {
-  try {
-    return new Uint8Array(length);
-  } catch (cause) {
-    throw failure(
-      'NO_SPACE',
-      `there is no memory for a message of ${length} bytes; it stays in the queue`,
-      { cause },
-    );
   }
 }
 

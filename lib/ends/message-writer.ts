@@ -1,13 +1,14 @@
 import type { Coding, Payload } from '../codecs.js';
 import { Inlet } from '../descriptors/inlet.js';
-import { Flag, Kind, Policy, Status } from '../engine.js';
+import { Status } from '../engine.js';
 import { invalid } from '../errors.js';
-import { Limit } from '../layout.js';
+import { writeLength } from '../layout.js';
+import { byteLengthOf } from '../typed-arrays.js';
+import { fieldOf } from './batch.js';
 import type { Attachment } from './end.js';
 import { messageLimit } from './failures.js';
 import { InPlace } from './in-place.js';
-import { ReusedBatch } from './reused-batch.js';
-import { Staging } from './staging.js';
+import type { Staging } from './staging.js';
 import { Writer } from './writer.js';
 
 /** The writer of a queue of messages. */
@@ -16,28 +17,18 @@ export class MessageWriter<T> extends Writer<T> {
   protected readonly limit: number;
   /** @internal */
   private readonly coding: Coding<T>;
-  /** @internal */
-  private readonly mostBatchBytes: number;
 
   /** @internal */
   constructor(attachment: Attachment, coding: Coding<T>) {
     super(attachment);
     this.coding = coding;
-    const { kind, capacity, overflow } = this.queue.shape;
     this.limit = messageLimit(this.queue.shape);
-    this.mostBatchBytes =
-      kind === Kind.Records && overflow === Policy.Reject ? capacity : Limit.DataBytes;
   }
 
   /** Stores as many values as fit, at once, and returns how many. One bad value stores none. */
   putMany(values: readonly T[]): number {
     if (!Array.isArray(values)) throw invalid('values', 'an array', values);
-    const batch = Staging.borrow(this.queue.shape.lengthBytes || 4);
-    if (!this.gatherReused(values, batch)) this.gather(values, batch);
-    const answer = this.admit() || this.core.putMany(batch.gathered(), Flag.None);
-    Staging.giveBack(batch);
-    if (answer > 0) this.onStored?.(answer);
-    return this.check(answer);
+    return this.putValues(values);
   }
 
   /** @internal */
@@ -56,32 +47,28 @@ export class MessageWriter<T> extends Writer<T> {
         : value;
   }
 
-  /** @internal Values that cannot fit are checked all the same. */
-  private gather(values: readonly T[], batch: Staging): void {
-    const { coding, limit, mostBatchBytes } = this;
-    const studied: Payload[] | undefined =
-      coding.format === 'bytes' && ReusedBatch.isDue(values) ? [] : undefined;
-    let gathering = true;
+  /** @internal */
+  protected pack(values: readonly T[], into: Staging, mostBytes: number): void {
+    const { core, coding, limit } = this;
+    const field = fieldOf(this.queue.shape);
     for (let index = 0; index < values.length; index++) {
       const payload = coding.encode(values[index]);
-      const length = typeof payload === 'string' ? batch.copyText(payload) : payload.length;
+      const at = into.size + field;
+      let length;
+      if (typeof payload === 'string') {
+        into.makeRoom(field + 3 * payload.length);
+        length = this.check(core.encodeText(payload, into.bytes, at), payload.length);
+      } else length = byteLengthOf(payload);
       if (length > limit) throw this.failure(Status.TooLarge, length);
-      studied?.push(payload);
-      gathering &&= batch.sizeWith(1, length) <= mostBatchBytes;
-      if (!gathering) continue;
-      if (typeof payload !== 'string') batch.copyArray(payload, length);
-      batch.keep(length);
+      if (into.count < index || at + length > mostBytes) continue;
+      if (typeof payload !== 'string') {
+        into.makeRoom(field + length);
+        into.bytes.set(payload, at);
+      }
+      writeLength(into.bytes, into.size, field, -1, length);
+      into.size = at + length;
+      into.count++;
     }
-    if (studied) ReusedBatch.study(values, studied as Uint8Array[]);
-  }
-
-  /** @internal */
-  private gatherReused(values: readonly T[], batch: Staging): boolean {
-    const reused = this.coding.format === 'bytes' ? ReusedBatch.of(values) : undefined;
-    if (!reused || reused.longest > this.limit) return false;
-    if (batch.sizeWith(reused.pieces.length / 2, reused.bytes) > this.mostBatchBytes) return false;
-    batch.takeAll(reused, this.core);
-    return true;
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Readable } from '../stream-types.js';
-import { checkCount, checkFunction } from '../arguments.js';
+import { checkCount, checkFunction, checkInteger } from '../arguments.js';
 import { Flag, Goal, Status, type Answer } from '../engine.js';
-import { failure } from '../errors.js';
+import { failure, type KfifoError } from '../errors.js';
 import { NO_CHUNK, readable } from '../streams/readable.js';
 import {
   FOREVER,
@@ -86,7 +86,7 @@ export abstract class Reader<T> extends End {
         const value = this.take(Flag.NoWait);
         if (this.isAnswered()) return this.pacer.result(value);
       }
-      return this.takeLater(patience, asValue);
+      return this.takeLater(patience, () => this.take(Flag.NoWait));
     } catch (error) {
       return this.pacer.failure(error);
     }
@@ -130,18 +130,13 @@ export abstract class Reader<T> extends End {
 
   /** Yields values until the stream has ended. Leaving the loop early leaves the reader open. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
-    return {
-      next: () => {
-        try {
-          return this.iterate();
-        } catch (error) {
-          return this.pacer.failure(error);
-        }
-      },
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
+    return this.iterate(() => this.take(Flag.NoWait));
+  }
+
+  /** Yields all that waits, up to `max` values at a time. It never waits to fill an array. */
+  batches(max = 1024): AsyncIterableIterator<T[]> {
+    const most = max === Infinity ? max : checkInteger('max', max, 1);
+    return this.iterate(() => this.takeBatch(most));
   }
 
   /**
@@ -177,6 +172,7 @@ export abstract class Reader<T> extends End {
         `a message is half written to fd ${hold.fd}; finish it with drainTo on that fd, or close the reader`,
       );
     state.hold = undefined;
+    if (hold.kind === 'undecodable') throw hold.error;
     this.core.release(0);
   }
 
@@ -225,6 +221,26 @@ export abstract class Reader<T> extends End {
     return count;
   }
 
+  /** @internal Reads up to `max` values, and sets `outcome`. The length bounds it, as a drain. */
+  protected takeBatch(max: number): T[] | undefined {
+    const values = [this.take(Flag.NoWait) as T];
+    if (this.outcome !== Status.Ok) return undefined;
+    try {
+      const most = max === Infinity ? 1 + this.queue.level().length : max;
+      while (values.length < most) {
+        const value = this.take(Flag.NoWait) as T;
+        if (this.outcome !== Status.Ok) break;
+        values.push(value);
+      }
+    } catch (caught) {
+      // The values must be delivered first. Any other error comes again by itself.
+      const error = caught as KfifoError;
+      if (error.code === 'ERR_KFIFO_CODEC') this.state.hold = { kind: 'undecodable', error };
+    }
+    this.outcome = Status.Ok;
+    return values;
+  }
+
   /** @internal Whether nothing on this end stands in the way of a read. */
   protected isUnhindered(): boolean {
     const { state } = this;
@@ -236,25 +252,31 @@ export abstract class Reader<T> extends End {
   }
 
   /** The event loop turns before a value is taken, since a timer or a signal may end the process. */
-  private iterate(): Promise<IteratorResult<T>> {
-    if (!this.waits.queued.first && !this.pacer.mustWait()) {
-      const value = this.take(Flag.NoWait);
-      if (this.isAnswered()) {
-        noteResult();
-        return Promise.resolve(asIteration(value, this.outcome === Status.Ended));
-      }
-    }
-    return this.takeLater(FOREVER, asIteration<T>);
+  private iterate<Value>(take: () => Value | undefined): AsyncIterableIterator<Value> {
+    const step = (): IteratorResult<Value> =>
+      ({ value: take(), done: this.outcome === Status.Ended }) as IteratorResult<Value>;
+    return {
+      next: () => {
+        try {
+          const result = this.waits.mayAnswerNow() && step();
+          if (!result || !this.isAnswered()) return this.takeLater(FOREVER, step);
+          noteResult();
+          return Promise.resolve(result);
+        } catch (error) {
+          return this.pacer.failure(error);
+        }
+      },
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+    };
   }
 
-  /** Apart from its callers, which would otherwise allocate this closure's scope on every call. */
-  private takeLater<Result>(
-    patience: Patience,
-    wrap: (value: T | undefined, ended: boolean) => Result,
-  ): Promise<Result> {
+  /** `take` sets `outcome`. */
+  private takeLater<Result>(patience: Patience, take: () => Result): Promise<Result> {
     const attempt = (): Result | typeof NOT_YET => {
-      const value = this.take(Flag.NoWait);
-      return this.isAnswered() ? wrap(value, this.outcome === Status.Ended) : NOT_YET;
+      const result = take();
+      return this.isAnswered() ? result : NOT_YET;
     };
     return this.waits.submit({ goal: Goal.Ready, amount: 1, holdsLine: true, attempt }, patience);
   }
@@ -262,11 +284,3 @@ export abstract class Reader<T> extends End {
 
 const goalFor = (count: number, timeout: number): Goal =>
   count > 1 && timeout > 0 ? Goal.Batch : Goal.Ready;
-
-function asValue<T>(value: T): T {
-  return value;
-}
-
-function asIteration<T>(value: T | undefined, done: boolean): IteratorResult<T> {
-  return { value, done } as IteratorResult<T>;
-}

@@ -4,17 +4,18 @@ import { Outlet } from '../descriptors/outlet.js';
 import { Flag, Side, Status, type Memory } from '../engine.js';
 import { failure } from '../errors.js';
 import { Limit, readLength } from '../layout.js';
+import { Lender } from '../lender.js';
 import { corrupt } from './failures.js';
 import { InPlace, readableData } from './in-place.js';
-import { Loans } from './loans.js';
-import { PeekingReader, allocate } from './message-reader.js';
+import { PeekingReader } from './message-reader.js';
+import { allocate, newBytes } from './staging.js';
 
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {
   /** @internal */
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
   /** @internal */
-  private loans: Loans | undefined = undefined;
+  private lender: Lender | undefined = undefined;
 
   /**
    * Up to `max` of the next values, left in the queue for `skip` to consume. It stops before one
@@ -25,7 +26,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     const values: T[] = [];
     for (const bytes of this.copyRecords(checkCount('max', max))) {
       try {
-        values.push(this.coding.decode(bytes, true));
+        values.push(this.coding.decode(bytes));
       } catch (error) {
         if (this.queue.shape.overflow) this.state.skippable = Math.max(1, values.length);
         if (values.length === 0) throw stillQueued(error);
@@ -59,38 +60,21 @@ export class RecordReader<T> extends PeekingReader<T> {
     if (!data) return super.visitAll(visit, max);
     const size = this.check(this.core.acquire(0, Flag.Framed));
     const start = this.core.detail();
-    const capacity = data.length;
-    const loans = (this.loans ??= new Loans(
-      this.queue.memory() as Memory,
-      this.queue.shape.lengthBytes,
-    ));
     const { lengthBytes } = this.queue.shape;
-    const { coding } = this;
-    const lends = coding.format === 'bytes';
-    const mask = capacity - 1;
+    const { format, pool } = this.coding;
+    const lends = format === 'bytes' && !pool;
+    const lender = (this.lender ??= new Lender(this.queue.memory() as Memory));
+    const mask = data.length - 1;
     return this.whileDraining((hold) => {
-      let used = 0;
       let count = 0;
-      while (used < size && count < max && !this.closed) {
-        const length = readLength(data, start + used, lengthBytes, mask);
-        if (lengthBytes + length > size - used) throw corrupt();
-        let run = loans.copyRun((start + used) & mask, size - used, length, max - count);
-        if (run > 0) {
-          const { arrays } = loans;
-          for (; run > 0 && arrays[loans.next].length === length && !this.closed; run--) {
-            const bytes = arrays[loans.next++];
-            hold.done = used += lengthBytes + length;
-            count++;
-            visit(lends ? (bytes as T) : coding.decode(bytes, false));
-          }
-          continue;
-        }
-        const at = (start + used + lengthBytes) & mask;
-        const wraps = at + length > capacity;
-        const bytes = wraps ? unwrap(data, at, length) : loans.view(count, at, length);
-        hold.done = used += lengthBytes + length;
-        count++;
-        visit(lends ? (bytes as T) : coding.decode(bytes, wraps));
+      for (; hold.done < size && count < max && !this.closed; count++) {
+        const length = readLength(data, start + hold.done, lengthBytes, mask);
+        if (lengthBytes + length > size - hold.done) throw corrupt();
+        const at = (start + hold.done + lengthBytes) & mask;
+        const wrapped = at + length > data.length && this.copyOut(data, at, length);
+        hold.done += lengthBytes + length;
+        if (wrapped) visit(this.coding.decode(wrapped));
+        else visit(lends ? lender.view(Uint8Array, at, length) : this.decodeAt(data, at, length));
       }
       return count;
     });
@@ -121,7 +105,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     const { core, queue } = this;
     const waiting = queue.level().length;
     for (let room = Math.min(waiting, max < waiting ? Limit.ScratchBytes : Infinity); ;) {
-      const framed = allocate(room);
+      const framed = allocate(room, newBytes);
       const count = core.peekMany?.(framed, max) ?? Status.Unsupported;
       const size = core.detail();
       if (count !== Status.TooSmall) {
@@ -147,17 +131,17 @@ export class RecordReader<T> extends PeekingReader<T> {
       const at = (start + used + lengthBytes) & mask;
       used += lengthBytes + length;
       if (used > size) throw corrupt();
-      records.push(
-        at + length > data.length ? unwrap(data, at, length) : data.slice(at, at + length),
-      );
+      records.push(this.copyOut(data, at, length));
     }
     return records;
   }
-}
 
-function unwrap(data: Uint8Array, at: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
-  bytes.set(data.subarray(at));
-  bytes.set(data.subarray(0, at + length - data.length), data.length - at);
-  return bytes;
+  /** The bytes may wrap round the end of `data`. */
+  private copyOut(data: Uint8Array, at: number, length: number): Uint8Array {
+    const bytes = this.allocate(length);
+    const first = data.length - at;
+    bytes.set(data.subarray(at, at + length));
+    if (length > first) bytes.set(data.subarray(0, length - first), first);
+    return bytes;
+  }
 }

@@ -29,6 +29,8 @@ export type Hold =
   | { kind: 'acquired'; count: number }
   /** A `drain` is running. `done` is what to release for all that it has visited. */
   | { kind: 'draining'; done: number }
+  /** A batch has consumed a message that it could not decode. The next read reports that. */
+  | { kind: 'undecodable'; error: KfifoError }
   | HalfWritten;
 
 /** Data that a stream has accepted for a writer, and may not have stored yet. */

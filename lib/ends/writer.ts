@@ -2,7 +2,7 @@ import type { Writable } from '../stream-types.js';
 import { checkCount } from '../arguments.js';
 import type { Payload } from '../codecs.js';
 import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';
-import { failure } from '../errors.js';
+import { failure, invalid } from '../errors.js';
 import { Limit } from '../layout.js';
 import { writable, type WritableOptions } from '../streams/writable.js';
 import { encodeText } from '../text.js';
@@ -16,18 +16,26 @@ import {
   type WaitOptions,
 } from '../waiting/options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
+import { Batch, withSent } from './batch.js';
 import { End } from './end.js';
+import { Staging } from './staging.js';
 import { Phase } from './state.js';
 
 export type OfferResult = 'ok' | 'full' | 'busy' | 'ended';
 
 /** The writing end of any queue. */
-export abstract class Writer<T> extends End {
+export abstract class Writer<T, Values = readonly T[]> extends End {
   /** @internal Called with the number of values after each write that stored some. */
   onStored: ((count: number) => void) | undefined = undefined;
 
   /** @internal Checks a value and makes it a payload, which is valid until the next call. */
   protected abstract encode(value: T): Payload;
+
+  /**
+   * @internal Checks and encodes values, and adds them to `into`. Those that would take it past
+   * `mostBytes` are only checked.
+   */
+  protected abstract pack(values: readonly T[], into: Staging, mostBytes: number): void;
 
   /** @internal The largest payload. */
   protected abstract readonly limit: number;
@@ -71,6 +79,36 @@ export abstract class Writer<T> extends End {
       this.sendJob(typeof payload === 'string' ? encodeText(payload) : payload),
       timeout,
     );
+  }
+
+  /**
+   * Stores all the values, in order, as room comes. One bad value stores none. After a failure,
+   * `error.sent` says how many were stored.
+   */
+  sendMany(values: Values, wait?: WaitOptions): Promise<void> {
+    let batch: Batch | undefined;
+    try {
+      const patience = checkWait(wait);
+      batch = this.batchOf(values);
+      if (this.start(batch, Flag.NoWait)) return this.pacer.done();
+      return this.waits.submit(batch.keepCopy(), patience).catch((error) => {
+        throw withSent(error, batch?.sent ?? 0);
+      });
+    } catch (error) {
+      return this.pacer.failure(withSent(error, batch?.sent ?? 0));
+    }
+  }
+
+  /** As `sendMany`, but it blocks the thread. */
+  sendManySync(values: Values, wait?: SyncWaitOptions): void {
+    let batch: Batch | undefined;
+    try {
+      const timeout = checkSyncWait(wait);
+      batch = this.batchOf(values);
+      if (!this.start(batch, Flag.NoWait)) this.blockFor(batch, timeout);
+    } catch (error) {
+      throw withSent(error, batch?.sent ?? 0);
+    }
   }
 
   /** Waits for room for `count` elements, or for a message of `count` bytes. */
@@ -133,12 +171,72 @@ export abstract class Writer<T> extends End {
    * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
    */
   toStream(options?: WritableOptions): Writable {
-    return writable(this, options, true, (value: T, encoding) =>
-      this.storeOrDefer(
-        (this.fromStream ? this.fromStream(value, encoding) : value) as T,
-        Flag.None,
-      ),
-    );
+    const valueOf = (chunk: T, encoding: BufferEncoding): T =>
+      this.fromStream ? (this.fromStream(chunk, encoding) as T) : chunk;
+    return writable<T>(this, options, {
+      objectMode: true,
+      one: (chunk, encoding) => this.storeOrDefer(valueOf(chunk, encoding), Flag.None),
+      run: (writes) => {
+        const values = writes.map(({ chunk, encoding }) => valueOf(chunk, encoding));
+        const batch = this.stage(values, true);
+        return this.start(batch) ? undefined : batch;
+      },
+    });
+  }
+
+  /** @internal A lane stores a value without the engine, in the plain case. */
+  protected putDirectly?(value: T): boolean;
+
+  /** @internal */
+  protected batchOf(values: Values): Batch {
+    if (!Array.isArray(values)) throw invalid('values', 'an array', values);
+    return this.stage(values, false);
+  }
+
+  /** @internal */
+  protected newBatch(bytes: Uint8Array, count: number, staging?: Staging, flags?: Flag): Batch {
+    return new Batch(this.storeMany, this.state, this.queue.shape, bytes, count, staging, flags);
+  }
+
+  /** @internal Stores what fits now, and tells whether that was all. */
+  protected start(batch: Batch, lock = Flag.None): boolean {
+    const admitted = this.admit();
+    return admitted === Status.Ok ? batch.attempt(lock) !== NOT_YET : this.check(admitted) > 0;
+  }
+
+  /** @internal `putMany` of a plain array. */
+  protected putValues(values: readonly T[]): number {
+    const { kind, capacity, elementSize, overflow } = this.queue.shape;
+    const isRing = kind === Kind.Elements || kind === Kind.Records;
+    const staging = Staging.borrow();
+    this.pack(values, staging, isRing && !overflow ? capacity * elementSize : Limit.DataBytes);
+    const count = this.check(this.admit() || this.storeMany(staging.filled(), Flag.None));
+    staging.giveBack();
+    return count;
+  }
+
+  /** @internal */
+  private readonly storeMany = (bytes: Uint8Array, flags: Flag): number => {
+    const count = this.check(this.core.putMany(bytes, flags));
+    if (count > 0) this.onStored?.(count);
+    return count;
+  };
+
+  /** With `keepsGood`, the values before a bad one are stored, as if they had come one by one. */
+  private stage(values: readonly T[], keepsGood: boolean): Batch {
+    const staging = Staging.borrow();
+    let flaw;
+    try {
+      this.pack(values, staging, Limit.DataBytes);
+      if (staging.count < values.length)
+        throw failure('TOO_LARGE', 'the values take more than 2 GiB; send them in several calls');
+    } catch (error) {
+      if (!keepsGood) throw error;
+      flaw = error as Error;
+    }
+    const batch = this.newBatch(staging.filled(), staging.count, staging);
+    batch.flaw = flaw;
+    return batch;
   }
 
   /** @internal What to store for a value that was written to a stream, if not the value itself. */
@@ -180,6 +278,7 @@ export abstract class Writer<T> extends End {
 
   /** Stores a value now, or else returns the job that will. */
   private storeOrDefer(value: T, flags: Flag): Job<void> | undefined {
+    if (this.putDirectly?.(value)) return undefined;
     const payload = this.encode(value);
     const status = this.store(payload, flags);
     if (status === Status.Ok) return undefined;
@@ -194,8 +293,18 @@ export abstract class Writer<T> extends End {
     let status;
     if (typeof payload !== 'string') status = this.core.put(payload, flags);
     else if (payload.length < Limit.ScratchBytes / 4) status = this.core.putText(payload, flags);
-    else status = this.core.put(encodeText(payload), flags);
+    else status = this.putLongText(payload, flags);
     if (status === Status.Ok) this.onStored?.(1);
+    return status;
+  }
+
+  private putLongText(text: string, flags: Flag): Answer {
+    if (text.length > this.limit) return Status.TooLarge;
+    const staging = Staging.borrow();
+    staging.makeRoom(3 * text.length);
+    const size = this.core.encodeText(text, staging.bytes, 0);
+    const status = size < 0 ? size : this.core.put(staging.bytes.subarray(0, size), flags);
+    staging.giveBack();
     return status;
   }
 
@@ -227,7 +336,7 @@ export abstract class Writer<T> extends End {
       return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
     };
     const amount = this.queue.shape.kind === Kind.Elements ? 1 : message.length;
-    return { goal: Goal.Ready, amount, holdsLine: true, failsLate: true, attempt };
+    return { goal: Goal.Ready, amount, holdsLine: true, attempt };
   }
 
   private flushJob(): Job<void> {

@@ -25,7 +25,7 @@ interface Plain {
 }
 
 /** Moves typed arrays with `set`, where that is a memcpy. */
-export class Batches {
+export class ArrayCopier {
   private readonly traits: NumberTraits;
   private lastFit: Cells | undefined = undefined;
   private plain: Plain | undefined = undefined;

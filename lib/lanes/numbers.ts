@@ -7,7 +7,7 @@ import { Flag, Side, Status, type Memory } from '../engine.js';
 import { Word } from '../layout.js';
 import type { Cells, NumberTraits, NumberType } from '../numbers.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
-import { Batches, cellsOf } from './cells.js';
+import { ArrayCopier, cellsOf } from './cells.js';
 import { Lane } from './lane.js';
 import { NameCheck } from './name-check.js';
 import { Warm, Warmer } from './warmer.js';
@@ -16,7 +16,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly lane: Lane;
   private readonly header: Int32Array;
   private readonly cells: Cells;
-  private readonly batches: Batches | undefined;
+  private readonly arrays: ArrayCopier | undefined;
   private readonly mask: number;
   private readonly warmer: Warmer;
   private readonly name = new NameCheck(this.core);
@@ -28,7 +28,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     this.lane = new Lane(this.queue, memory, Side.Writer);
     this.header = memory.header;
     this.cells = cellsOf(memory.data, layout);
-    this.batches = memory.plain && new Batches(memory, layout);
+    this.arrays = memory.plain && new ArrayCopier(memory, layout);
     this.mask = this.cells.length - 1;
     this.warmer = new Warmer(this.core, memory);
     this.warmMask = (1 << Warm.PrefetchBits) / layout.size - 1;
@@ -44,8 +44,8 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   }
 
   override putMany(values: ElementArray<T> | readonly Element<T>[]): number {
-    const { header, mask, batches } = this;
-    const count = batches ? batches.lengthOf(values) : 0;
+    const { header, mask, arrays } = this;
+    const count = arrays ? arrays.lengthOf(values) : 0;
     if (count === 0 || !this.isUnhindered() || header[Word.Ended] !== 0 || !this.name.passes())
       return super.putMany(values);
     const counter = header[Word.In];
@@ -56,14 +56,14 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
       ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.lane.refill(count))
     )
       return super.putMany(values);
-    batches?.copyIn(at, values as Cells);
+    arrays?.copyIn(at, values as Cells);
     this.lane.publish((counter + count) | 0);
     if ((at & this.warmMask) + count > this.warmMask)
       this.warmer.passed(at * this.limit, count * this.limit);
     return count;
   }
 
-  private putDirectly(value: Element<T>): boolean {
+  protected override putDirectly(value: Element<T>): boolean {
     const { header, mask } = this;
     if (!this.isUnhindered() || header[Word.Ended] !== 0 || !this.name.passes()) return false;
     const at = header[Word.In];
@@ -80,7 +80,7 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
   private readonly lane: Lane;
   private readonly header: Int32Array;
   private readonly cells: Cells;
-  private readonly batches: Batches | undefined;
+  private readonly arrays: ArrayCopier | undefined;
   private readonly mask: number;
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
@@ -88,13 +88,13 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
     this.lane = new Lane(this.queue, memory, Side.Reader);
     this.header = memory.header;
     this.cells = cellsOf(memory.data, layout);
-    this.batches = memory.plain && new Batches(memory, layout);
+    this.arrays = memory.plain && new ArrayCopier(memory, layout);
     this.mask = this.cells.length - 1;
   }
 
   override getMany(into: ElementArray<T> | Element<T>[]): number {
-    const { header, mask, batches } = this;
-    const count = batches ? batches.lengthOf(into) : 0;
+    const { header, mask, arrays } = this;
+    const count = arrays ? arrays.lengthOf(into) : 0;
     if (count === 0 || !this.isUnhindered()) return super.getMany(into);
     const counter = header[Word.Out];
     const at = counter & mask;
@@ -104,7 +104,7 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
       ((waiting < count || waiting - 1 > mask) && !this.lane.refill(count))
     )
       return super.getMany(into);
-    batches?.copyOut(at, count, into as Cells);
+    arrays?.copyOut(at, count, into as Cells);
     this.lane.publish((counter + count) | 0);
     return count;
   }

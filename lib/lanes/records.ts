@@ -59,7 +59,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   }
 
   /** V8 inlines only so much code into a caller, and this is close to it: measure before adding. */
-  private putDirectly(value: Uint8Array): boolean {
+  protected override putDirectly(value: Uint8Array): boolean {
     const { header, mask, source, lengthBytes, view } = this;
     const reused = value === source.array && value.length === source.length;
     const length = reused ? source.length : this.lengthToSet(value);

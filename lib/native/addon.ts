@@ -15,7 +15,8 @@ export interface Addon {
   misalignment(place: Place): number;
   bytesNeeded(shape: Shape): Answer;
   unlink(place: Place): Answer;
-  frame: (from: Uint8Array, pieces: Uint32Array, lengthBytes: number, to: Uint8Array) => number;
+  encodeText: (text: string, into: Uint8Array, at: number) => Answer;
+  decodeText: (bytes: Uint8Array, at: number, size: number) => string | undefined;
   create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
@@ -41,6 +42,7 @@ export interface Addon {
   putMany: (end: EndId, from: ArrayBufferView) => Answer;
   finish: (end: EndId) => Answer;
   get: (end: EndId, into: Uint8Array) => Answer;
+  getAt: (end: EndId, into: Uint8Array, at: number) => Answer;
   getShort: (end: EndId) => Answer;
   getText: (end: EndId) => Answer | string;
   getMany: (end: EndId, into: ArrayBufferView) => Answer;
@@ -52,7 +54,8 @@ export interface Addon {
   acquire: (end: EndId, count: number) => Answer;
   release: (end: EndId, count: number) => Answer;
   check: (end: EndId, amount: number) => Answer;
-  spin: (end: EndId, amount: number) => Answer;
+  spinBriefly: (end: EndId, amount: number) => Answer;
+  spinOn: (end: EndId, amount: number) => Answer;
   arm: (end: EndId, amount: number) => Answer;
   disarm: (end: EndId) => Answer;
   checkName: (end: EndId) => Answer;

@@ -3,15 +3,15 @@ import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
-const { reserve, commit, acquire, release, check, spin, arm, mark, warm, detach } = addon;
-const { peekMany, disarm, checkName } = addon;
+const { reserve, commit, acquire, release, check, spinBriefly, spinOn, arm, mark, warm, detach } =
+  addon;
+const { encodeText, decodeText, getAt, peekMany, disarm, checkName } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
   readonly shortBytes = 255;
-  readonly frame = addon.frame;
   /** The id times 8, which leaves room for flags. 0, which names nothing, once closed. */
   private id: number;
   readonly checkName: (() => Answer) | undefined;
@@ -42,6 +42,15 @@ export class NativeEnd implements EndCore {
   }
   get(into: Uint8Array, flags: Flag): Answer {
     return get(this.id | flags, into);
+  }
+  getAt(into: Uint8Array, at: number, flags: Flag): Answer {
+    return getAt(this.id | flags, into, at);
+  }
+  encodeText(text: string, into: Uint8Array, at: number): Answer {
+    return encodeText(text, into, at);
+  }
+  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined {
+    return decodeText(bytes, at, size);
   }
   getShort(flags: Flag): Answer {
     return getShort(this.id | flags);
@@ -79,8 +88,11 @@ export class NativeEnd implements EndCore {
   check(goal: Goal, amount: number): Answer {
     return check(this.id | goal, amount);
   }
-  spin(goal: Goal, amount: number): Answer {
-    return spin(this.id | goal, amount);
+  spinBriefly(goal: Goal, amount: number): Answer {
+    return spinBriefly(this.id | goal, amount);
+  }
+  spinOn(goal: Goal, amount: number): Answer {
+    return spinOn(this.id | goal, amount);
   }
   disarm(): void {
     disarm(this.id);

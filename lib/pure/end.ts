@@ -2,7 +2,7 @@
 import { Flag, Status, type Answer, type EndCore } from '../engine.js';
 import { Limit, QueueEvent, Word, readLength, writeLength } from '../layout.js';
 import { decodeIfPlain, encodeTextInto } from '../text.js';
-import { byteLengthOf, bytesOf } from '../typed-arrays.js';
+import { byteLengthOf, bytesOf, isUnshared } from '../typed-arrays.js';
 import { WaitingEnd } from './waiting-end.js';
 
 const scratch = new Uint8Array(Limit.ScratchBytes);
@@ -18,6 +18,18 @@ export class PureEnd extends WaitingEnd implements EndCore {
 
   detail(): number {
     return this.lastDetail;
+  }
+
+  encodeText(text: string, into: Uint8Array, at: number): Answer {
+    return encodeTextInto(text, into.subarray(at));
+  }
+
+  /** Browsers do not decode shared memory, so that is copied first. */
+  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined {
+    if (isUnshared(bytes)) return decodeIfPlain(bytes.subarray(at, at + size));
+    if (size > scratch.length) return undefined;
+    scratch.set(bytes.subarray(at, at + size));
+    return decodeIfPlain(bytesOf(scratch, size));
   }
 
   put(message: Uint8Array): Answer {
@@ -78,6 +90,10 @@ export class PureEnd extends WaitingEnd implements EndCore {
 
   get(into: Uint8Array, flags: Flag): Answer {
     return this.isSafeTarget(into) ? this.read(into, flags) : Status.Invalid;
+  }
+
+  getAt(into: Uint8Array, at: number, flags: Flag): Answer {
+    return this.read(into.subarray(at), flags);
   }
 
   getShort(flags: Flag): Answer {

@@ -11,7 +11,7 @@ const SECOND_LOOK_MS = 1;
 
 export class WaitingEnd {
   protected closed = false;
-  protected readonly spinner = new Spinner();
+  protected readonly spinner: Spinner = new Spinner(this);
   private readonly seat: Seat;
   private markedWait = false;
   private announced = 0;
@@ -48,13 +48,21 @@ export class WaitingEnd {
     return ring.capacity - used >= ring.lengthBytes + amount ? Status.Ok : Status.Pending;
   }
 
-  spin(goal: Goal, amount: number): Answer {
+  spinBriefly(goal: Goal, amount: number): Answer {
+    return this.spinner.spinBriefly(goal, amount);
+  }
+
+  spinOn(goal: Goal, amount: number): Answer {
+    return this.spinner.spinOn(goal, amount);
+  }
+
+  isOutrun(goal: Goal, amount: number): boolean {
     const more = this.side === Side.Reader ? amount + 1 : 2 * amount;
-    return this.spinner.spin(
-      () => this.check(goal, amount),
-      () => goal === Goal.Ready && this.check(goal, more) === Status.Ok,
-      () => this.side === Side.Writer && this.ring.measure() > (this.ring.capacity / 16) * 15,
-    );
+    return goal === Goal.Ready && this.check(goal, more) === Status.Ok;
+  }
+
+  isNearlyFull(): boolean {
+    return this.side === Side.Writer && this.ring.measure() > (this.ring.capacity / 16) * 15;
   }
 
   arm(goal: Goal, amount: number, sleep: Sleep): Answer {

@@ -49,7 +49,7 @@ export function readable(
     objectMode,
     // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
     highWaterMark: 0,
-    read: deliverLater,
+    read: (size) => (reader.waits.mayAnswerNow() ? deliver(size) : deliverLater(size)),
     destroy(error, done) {
       if (completed) reader.close();
       else reader.abort();

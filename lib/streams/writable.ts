@@ -19,8 +19,20 @@ export interface WritableOptions {
 
 type Sink = End & { end(): void; blockFor(job: Job<void>, timeout: number): void };
 
-/** Stores a chunk now, waiting for the side's lock as `put` does, or returns the job that will. */
-type Store<Chunk> = (chunk: Chunk, encoding: BufferEncoding) => Job<void> | undefined;
+/**
+ * Each call stores what it can now, waiting for the side's lock as `put` does. It returns the job
+ * that stores the rest, if there is any.
+ */
+interface Store<Chunk> {
+  objectMode: boolean;
+  one(chunk: Chunk, encoding: BufferEncoding): Job<void> | undefined;
+  run?: (writes: Write<Chunk>[]) => Job<void> | undefined;
+}
+
+interface Write<Chunk> {
+  chunk: Chunk;
+  encoding: BufferEncoding;
+}
 
 type Done = (error?: Error) => void;
 
@@ -49,12 +61,12 @@ class Feeder<Chunk> implements StreamBuffer {
   constructor(
     private readonly writer: Sink,
     private readonly options: Required<WritableOptions>,
-    objectMode: boolean,
     private readonly store: Store<Chunk>,
   ) {
     const stream = (this.stream = new (builtin('stream', 'toStream').Writable)({
-      objectMode,
-      write: (chunk: Chunk, encoding, done) => this.onChunk(chunk, encoding, done),
+      objectMode: store.objectMode,
+      write: (chunk: Chunk, encoding, done) => this.accept([{ chunk, encoding }], done),
+      writev: store.run && ((writes, done) => this.accept(writes, done)),
       final: (done) => {
         this.finish();
         done();
@@ -105,11 +117,12 @@ class Feeder<Chunk> implements StreamBuffer {
     return this.stream.writableLength - (this.pending?.length ?? 0);
   }
 
-  private onChunk(chunk: Chunk, encoding: BufferEncoding, done: Done): void {
-    const { writer, stream } = this;
+  private accept(writes: Write<Chunk>[], done: Done): void {
+    const { writer, stream, store } = this;
     let job;
     try {
-      job = this.store(chunk, encoding);
+      job =
+        writes.length > 1 ? store.run?.(writes) : store.one(writes[0].chunk, writes[0].encoding);
       if (job && this.options.sync) job = void writer.blockFor(job, Infinity);
     } catch (error) {
       return done(error as Error);
@@ -117,7 +130,9 @@ class Feeder<Chunk> implements StreamBuffer {
     // A caller that waits for the callback, or for Node's 'drain', goes on without a turn of the loop.
     const awaited = this.writeHasCallback || stream.writableNeedDrain;
     if (!job && !(awaited && writer.waits.pacer.mustWait())) return done();
-    const length = stream.writableObjectMode ? 1 : (chunk as Uint8Array).length;
+    const length = store.objectMode
+      ? writes.length
+      : writes.reduce((sum, { chunk }) => sum + (chunk as Uint8Array).length, 0);
     const pending = (this.pending = { done, length, stored: !job });
     if (job) this.submit(job, pending);
     else this.goOnAfterTurn();
@@ -126,12 +141,14 @@ class Feeder<Chunk> implements StreamBuffer {
   private submit(job: Job<void>, pending: Pending): void {
     const attempt = (): void | typeof NOT_YET => {
       const result = job.attempt();
+      watched.amount = job.amount;
       pending.stored = result !== NOT_YET;
       return result;
     };
     const settle = (error: Error | void): void =>
       outsidePromise(() => this.pending === pending && this.complete(error ?? undefined));
-    this.writer.waits.submit({ ...job, attempt }, FOREVER).then(settle, settle);
+    const watched = { goal: job.goal, amount: job.amount, holdsLine: true, attempt };
+    this.writer.waits.submit(watched, FOREVER).then(settle, settle);
   }
 
   private complete(error?: Error): void {
@@ -180,12 +197,7 @@ function outsidePromise(call: () => unknown): void {
 }
 
 /** @internal */
-export function writable<Chunk>(
-  writer: Sink,
-  given: unknown = {},
-  objectMode: boolean,
-  store: Store<Chunk>,
-): Writable {
+export function writable<Chunk>(writer: Sink, given: unknown = {}, store: Store<Chunk>): Writable {
   const { end = true, sync = false } = checkOptions('the options of toStream', given, [
     'end',
     'sync',
@@ -195,7 +207,7 @@ export function writable<Chunk>(
     sync: checkChoice('sync', sync, [true, false]),
   };
   writer.checkOpen();
-  const feeder = new Feeder(writer, options, objectMode, store);
+  const feeder = new Feeder(writer, options, store);
   writer.state.stream = feeder;
   return feeder.stream;
 }

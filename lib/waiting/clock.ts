@@ -54,6 +54,13 @@ export function soon(callback: () => void): void {
   void Promise.resolve().then(callback);
 }
 
+const nextTick = hostClock()?.nextTick ?? soon;
+
+/** Calls back once no microtask is left, where the host can tell, and before the event loop goes on. */
+export function whenDrained(callback: () => void): void {
+  soon(() => nextTick(callback));
+}
+
 /** Makes an error of the user's code an uncaught exception, and not the failure of a call of ours. */
 export function throwLater(error: unknown): void {
   later(() => {

@@ -2,6 +2,7 @@ import { Goal, Status, type Answer, type EndCore, type Sleep } from '../engine.j
 import { abortError, type KfifoError } from '../errors.js';
 import { LONGEST_TIMER_MS, setTimerRef, soon, startTimer, stopTimer, type Timer } from './clock.js';
 import { Heap, type InHeap } from './heap.js';
+import { spinWhenIdle, type Spinning } from './idle-spin.js';
 import { KeepAlive } from './keep-alive.js';
 import { Line, type InLine } from './line.js';
 import { deadlineAfter, timeLeft, timedOut, type Patience } from './options.js';
@@ -17,11 +18,6 @@ export interface Job<Result> {
   amount: number;
   /** Whether later jobs wait until this one is done. Otherwise it steps aside after its first try. */
   holdsLine: boolean;
-  /**
-   * A peer that is gone already fails it only after the caller's code has run on. The sends and the
-   * `end()` that follow in that code then fail with it, and leave no gap in a stream that ends.
-   */
-  failsLate?: boolean;
   attempt(): Result | typeof NOT_YET;
 }
 
@@ -59,7 +55,7 @@ const isDeparture = (status: Answer): boolean =>
  * All the waiting of one end. Its jobs are in three groups. None in a group can be done before that
  * group's first, so only three are ever tried, however many wait.
  */
-export class Waits {
+export class Waits implements Spinning {
   readonly pacer = new Pacer();
   /** The line: jobs in call order. */
   readonly queued = new Line<Entry>();
@@ -78,7 +74,7 @@ export class Waits {
 
   private readonly wake = (): void => {
     if (this.oldest() && this.pacer.mustWait()) this.pumpAfterTurn();
-    else this.pump(false);
+    else this.pump();
   };
 
   constructor(
@@ -90,8 +86,10 @@ export class Waits {
   /** Blocks until the goal is met (true) or the stream has ended (false). */
   block(goal: Goal, amount: number, timeout: number, deadline: number): boolean {
     const { core } = this;
-    let status = timeout === 0 ? Status.Pending : core.spin(goal, amount);
-    if (status === Status.Pending) status = this.sleepFor(goal, amount, timeout, deadline);
+    let status = timeout === 0 ? Status.Busy : core.spinBriefly(goal, amount);
+    if (status === Status.Pending) status = core.spinOn(goal, amount);
+    if (status === Status.Pending || status === Status.Busy)
+      status = this.sleepFor(goal, amount, timeout, deadline);
     if (status === Status.Ok || status === Status.Ended) return status === Status.Ok;
     const error = this.waiter.explain(status, amount);
     if (isDeparture(status)) this.failAll(error);
@@ -133,12 +131,7 @@ export class Waits {
         place: 0,
       };
       this.queued.join(entry);
-      if (this.queued.first === entry) {
-        const arms = !job.failsLate;
-        if (!this.pacer.mustWait()) this.pump(timeout > 0 && !this.armed, arms);
-        else if (this.core.check(job.goal, job.amount) === Status.Pending) this.pump(false, arms);
-        else this.pumpAfterTurn();
-      }
+      if (this.queued.first === entry) this.begin(entry);
       if (!entry.group) return;
       if (timeout !== Infinity) this.startTimer(entry);
       if (signal) {
@@ -147,6 +140,28 @@ export class Waits {
         if (signal.aborted) abort();
       }
     });
+  }
+
+  spinBriefly(): boolean {
+    const job = this.oldest()?.job;
+    if (job && this.core.spinBriefly(job.goal, job.amount) === Status.Pending) return true;
+    this.wake();
+    return false;
+  }
+
+  spinOn(): void {
+    const job = this.oldest()?.job;
+    if (job) this.core.spinOn(job.goal, job.amount);
+    this.wake();
+  }
+
+  skipSpin(): void {
+    this.wake();
+  }
+
+  /** Whether a new call may have its result at once: none is ahead of it, and no turn is due. */
+  mayAnswerNow(): boolean {
+    return this.queued.first === undefined && !this.pacer.mustWait();
   }
 
   setRef(keepsAlive: boolean): void {
@@ -163,6 +178,20 @@ export class Waits {
 
   private oldest(): Entry | undefined {
     return this.queued.first ?? this.flushes.first ?? this.readies.first;
+  }
+
+  /**
+   * It arms only after the caller's code has run on. So if the peer is gone already, the sends and
+   * the `end()` that follow in that code fail together, and leave no gap in a stream that ends.
+   */
+  private begin({ job, timeout }: Entry): void {
+    const isLate = this.pacer.mustWait();
+    if (isLate && this.core.check(job.goal, job.amount) !== Status.Pending)
+      return this.pumpAfterTurn();
+    this.advance();
+    if (!this.oldest()) return this.tidy();
+    if (isLate || timeout === 0 || this.armed) soon(() => this.pump());
+    else spinWhenIdle(this);
   }
 
   private sleepFor(goal: Goal, amount: number, timeout: number, deadline: number): Answer {
@@ -184,7 +213,7 @@ export class Waits {
   private startTimer(entry: Entry): void {
     const expire = (): void => {
       if (timeLeft(entry.deadline) > 0) return this.startTimer(entry);
-      this.pump(false);
+      this.pump();
       this.withdraw(entry, timedOut(entry.timeout));
     };
     const ms = Math.max(1, Math.ceil(timeLeft(entry.deadline)));
@@ -241,7 +270,7 @@ export class Waits {
     this.awaitsTurn = true;
     void this.pacer.nextTurn().then(() => {
       this.awaitsTurn = false;
-      this.pump(false);
+      this.pump();
     });
   }
 
@@ -274,12 +303,9 @@ export class Waits {
     }
   }
 
-  private pump(maySpin: boolean, arms = true): void {
+  private pump(): void {
     if (this.attempting) return;
     this.advance();
-    const job = maySpin ? this.oldest()?.job : undefined;
-    if (job && this.core.spin(job.goal, job.amount) !== Status.Pending) this.advance();
-    if (!arms && this.oldest()) return this.wakeSoon();
     for (let round = 0; this.oldest() && !this.armAll(); round++) {
       if (round === MAX_ROUNDS) return this.pumpAfterTurn();
       this.advance();

@@ -46,6 +46,14 @@ class Call {
                                     nullptr, nullptr) == napi_ok;
   }
 
+  // The same from the offset in the next argument on.
+  bool ReadBytesFrom(size_t index, Bytes *bytes) const {
+    uint32_t at = index + 1 < N ? Number(index + 1) : 0;
+    if (!ReadBytes(index, bytes) || at > bytes->size) return false;
+    *bytes = {static_cast<uint8_t *>(bytes->data) + at, bytes->size - at};
+    return true;
+  }
+
   bool ReadTypedArray(size_t index, Bytes *bytes) const {
     static constexpr uint8_t kSizes[] = {1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8};
     napi_typedarray_type type = napi_uint8_array;

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "call.h"
+#include "text.h"
 
 namespace kfifo {
 namespace {
@@ -35,14 +36,28 @@ napi_value Put(napi_env, Call<2> &call, const End &end) {
 }
 
 napi_value PutText(napi_env env, Call<2> &call, const End &end) {
-  char *text = reinterpret_cast<char *>(call.state().scratch);
-  size_t size = 0;
-  // Text is cut at a whole character, so anything this close to the limit may have been cut.
-  if (napi_get_value_string_utf8(env, call[1], text, kScratchBytes, &size) != napi_ok ||
-      size + 4 >= kScratchBytes) {
-    return call.Answer(KFIFO_INVALID);
-  }
-  return call.Answer(kfifo_end_put(end.end, text, size, call.flags()));
+  uint8_t *scratch = call.state().scratch;
+  ptrdiff_t size = WriteText(env, call.state(), call[1], scratch, kScratchBytes);
+  if (size < 0) return call.Answer(KFIFO_INVALID);
+  return call.Answer(kfifo_end_put(end.end, scratch, static_cast<size_t>(size), call.flags()));
+}
+
+// (text, into, at): the bytes used.
+napi_value EncodeText(napi_env env, napi_callback_info info) {
+  Call<3> call(env, info);
+  Bytes to;
+  if (!call.ReadBytesFrom(1, &to)) return call.Answer(KFIFO_INVALID);
+  ptrdiff_t size = WriteText(env, call.state(), call[0], static_cast<uint8_t *>(to.data), to.size);
+  return call.Answer(size < 0 ? KFIFO_NO_SPACE : KFIFO_OK, static_cast<uint32_t>(size));
+}
+
+// (bytes, at, size): the text, or undefined.
+napi_value DecodeText(napi_env env, napi_callback_info info) {
+  Call<3> call(env, info);
+  Bytes from;
+  uint32_t size = call.Number(2);
+  if (!call.ReadBytesFrom(0, &from) || size > from.size) return nullptr;
+  return ReadText(env, call.state(), static_cast<const uint8_t *>(from.data), size);
 }
 
 napi_value PutMany(napi_env, Call<2> &call, const End &end) {
@@ -55,56 +70,32 @@ napi_value PutMany(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status, stored);
 }
 
-// (from, pieces, length bytes, to): the size of the batch that it makes for PutMany.
-napi_value Frame(napi_env env, napi_callback_info info) {
-  Call<4> call(env, info);
-  Bytes from, pieces, to;
-  if (!call.ReadBytes(0, &from) || !call.ReadTypedArray(1, &pieces) || !call.ReadBytes(3, &to)) {
-    return call.Answer(KFIFO_OK, 0);
-  }
-  size_t size =
-      kfifo_frame(static_cast<const uint8_t *>(from.data), from.size,
-                  static_cast<const kfifo_piece *>(pieces.data), pieces.size / sizeof(kfifo_piece),
-                  call.Number(2), static_cast<uint8_t *>(to.data), to.size);
-  return call.Answer(KFIFO_OK, static_cast<uint32_t>(size));
-}
-
 kfifo_status Read(State &state, const End &end, Bytes to, unsigned flags, uint32_t *length) {
   kfifo_status status = kfifo_end_get(end.end, to.data, to.size, flags, length);
   if (status == KFIFO_TOO_SMALL) state.results[0] = *length;
   return status;
 }
 
-napi_value Get(napi_env, Call<2> &call, const End &end) {
+// (end, into), or (end, into, at)
+template <size_t N>
+napi_value Get(napi_env, Call<N> &call, const End &end) {
   Bytes to;
   uint32_t length = 0;
-  if (!call.ReadBytes(1, &to) || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_INVALID);
+  bool valid = N == 3 ? call.ReadBytesFrom(1, &to) : call.ReadBytes(1, &to);
+  if (!valid || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_INVALID);
   kfifo_status status = Read(call.state(), end, to, call.flags(), &length);
   return call.Answer(status, length);
 }
 
-bool IsAscii(const uint8_t *bytes, size_t size) {
-  uint64_t bits = 0, word;
-  for (; size >= 8; size -= 8, bytes += 8) {
-    std::memcpy(&word, bytes, 8);
-    bits |= word;
-  }
-  while (size > 0) bits |= bytes[--size];
-  return (bits & 0x8080808080808080u) == 0;
-}
-
-// Reads into the scratch array. With `kText`, a message that is all ASCII comes back as a string.
+// Reads into the scratch array. With `kText`, a message of valid UTF-8 comes back as a string.
 template <bool kText>
 napi_value GetShort(napi_env env, Call<1> &call, const End &end) {
   uint8_t *scratch = call.state().scratch;
   uint32_t length = 0;
   kfifo_status status = Read(call.state(), end, {scratch, kScratchBytes}, call.flags(), &length);
-  napi_value text = nullptr;
-  if (kText && status == KFIFO_OK && IsAscii(scratch, length) &&
-      napi_create_string_latin1(env, reinterpret_cast<char *>(scratch), length, &text) == napi_ok) {
-    return text;
-  }
-  return call.Answer(status, length);
+  napi_value text =
+      kText && status == KFIFO_OK ? ReadText(env, call.state(), scratch, length) : nullptr;
+  return text ? text : call.Answer(status, length);
 }
 
 napi_value GetMany(napi_env, Call<2> &call, const End &end) {
@@ -213,9 +204,11 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"put", OnEnd<2, Put>},
       {"putText", OnEnd<2, PutText>},
       {"putMany", OnEnd<2, PutMany>},
-      {"frame", Frame},
+      {"encodeText", EncodeText},
+      {"decodeText", DecodeText},
       {"finish", OnEnd<1, Finish>},
-      {"get", OnEnd<2, Get>},
+      {"get", OnEnd<2, Get<2>>},
+      {"getAt", OnEnd<3, Get<3>>},
       {"getShort", OnEnd<1, GetShort<false>>},
       {"getText", OnEnd<1, GetShort<true>>},
       {"getMany", OnEnd<2, GetMany>},
@@ -227,7 +220,8 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"acquire", OnEnd<2, Hold<kfifo_end_acquire>>},
       {"release", OnEnd<2, LetGo<kfifo_end_release>>},
       {"check", OnEnd<2, Await<kfifo_end_check>>},
-      {"spin", OnEnd<2, Await<kfifo_end_spin>>},
+      {"spinBriefly", OnEnd<2, Await<kfifo_end_spin_briefly>>},
+      {"spinOn", OnEnd<2, Await<kfifo_end_spin_on>>},
       {"arm", OnEnd<2, Arm>},
       {"disarm", OnEnd<1, Disarm>},
       {"checkName", OnEnd<1, CheckName>},

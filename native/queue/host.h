@@ -37,6 +37,9 @@ struct kfifo_sleep {
  */
 kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
+/* The same in two parts. KFIFO_BUSY from the first: spins have been in vain, so skip the second. */
+kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount);
+kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep);
 /* Call after giving up an armed wait. */
@@ -55,18 +58,6 @@ void kfifo_end_warm(kfifo_end *writer, uint32_t size);
 
 /* For such a host too: KFIFO_REPLACED, or KFIFO_OK. Call it at least every so often. */
 kfifo_status kfifo_end_check_name(kfifo_end *end);
-
-struct kfifo_piece {
-  uint32_t offset;
-  uint32_t length;
-};
-
-/*
- * Makes a batch for kfifo_end_put_many from pieces of `from`, and returns its size. It stops before
- * a piece that lies outside `from` or does not fit.
- */
-size_t kfifo_frame(const uint8_t *from, size_t from_size, const struct kfifo_piece *pieces,
-                   size_t count, uint32_t length_bytes, uint8_t *to, size_t room);
 
 /* How far the writers have got. */
 kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark);
