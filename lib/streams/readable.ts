@@ -45,11 +45,13 @@ export function readable(
     reader.ready().then(onReady, (error: Error) => stream.destroy(error));
   }
 
-  const stream = new (builtin('stream', 'toStream').Readable)({
+  const stream: Readable = new (builtin('stream', 'toStream').Readable)({
     objectMode,
     // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
     highWaterMark: 0,
-    read: (size) => (reader.waits.mayAnswerNow() ? deliver(size) : deliverLater(size)),
+    // A stream that is not flowing answers a push within `read` by reading ahead.
+    read: (size): void =>
+      stream.readableFlowing && reader.waits.mayAnswerNow() ? deliver(size) : deliverLater(size),
     destroy(error, done) {
       if (completed) reader.close();
       else reader.abort();

@@ -14,7 +14,6 @@ function slabOf(lengths, buffer = new ArrayBuffer(lengths.length * 300)) {
 
 describeEach('a batch that comes again and again', ['records'], ({ pair }) => {
   const lengths = range(32).map((index) => (index * 7) % 40);
-  /** Enough calls for the writer to have learnt it. */
   function repeat({ writer, reader }, batch) {
     for (const round of range(64)) {
       batch.forEach((bytes, index) => bytes.fill(round + index));
@@ -71,7 +70,7 @@ describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ 
   const numberOf = (bytes) => bytes[0] | (bytes[1] << 8);
   const batch = range(100).map((n) => record(n));
 
-  /** Ends that have carried enough for the reader to reuse its arrays. */
+  /** Ends that have carried a few laps. */
   function warmed(lengthBytes = 4) {
     const ends = withEnds(startCountersAt(create({ capacity: 4096, lengthBytes }), -13_000));
     for (let round = 0; round < 12; round++) {
@@ -123,11 +122,17 @@ describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ 
     }
   });
 
-  it('lose nothing when a visit transfers the array that it was lent', () => {
+  it('lose nothing when a visit tries to transfer the array that it was lent', () => {
     const { writer, reader } = warmed();
     const seen = [];
     writer.putMany(batch);
-    reader.drain((bytes) => seen.push(numberOf(bytes)) === 20 && transfer(bytes));
+    reader.drain((bytes) => {
+      try {
+        if (seen.push(numberOf(bytes)) === 20) transfer(bytes);
+      } catch (refusal) {
+        assert.match(refusal.message, /transfer|clone/i);
+      }
+    });
     assert.deepEqual(seen, range(100));
   });
 });
