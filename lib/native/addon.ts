@@ -9,7 +9,7 @@ type Notify = (event: number) => void;
 export interface Addon {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
-  onWake(queue: number, listener: Notify, mayWatchOnLoop: boolean): void;
+  onWake(queue: number, listener: Notify): void;
   lastError(): string;
   defaultDirectory(): string | Answer;
   misalignment(place: Place): number;

@@ -6,13 +6,6 @@ import { addon } from './addon.js';
 /** If the system has no thread to spare for a watcher, a watch looks this often. */
 const POLL_MS = 2;
 
-/**
- * Only on request, because a wake through io_uring interrupts the thread as a signal does. Bun and
- * Deno have no libuv.
- */
-const mayWatchOnLoop =
-  process.env.KFIFO_IO_URING === '1' && !process.versions.bun && !process.versions.deno;
-
 /** For memory that Atomics.wait cannot sleep on. */
 export class NativeSleeper extends Sleeper {
   /** The addon holds it weakly. */
@@ -29,7 +22,7 @@ export class NativeSleeper extends Sleeper {
   protected start(event: QueueEvent, expected: number): boolean {
     if (!this.listener) {
       this.listener = (woken) => this.fire(woken);
-      addon.onWake(this.id, this.listener, mayWatchOnLoop);
+      addon.onWake(this.id, this.listener);
     }
     const answer = addon.watch(this.id, event, expected);
     if (answer < 0)

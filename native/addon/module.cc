@@ -16,7 +16,6 @@ void AbandonQueues(void *data) {
     state.queues.Remove(id);
   }
   state.on_wake = nullptr;
-  state.wake_callback.Reset();
   state.listeners.clear();
   state.buffers.clear();
 }
@@ -41,13 +40,12 @@ napi_value Dispatch(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
-// (id, listener, whether a LoopWatcher may be used): where a queue's watchers report to.
+// (id, listener): where a queue's watchers report to.
 void OnWake(const Napi::CallbackInfo &info) {
   State *state = static_cast<State *>(info.Data());
   if (!info[0].IsNumber() || !info[1].IsFunction()) return;
   uint32_t id = info[0].As<Napi::Number>().Uint32Value();
   state->listeners[id] = Napi::Weak(info[1].As<Napi::Function>());
-  state->may_open_loop_watcher = !state->loop_watcher && info[2].ToBoolean();
 }
 
 Napi::Value HasRef(const Napi::CallbackInfo &info) {
@@ -68,7 +66,6 @@ void OpenWakeChannel(Napi::Env env, State *state) {
     return;
   }
   napi_unref_threadsafe_function(env, state->on_wake);
-  state->wake_callback = Napi::Persistent(Napi::Function(env, dispatch));
 }
 
 void *Share(State *state, Napi::Object exports, const char *name, size_t size) {

@@ -15,11 +15,7 @@ struct Queue::Exposure {
 };
 
 Queue::~Queue() {
-  for (uint32_t event = 0; event < kEventCount; event++) {
-    watchers_[event].reset();
-    // Otherwise the kernel would keep the watch until the thread ends.
-    if (watched_on_loop[event]) kfifo_queue_rouse(queue_, event);
-  }
+  for (auto &watcher : watchers_) watcher.reset();
   if (!exposure_) {
     kfifo_queue_close(queue_);
     return;

@@ -30,9 +30,6 @@ class Queue {
   // Set for a queue that was collected and not closed: whoever kept a view of it still needs that.
   bool views_stay_shared = false;
 
-  // By event, the serial number of the LoopWatcher's watch, or 0.
-  uint32_t watched_on_loop[kEventCount] = {};
-
  private:
   struct Exposure;
 

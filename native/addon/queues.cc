@@ -1,5 +1,4 @@
 // The calls on a queue.
-#include "loop_watcher.h"
 #include "options.h"
 #include "queue.h"
 
@@ -176,7 +175,6 @@ Napi::Value Watch(Info info, Queue &queue) {
   uint32_t event = EventAt(info), expected = WordAt(info, 2);
   uint32_t ticket = WordAt(info, 0) * kEventCount + event;
   if (kfifo_queue_event(queue.get(), event) != expected) return Answer(info, KFIFO_OK, 0);
-  if (WatchOnLoop(info.Env(), state, queue, ticket, expected)) return Answer(info, KFIFO_OK, 1);
   Watcher *watcher = state.on_wake ? queue.WatcherFor(event, state.on_wake, ticket) : nullptr;
   if (!watcher) return Answer(info, KFIFO_SYSTEM);
   return Answer(info, KFIFO_OK, watcher->Watch(expected));

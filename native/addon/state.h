@@ -51,7 +51,6 @@ class Table {
   std::vector<uint32_t> free_;
 };
 
-class LoopWatcher;
 class Queue;
 
 struct End {
@@ -77,9 +76,6 @@ struct State {
   std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
   // By queue id. They are weak, so that neither a forgotten queue nor its realm is kept alive.
   std::unordered_map<uint32_t, Napi::FunctionReference> listeners;
-  Napi::FunctionReference wake_callback;
-  LoopWatcher *loop_watcher = nullptr;
-  bool may_open_loop_watcher = false;
   // Carries a Watcher's wake-up to this thread's event loop.
   napi_threadsafe_function on_wake = nullptr;
 };

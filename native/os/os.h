@@ -67,24 +67,6 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
  */
 void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was);
 
-#if defined(__linux__) && !defined(KFIFO_GENERIC_POSIX)
-#define KFIFO_OS_WATCHES
-
-/* Sleeps that block nobody, and make a descriptor readable when they end. For one thread only. */
-typedef struct kfifo_os_watches kfifo_os_watches;
-
-/* NULL if this kernel cannot, or may not. */
-kfifo_os_watches *kfifo_os_watches_open(void);
-int kfifo_os_watches_fd(const kfifo_os_watches *watches);
-/* Starts a kfifo_os_sleep without a timeout. Once it has answered false, it always will. */
-bool kfifo_os_watch(kfifo_os_watches *watches, kfifo_os_file *file, const void *word,
-                    uint32_t expected, uint64_t ticket);
-/* When the descriptor is readable: collect, and then take the tickets of the sleeps that ended. */
-void kfifo_os_watches_collect(kfifo_os_watches *watches);
-bool kfifo_os_watches_next(kfifo_os_watches *watches, uint64_t *ticket);
-void kfifo_os_watches_close(kfifo_os_watches *watches);
-#endif
-
 /* Time and threads */
 
 /* Monotonic, and the same for all processes. */

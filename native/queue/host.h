@@ -45,11 +45,6 @@ kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
 /* Call after giving up an armed wait. */
 void kfifo_end_disarm(kfifo_end *end);
 void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
-#ifdef KFIFO_OS_WATCHES
-/* kfifo_os_watch on an event. */
-bool kfifo_queue_watch(kfifo_queue *queue, uint32_t event, uint32_t expected,
-                       kfifo_os_watches *watches, uint64_t ticket);
-#endif
 /*
  * For a host that writes to the ring itself. Call when a write of `size` bytes has passed a
  * multiple of KFIFO_PREFETCH_STEP.

@@ -33,14 +33,6 @@ void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, ui
                  timeout_ns);
 }
 
-#ifdef KFIFO_OS_WATCHES
-bool kfifo_queue_watch(kfifo_queue *queue, uint32_t event, uint32_t expected,
-                       kfifo_os_watches *watches, uint64_t ticket) {
-  return kfifo_os_watch(watches, queue->mapping.file, (const void *)&queue->header->events[event],
-                        expected, ticket);
-}
-#endif
-
 static bool fails_wait(const kfifo_end *end, uint32_t change) {
   if (change == 0 || change == end->departure_seen) return false;
   if (kfifo_token_state(change) == KFIFO_SEAT_DEAD) return end->peer_rule != KFIFO_PEER_NEVER;

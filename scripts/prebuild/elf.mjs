@@ -42,7 +42,7 @@ export function faultsOf(listing) {
         return `it needs ${version} (${users.join(', ')})`;
       }),
     ...imports
-      .filter((name) => !/@|^napi_|^node_api_|^uv_/.test(name))
+      .filter((name) => !/@|^napi_|^node_api_/.test(name))
       .map((name) => `no library provides ${name}`),
     ...libraries.filter((name) => !LIBRARIES.test(name)).map((name) => `it needs ${name}`),
   ];

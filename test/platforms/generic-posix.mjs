@@ -12,7 +12,7 @@ const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const out = join(root, 'out/generic-posix');
 const addon = join(out, 'build/Release/kfifo.node');
-const env = { ...process.env, KFIFO_PREBUILD: out, KFIFO_TEST_C_BUILD: out, KFIFO_IO_URING: '0' };
+const env = { ...process.env, KFIFO_PREBUILD: out, KFIFO_TEST_C_BUILD: out };
 
 function run(program, ...args) {
   execFileSync(program, args, { cwd: root, env, stdio: 'inherit' });

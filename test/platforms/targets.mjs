@@ -19,7 +19,6 @@ const MOCHA = [
 
 const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
 const emulated = {
-  KFIFO_IO_URING: '0',
   KFIFO_TEST_SUBJECTS: 'few',
   KFIFO_TEST_RUNS: '5',
   KFIFO_TEST_SLOWDOWN: '10',
@@ -102,10 +101,10 @@ export const targets = {
     test: (step) => step([process.execPath, 'test/platforms/generic-posix.mjs']),
   },
   // `npm test` runs every subject on Node 20.
-  node20: node(20, { KFIFO_IO_URING: '1', KFIFO_TEST_SUBJECTS: 'few' }),
+  node20: node(20, { KFIFO_TEST_SUBJECTS: 'few' }),
   node22: node(22),
   node24: node(24),
-  node26: node(26, { KFIFO_IO_URING: '1' }),
+  node26: node(26),
   arm32: cTests(
     {
       'arm-linux-gnueabihf-gcc': 'gcc-arm-linux-gnueabihf libc6-dev-armhf-cross',
