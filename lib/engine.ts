@@ -225,6 +225,8 @@ export interface EndCore {
   spinBriefly(goal: Goal, amount: number): Answer;
   spinOn(goal: Goal, amount: number): Answer;
   arm(goal: Goal, amount: number, sleep: Sleep): Answer;
+  /** For a sleep that has reached its limit: true if the last `arm` holds for another. */
+  maySleepOn?(): boolean;
   /** Call once no armed wait is left. */
   disarm(): void;
   mark(): Answer;

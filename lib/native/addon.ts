@@ -57,6 +57,7 @@ export interface Addon {
   spinBriefly: (end: EndId, amount: number) => Answer;
   spinOn: (end: EndId, amount: number) => Answer;
   arm: (end: EndId, amount: number) => Answer;
+  maySleepOn: (end: EndId) => Answer;
   disarm: (end: EndId) => Answer;
   checkName: (end: EndId) => Answer;
   mark: (end: EndId) => Answer;

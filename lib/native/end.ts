@@ -5,7 +5,7 @@ import { addon, results } from './addon.js';
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
 const { reserve, commit, acquire, release, check, spinBriefly, spinOn, arm, mark, warm, detach } =
   addon;
-const { encodeText, decodeText, getAt, peekMany, disarm, checkName } = addon;
+const { encodeText, decodeText, getAt, peekMany, maySleepOn, disarm, checkName } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 
@@ -93,6 +93,9 @@ export class NativeEnd implements EndCore {
   }
   spinOn(goal: Goal, amount: number): Answer {
     return spinOn(this.id | goal, amount);
+  }
+  maySleepOn(): boolean {
+    return maySleepOn(this.id) === 1;
   }
   disarm(): void {
     disarm(this.id);

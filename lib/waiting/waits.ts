@@ -9,6 +9,7 @@ import { deadlineAfter, timeLeft, timedOut, type Patience } from './options.js';
 import { Pacer, noteResult } from './pacer.js';
 import { onAbort } from './signals.js';
 import type { Sleeper } from './sleeper.js';
+import { Ticker, type Ticked } from './ticker.js';
 
 export const NOT_YET = Symbol('not yet');
 
@@ -55,7 +56,7 @@ const isDeparture = (status: Answer): boolean =>
  * All the waiting of one end. Its jobs are in three groups. None in a group can be done before that
  * group's first, so only three are ever tried, however many wait.
  */
-export class Waits implements Spinning {
+export class Waits implements Spinning, Ticked {
   readonly pacer = new Pacer();
   /** The line: jobs in call order. */
   readonly queued = new Line<Entry>();
@@ -68,11 +69,11 @@ export class Waits implements Spinning {
   private wakesSoon = false;
   private awaitsTurn = false;
   private attempting: Entry | undefined = undefined;
-  /** Ends each sleep, and keeps the process alive meanwhile. */
-  private ticker: Timer | undefined = undefined;
-  private tickerMs = 0;
+  /** Whether the engine's last `arm` stands for all the jobs, so that it can take a tick alone. */
+  private armedOnce = false;
+  private readonly ticker = new Ticker(this);
 
-  private readonly wake = (): void => {
+  readonly wake = (): void => {
     if (this.oldest() && this.pacer.mustWait()) this.pumpAfterTurn();
     else this.pump();
   };
@@ -173,7 +174,13 @@ export class Waits implements Spinning {
     if (this.oldest()) this.failAll(this.waiter.explain(Status.Closed, 0));
     this.keepAlive.set(false);
     this.disarm();
-    stopTimer(this.ticker);
+    this.ticker.stop();
+  }
+
+  tick(): boolean {
+    if (this.armedOnce && this.core.maySleepOn?.()) return true;
+    this.wake();
+    return this.oldest() !== undefined;
   }
 
   private oldest(): Entry | undefined {
@@ -196,6 +203,7 @@ export class Waits implements Spinning {
 
   private sleepFor(goal: Goal, amount: number, timeout: number, deadline: number): Answer {
     const { core, sleep } = this;
+    this.armedOnce = false;
     try {
       for (;;) {
         const status = core.arm(goal, amount, sleep);
@@ -315,9 +323,13 @@ export class Waits implements Spinning {
 
   /** False if some job should be tried again instead. */
   private armAll(): boolean {
-    return (
-      this.arm(this.queued.first) && this.arm(this.flushes.first) && this.arm(this.readies.first)
-    );
+    const { queued, flushes, readies } = this;
+    this.armedOnce = false;
+    if (!this.arm(queued.first) || !this.arm(flushes.first) || !this.arm(readies.first))
+      return false;
+    this.armedOnce =
+      (queued.first ? 1 : 0) + (flushes.first ? 1 : 0) + (readies.first ? 1 : 0) === 1;
+    return true;
   }
 
   private arm(entry: Entry | undefined): boolean {
@@ -327,7 +339,7 @@ export class Waits implements Spinning {
     const status = this.core.arm(goal, amount, sleep);
     if (status === Status.Pending) {
       this.armed = true;
-      this.tickWithin(sleep.limitMs);
+      this.ticker.within(sleep.limitMs);
       return this.sleeper.watch(sleep.event, sleep.expected, this.wake);
     }
     if (isDeparture(status)) this.failAll(this.waiter.explain(status, amount));
@@ -338,25 +350,14 @@ export class Waits implements Spinning {
 
   private disarm(): void {
     if (!this.armed) return;
-    this.armed = false;
+    this.armed = this.armedOnce = false;
     this.sleeper.unwatch(this.wake);
     this.core.disarm();
-  }
-
-  /** One timer serves many short sleeps; it lapses when it finds nothing to wait for. */
-  private tickWithin(ms: number): void {
-    if (this.ticker && this.tickerMs <= ms) return;
-    stopTimer(this.ticker);
-    this.tickerMs = ms;
-    this.ticker = startTimer(() => {
-      this.ticker = undefined;
-      this.wake();
-    }, ms);
   }
 
   private tidy(): void {
     const waiting = this.oldest() !== undefined;
     if (!waiting) this.disarm();
-    setTimerRef(this.ticker, waiting && this.keepAlive.duringWaits);
+    this.ticker.keepAlive(waiting && this.keepAlive.duringWaits);
   }
 }

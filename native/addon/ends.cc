@@ -167,6 +167,10 @@ napi_value Arm(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status);
 }
 
+napi_value MaySleepOn(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(KFIFO_OK, kfifo_end_may_sleep_on(end.end));
+}
+
 napi_value Disarm(napi_env, Call<1> &, const End &end) {
   kfifo_end_disarm(end.end);
   return nullptr;
@@ -223,6 +227,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"spinBriefly", OnEnd<2, Await<kfifo_end_spin_briefly>>},
       {"spinOn", OnEnd<2, Await<kfifo_end_spin_on>>},
       {"arm", OnEnd<2, Arm>},
+      {"maySleepOn", OnEnd<1, MaySleepOn>},
       {"disarm", OnEnd<1, Disarm>},
       {"checkName", OnEnd<1, CheckName>},
       {"mark", OnEnd<1, Mark>},

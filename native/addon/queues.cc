@@ -175,9 +175,8 @@ Napi::Value Watch(Info info, Queue &queue) {
   uint32_t event = EventAt(info), expected = WordAt(info, 2);
   uint32_t ticket = WordAt(info, 0) * kEventCount + event;
   if (kfifo_queue_event(queue.get(), event) != expected) return Answer(info, KFIFO_OK, 0);
-  Watcher *watcher = state.on_wake ? queue.WatcherFor(event, state.on_wake, ticket) : nullptr;
-  if (!watcher) return Answer(info, KFIFO_SYSTEM);
-  return Answer(info, KFIFO_OK, watcher->Watch(expected));
+  kfifo_status status = queue.WatcherFor(event, state.watcher_threads, ticket).Watch(expected);
+  return status == KFIFO_BUSY ? Answer(info, KFIFO_OK, 0) : Answer(info, status, 1);
 }
 
 }  // namespace

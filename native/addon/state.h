@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "../queue/host.h"
+#include "watcher.h"
 
 namespace kfifo {
 
@@ -67,6 +68,8 @@ struct End {
 };
 
 struct State {
+  // First, so that it outlives the queues and their Watchers.
+  WatcherThreads watcher_threads;
   Table<std::unique_ptr<Queue>> queues;
   Table<End> ends;
   // Two arrays that JavaScript reads after a call: short messages, and further numbers.
@@ -76,8 +79,6 @@ struct State {
   std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
   // By queue id. They are weak, so that neither a forgotten queue nor its realm is kept alive.
   std::unordered_map<uint32_t, Napi::FunctionReference> listeners;
-  // Carries a Watcher's wake-up to this thread's event loop.
-  napi_threadsafe_function on_wake = nullptr;
 };
 
 void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state);

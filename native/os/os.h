@@ -67,6 +67,28 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
  */
 void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was);
 
+struct kfifo_os_word {
+  kfifo_os_file *file;
+  const void *word;
+  uint32_t expected;
+};
+
+#define KFIFO_OS_MOST_WORDS 128
+
+/* Where the system can and may: kfifo_os_sleep on several words at once, without a timeout. */
+#if defined(__linux__) && !defined(KFIFO_GENERIC_POSIX)
+bool kfifo_os_can_sleep_on_many(void);
+void kfifo_os_sleep_on_many(const struct kfifo_os_word *words, size_t count);
+#else
+static inline bool kfifo_os_can_sleep_on_many(void) {
+  return false;
+}
+static inline void kfifo_os_sleep_on_many(const struct kfifo_os_word *words, size_t count) {
+  (void)words;
+  (void)count;
+}
+#endif
+
 /* Time and threads */
 
 /* Monotonic, and the same for all processes. */

@@ -42,6 +42,8 @@ kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t am
 kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep);
+/* For a sleep that has reached its limit: true if the last kfifo_end_arm holds for another. */
+bool kfifo_end_may_sleep_on(kfifo_end *end);
 /* Call after giving up an armed wait. */
 void kfifo_end_disarm(kfifo_end *end);
 void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
@@ -59,6 +61,9 @@ kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark);
 
 /* An event's word. It changes when a sleeper announces itself, and with every wake. */
 uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event);
+/* An event as kfifo_os_sleep_on_many takes it. */
+struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
+                                            uint32_t expected);
 /* Wakes all that sleep on an event, announced or not. */
 void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event);
 /* Wakes sleepers through `wake` instead of the operating system. */

@@ -70,6 +70,13 @@ struct kfifo_queue {
 
 enum kfifo_hold { KFIFO_HOLDS_NOTHING, KFIFO_HOLDS_SPAN, KFIFO_HOLDS_RECORD };
 
+/* What the last kfifo_end_arm was asked, and what it answered. */
+struct kfifo_armed {
+  kfifo_goal goal;
+  uint32_t amount;
+  struct kfifo_sleep sleep;
+};
+
 struct kfifo_end {
   kfifo_queue *queue;
   struct kfifo_header *header;
@@ -95,6 +102,7 @@ struct kfifo_end {
   uint32_t spins_to_skip; /* waits that go straight to sleep */
   uint64_t announced;     /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
+  struct kfifo_armed armed;
   uint64_t next_probe; /* when to look for dead peers again */
   kfifo_peer_rule peer_rule;
   uint32_t departure_seen; /* the other side's last death or close that this end need not report */

@@ -6,7 +6,9 @@ enum {
   /* Time for a peer that has the old queue open to attach an end, or to replace one. */
   GRACE_MS = 1000,
   CHECK_MS = 500,
-  CHECK_WHEN_TAKEN_MS = 50
+  CHECK_WHEN_TAKEN_MS = 50,
+  /* Longer than a sleep, so that a waiting end finds its peer again first. */
+  CHECK_AFTER_PEER_MS = 200
 };
 
 static kfifo_status look(kfifo_end *end, uint64_t now) {
@@ -23,6 +25,14 @@ static kfifo_status look(kfifo_end *end, uint64_t now) {
   if (now - end->deserted_since >= GRACE_MS) return KFIFO_REPLACED;
   end->next_name_check = now + (taken ? CHECK_WHEN_TAKEN_MS : CHECK_MS);
   return KFIFO_OK;
+}
+
+void kfifo_note_live_peer(kfifo_end *end) {
+  if (!end->named) return;
+  uint64_t now = kfifo_os_coarse_ms(), next = now + CHECK_AFTER_PEER_MS;
+  end->deserted = false;
+  end->deserted_since = now;
+  if (end->next_name_check < next) end->next_name_check = next;
 }
 
 kfifo_status kfifo_end_check_name(kfifo_end *end) {

@@ -12,4 +12,7 @@ static inline kfifo_status kfifo_check_name(kfifo_end *end) {
   return end->named ? kfifo_end_check_name(end) : KFIFO_OK;
 }
 
+/* An end that keeps finding a live peer is not deserted, and need not look at the name. */
+void kfifo_note_live_peer(kfifo_end *end);
+
 #endif

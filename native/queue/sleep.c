@@ -1,6 +1,7 @@
 /* Sleeping, waking, and noticing that nobody is left to wake us. */
 #include "goals.h"
 #include "reclaim.h"
+#include "replacement.h"
 #include "side_lock.h"
 #include "stall.h"
 
@@ -8,6 +9,12 @@ enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
 
 uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event) {
   return atomic_load(&queue->header->events[event]);
+}
+
+struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
+                                            uint32_t expected) {
+  return (struct kfifo_os_word){queue->mapping.file, (const void *)&queue->header->events[event],
+                                expected};
 }
 
 void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
@@ -50,7 +57,10 @@ static uint32_t probe(kfifo_end *end) {
   if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
   kfifo_reclaim(end);
   kfifo_side other = kfifo_other_side(end->side);
-  if (kfifo_seats_sweep(end->queue, other) > 0) return 0;
+  if (kfifo_seats_sweep(end->queue, other) > 0) {
+    kfifo_note_live_peer(end);
+    return 0;
+  }
   uint32_t change = atomic_load(&end->header->sides[other].last_change);
   if (!fails_wait(end, change)) return 0;
   /* One report stands for every end that attached before this burial was over, so all must be gone:
@@ -112,5 +122,29 @@ kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
   if (departure) end->next_probe = 0;
   if (status == KFIFO_TIMEOUT && sleep->event == KFIFO_EVENT_ROOM)
     kfifo_mark_stall(end, &end->header->awaited);
+  end->armed = (struct kfifo_armed){goal, amount, *sleep};
   return status;
+}
+
+/* For a side's one end, a live holder of the other side's lock leaves nothing to probe for. */
+static bool peer_holds_lock(kfifo_end *end) {
+  if (!end->alone) return false;
+  uint32_t holder = atomic_load(&end->header->sides[!end->side].lock);
+  if (!kfifo_seat_is_alive(end->queue, holder)) return false;
+  kfifo_note_live_peer(end);
+  return true;
+}
+
+bool kfifo_end_may_sleep_on(kfifo_end *end) {
+  /* Both this call and the kfifo_end_arm that may follow it probe, however recent the last was. */
+  end->next_probe = 0;
+  bool departed = !peer_holds_lock(end) && probe(end);
+  end->next_probe = 0;
+  if (departed) return false;
+  const struct kfifo_armed *armed = &end->armed;
+  struct kfifo_sleep sleep;
+  if (kfifo_goal_check(end, armed->goal, armed->amount, &sleep) != KFIFO_TIMEOUT) return false;
+  if (sleep.event == KFIFO_EVENT_ROOM) kfifo_mark_stall(end, &end->header->awaited);
+  return sleep.event == armed->sleep.event && sleep.limit_ms == armed->sleep.limit_ms &&
+         kfifo_queue_event(end->queue, sleep.event) == armed->sleep.expected;
 }

@@ -6,7 +6,7 @@ import { roles } from './roles.mjs';
 
 const job = isMainThread ? JSON.parse(process.argv[2]) : workerData;
 const post = (report) => (isMainThread ? process.send(report) : parentPort.postMessage(report));
-if (job.role === 'receiveWithoutTimers') await import('./dead-timers.mjs');
+if (job.role.endsWith('WithoutTimers')) await import('./dead-timers.mjs');
 const api = await import(job.engine);
 const Queue = api[job.kind];
 // The suite starts hundreds of peers, so each loads no more than it needs.

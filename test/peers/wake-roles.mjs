@@ -1,11 +1,18 @@
 // Peers whose waits can only end by a wake: the timers that would look again never fire.
 import { readdirSync } from 'node:fs';
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
 
 const countThreads = () =>
   process.platform === 'linux' ? readdirSync('/proc/self/task').length : 0;
 
+/** A thread that has been joined stays listed for a moment. */
+async function threadsFallTo(count) {
+  while (countThreads() > count) await new Promise(setImmediate);
+}
+
 export const wakeRoles = {
-  async receiveWithoutTimers({ Queue, handles, rounds, report }) {
+  async receiveWithoutTimers({ Queue, handles, rounds, countsThreads, report }) {
     const received = [];
     const threadsBefore = countThreads();
     let addedThreads;
@@ -21,6 +28,7 @@ export const wakeRoles = {
       await new Promise(setImmediate);
       for (const queue of abandoned) queue.close();
       await Promise.all(rejections);
+      if (countsThreads) await threadsFallTo(threadsBefore);
 
       const queues = handles.map((handle) => Queue.open(handle));
       const waits = queues.map((queue) => queue.reader().receive());
@@ -32,6 +40,35 @@ export const wakeRoles = {
       received.push(await Promise.all(waits));
       for (const queue of queues) queue.close();
     }
+    if (countsThreads) await threadsFallTo(threadsBefore);
     return { received, addedThreads };
+  },
+
+  /** Answers each value. After a negative one, it takes the next by a blocking call. */
+  async echoWithoutTimers({ Queue, queue, handles, report }) {
+    const answers = queue.writer();
+    const echoes = handles.map(async (handle) => {
+      const source = Queue.open(handle);
+      const reader = source.reader();
+      for await (let value of reader) {
+        answers.put(value);
+        while (value < 0) answers.put((value = reader.receiveSync()));
+      }
+      source.close();
+    });
+    report('asleep');
+    await Promise.all(echoes);
+  },
+
+  /** Returns, once they are gone again, how many threads a waiting worker had added. */
+  async terminateWaiters({ engine, handles }) {
+    const threadsBefore = countThreads();
+    const workerData = { engine, kind: 'Fifo', role: 'receiveWithoutTimers', handles, rounds: 1 };
+    const worker = new Worker(new URL('main.mjs', import.meta.url), { workerData });
+    await once(worker, 'message');
+    const added = countThreads() - threadsBefore;
+    await worker.terminate();
+    await threadsFallTo(threadsBefore);
+    return added;
   },
 };

@@ -12,7 +12,12 @@ const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const out = join(root, 'out/generic-posix');
 const addon = join(out, 'build/Release/kfifo.node');
-const env = { ...process.env, KFIFO_PREBUILD: out, KFIFO_TEST_C_BUILD: out };
+const env = {
+  ...process.env,
+  KFIFO_PREBUILD: out,
+  KFIFO_TEST_C_BUILD: out,
+  KFIFO_FUTEX_WAITV: '0',
+};
 
 function run(program, ...args) {
   execFileSync(program, args, { cwd: root, env, stdio: 'inherit' });

@@ -19,6 +19,7 @@ const MOCHA = [
 
 const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
 const emulated = {
+  KFIFO_FUTEX_WAITV: '0',
   KFIFO_TEST_SUBJECTS: 'few',
   KFIFO_TEST_RUNS: '5',
   KFIFO_TEST_SLOWDOWN: '10',
