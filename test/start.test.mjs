@@ -44,7 +44,7 @@ describe('npm start', function () {
   async function send(...args) {
     const { stdout, stderr, code } = await finish(start(...args));
     assert.deepEqual({ stderr, code }, { stderr: '', code: 0 });
-    assert.equal(occurrences(stdout, 'SHA-256 matches'), 4);
+    assert.equal(occurrences(stdout, 'SHA-256 matches'), 5);
     assert.doesNotMatch(stdout, /NaN|∞/);
     return stdout;
   }
@@ -52,14 +52,19 @@ describe('npm start', function () {
   it('sends the node binary and a text, each beside child.send', async () => {
     const output = await send();
     assert.ok(output.includes(sha256(readFileSync(process.execPath))));
-    assert.match(output, /kfifo Fifo .* MB\/s.*\n {2}child\.send .* MB\/s/);
+    assert.match(
+      output,
+      /Bytes: .*\n.*\n {2}kfifo RecordFifo .* MB\/s.*\n {2}child\.send .* MB\/s/,
+    );
     assert.match(output, /kfifo RecordFifo .* lines\/s.*\n {2}child\.send .* lines\/s/);
+    assert.match(output, /child\.send, batched .* lines\/s/);
   });
 
   describe('with a file of its own', () => {
     const contents = {
       empty: '',
       awkward: `\ufeffé\r\n\n\r😀\n${'x'.repeat(1 << 21)}`,
+      long: 'a line of text\n'.repeat(70_000),
       binary: Uint8Array.of(0xff, 0x0a, 0xc3),
     };
     const runs = {};
@@ -76,6 +81,7 @@ describe('npm start', function () {
     for (const [name, kind] of Object.entries({
       empty: 'an empty file',
       awkward: 'a BOM, mixed line endings and a line longer than the ring',
+      long: 'more lines than go in one round',
     })) {
       it(`round-trips ${kind}, as bytes and as lines`, async () => {
         assert.equal(occurrences(await runs[name], sha256(contents[name])), 2);

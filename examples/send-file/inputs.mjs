@@ -4,7 +4,20 @@ import { createHash } from 'node:crypto';
 import { accessSync, constants, createReadStream, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
-export const CHUNK_BYTES = 64 * 1024;
+/**
+ * @typedef {Buffer | string} Piece
+ * @typedef {object} Input
+ * @property {string} path
+ * @property {number} bytes
+ * @property {string} sha256
+ * @property {number} longest the most bytes that a piece has
+ * @property {number} [lines]
+ * @property {() => AsyncIterable<Piece[]> | Iterable<Piece[]>} rounds the pieces, some at a time
+ */
+
+const CHUNK_BYTES = 64 * 1024;
+const CHUNKS_A_ROUND = 256;
+const LINES_A_ROUND = 65_536;
 /** A text is held in memory as an array of lines. */
 export const MAX_TEXT_MIB = 64;
 export const SAMPLE_TEXT = createRequire(import.meta.url).resolve('typescript/lib/lib.dom.d.ts');
@@ -34,17 +47,24 @@ export function isText(path) {
  * @param {string} path
  * @returns {AsyncIterable<Buffer>}
  */
-export const readChunks = (path) => createReadStream(path, { highWaterMark: CHUNK_BYTES });
+const readChunks = (path) => createReadStream(path, { highWaterMark: CHUNK_BYTES });
 
 /**
  * Each line keeps its ending, so that the lines add up to the file byte for byte.
  * @param {string} path
- * @returns {string[]}
  */
-export const readLines = (path) => readFileSync(path, 'utf8').match(/[^\n]*\n|[^\n]+/g) ?? [];
+function readLines(path) {
+  const content = readFileSync(path);
+  const lines = [];
+  for (let start = 0, end; start < content.length; start = end) {
+    end = content.indexOf('\n', start) + 1 || content.length;
+    lines.push(content.toString('utf8', start, end));
+  }
+  return lines;
+}
 
 /** @param {string} path */
-export async function fingerprint(path) {
+async function fingerprint(path) {
   const hash = createHash('sha256');
   let bytes = 0;
   for await (const chunk of readChunks(path)) {
@@ -52,4 +72,35 @@ export async function fingerprint(path) {
     bytes += chunk.length;
   }
   return { bytes, sha256: hash.digest('hex') };
+}
+
+/**
+ * @param {string} path
+ * @returns {Promise<Input>}
+ */
+export async function asChunks(path) {
+  async function* rounds() {
+    let round = [];
+    for await (const chunk of readChunks(path)) {
+      if (round.push(chunk) < CHUNKS_A_ROUND) continue;
+      yield round;
+      round = [];
+    }
+    if (round.length > 0) yield round;
+  }
+  return { path, ...(await fingerprint(path)), longest: CHUNK_BYTES, rounds };
+}
+
+/**
+ * @param {string} path
+ * @returns {Promise<Input>}
+ */
+export async function asLines(path) {
+  const lines = readLines(path);
+  const longest = lines.reduce((most, line) => Math.max(most, Buffer.byteLength(line)), 0);
+  function* rounds() {
+    for (let at = 0; at < lines.length; at += LINES_A_ROUND)
+      yield lines.slice(at, at + LINES_A_ROUND);
+  }
+  return { path, ...(await fingerprint(path)), longest, lines: lines.length, rounds };
 }

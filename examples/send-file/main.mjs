@@ -2,7 +2,8 @@
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import * as inputs from './inputs.mjs';
-import { sendBytes, sendLines, sendMessages } from './senders.mjs';
+import { overChannel, overQueue } from './senders.mjs';
+import { timeTransfer } from './timing.mjs';
 
 const USAGE = 'usage: npm start [-- FILE]    (FILE defaults to the running node binary)';
 
@@ -10,26 +11,24 @@ const USAGE = 'usage: npm start [-- FILE]    (FILE defaults to the running node 
 const figure = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
 
 /**
- * Runs each transfer of one file and prints its rate, unless the far end saw other bytes.
+ * Sends one file by each route and prints its rate, unless the far end saw other bytes.
  * @param {string} title
- * @param {string} path
- * @param {Record<string, () => Promise<import('./senders.mjs').Receipt>>} transfers
- * @param {number} [lineCount]
+ * @param {inputs.Input} input
+ * @param {Record<string, () => Promise<import('./timing.mjs').Route>>} routes
  */
-async function compare(title, path, transfers, lineCount) {
-  const { bytes, sha256 } = await inputs.fingerprint(path);
-  const lines = lineCount === undefined ? '' : `, ${lineCount.toLocaleString('en-US')} lines`;
-  console.log(`${title}: ${path} (${bytes.toLocaleString('en-US')} bytes${lines})`);
+async function compare(title, input, routes) {
+  const { path, bytes, lines, sha256 } = input;
+  const count = lines === undefined ? '' : `, ${lines.toLocaleString('en-US')} lines`;
+  console.log(`${title}: ${path} (${bytes.toLocaleString('en-US')} bytes${count})`);
   console.log(`  SHA-256 ${sha256}`);
-  for (const [label, transfer] of Object.entries(transfers)) {
-    const { seconds, sha256: received } = await transfer();
-    if (received !== sha256) {
-      throw new Error(`${label} delivered SHA-256 ${received}; did ${path} change meanwhile?`);
-    }
-    const rates = [`${figure(bytes / 1e6 / seconds)} MB/s`];
-    if (lineCount !== undefined) rates.push(`${figure(lineCount / seconds)} lines/s`);
-    const columns = rates.map((rate) => rate.padStart(19)).join('');
-    console.log(`  ${label.padEnd(16)}${columns}   SHA-256 matches`);
+  for (const [label, open] of Object.entries(routes)) {
+    const seconds = await timeTransfer(await open(), input);
+    /** @param {number} amount */
+    const rate = (amount) => figure(amount === 0 ? 0 : amount / seconds);
+    const rates = [`${rate(bytes / 1e6)} MB/s`];
+    if (lines !== undefined) rates.push(`${rate(lines)} lines/s`);
+    const columns = rates.map((text) => text.padStart(20)).join('');
+    console.log(`  ${label.padEnd(20)}${columns}   SHA-256 matches`);
   }
   console.log();
 }
@@ -39,23 +38,23 @@ async function main(given) {
   // npm runs scripts in the package's root; INIT_CWD is where the user typed the path.
   const path = given === undefined ? process.execPath : resolve(process.env.INIT_CWD ?? '', given);
   inputs.checkFile(path);
-  const chunks = () => inputs.readChunks(path);
-  await compare('Bytes', path, {
-    'kfifo Fifo': () => sendBytes(chunks),
-    'child.send': () => sendMessages(chunks, 'advanced'),
+  const chunks = await inputs.asChunks(path);
+  await compare('Bytes', chunks, {
+    'kfifo RecordFifo': () => overQueue('buffer', chunks.longest),
+    'child.send': () => overChannel('advanced'),
   });
 
   const textPath = inputs.isText(path) ? path : inputs.SAMPLE_TEXT;
   if (given !== undefined && textPath !== path) {
     console.log(`${given} is not UTF-8 text of up to ${inputs.MAX_TEXT_MIB} MiB; using a sample.`);
   }
-  const lines = inputs.readLines(textPath);
-  const transfers = {
-    'kfifo RecordFifo': () => sendLines(lines),
-    'child.send': () => sendMessages(() => lines, 'json'),
-  };
-  await compare('Lines', textPath, transfers, lines.length);
-  console.log('One cold run each, hashing included. `npm run bench` measures the queues alone.');
+  const lines = await inputs.asLines(textPath);
+  await compare('Lines', lines, {
+    'kfifo RecordFifo': () => overQueue('utf8', lines.longest),
+    'child.send': () => overChannel('json'),
+    'child.send, batched': () => overChannel('json', 256),
+  });
+  console.log('The transfer alone is timed, after a warm-up: reading and hashing are not.');
 }
 
 for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP'])) {

@@ -1,41 +1,42 @@
-// The far end: hashes what arrives and reports the SHA-256 to the process that started it.
+// The far end. It holds the pieces of a round, notes when the last arrived, and then hashes them.
 import { createHash } from 'node:crypto';
-import { Fifo, RecordFifo } from 'kfifo';
-import { CHUNK_BYTES } from './inputs.mjs';
+import { RecordFifo } from 'kfifo';
 
-const [route, name] = process.argv.slice(2);
-const hash = createHash('sha256');
-const announce = () => process.send?.('ready');
+/** @typedef {import('./inputs.mjs').Piece} Piece */
 
-async function receiveBytes() {
-  const queue = Fifo.open(name, { type: 'uint8' });
-  const reader = queue.reader();
-  const chunk = new Uint8Array(CHUNK_BYTES);
-  announce();
-  while (await reader.ready()) hash.update(chunk.subarray(0, reader.getMany(chunk)));
-  queue.close();
+/** @type {Piece[]} */
+let held = [];
+let expected = 0;
+let hash = createHash('sha256');
+
+/** @param {string} text */
+const report = (text) => process.send?.(text);
+
+/** @param {Piece[]} pieces */
+function hold(pieces) {
+  held.push(...pieces);
+  if (held.length < expected) return;
+  const arrival = process.hrtime.bigint();
+  for (const piece of held) hash.update(piece);
+  held = [];
+  report(String(arrival));
 }
 
-async function receiveLines() {
-  const queue = RecordFifo.open(name, { codec: 'utf8' });
-  const reader = queue.reader();
-  announce();
-  while (await reader.ready()) reader.drain((line) => void hash.update(line));
-  queue.close();
-}
-
-function receiveMessages() {
-  announce();
-  return new Promise((resolve) => {
-    process.on('message', (/** @type {Buffer | string | false} */ piece) => {
-      if (piece === false) resolve(undefined);
-      else hash.update(piece);
-    });
-  });
+/** @param {number} count the pieces of the next round, or 0 after a file's last round */
+function expect(count) {
+  expected = count;
+  if (count > 0) return report('ready');
+  report(hash.digest('hex'));
+  hash = createHash('sha256');
 }
 
 process.on('disconnect', () => process.exit());
-if (route === 'bytes') await receiveBytes();
-else if (route === 'lines') await receiveLines();
-else await receiveMessages();
-process.send?.(hash.digest('hex'));
+process.on('message', (/** @type {number | Piece | Piece[]} */ message) => {
+  if (typeof message === 'number') expect(message);
+  else hold(Array.isArray(message) ? message : [message]);
+});
+
+const [name, codec] = /** @type {[string?, ('buffer' | 'utf8')?]} */ (process.argv.slice(2));
+const reader = name && codec ? RecordFifo.open(name, { codec }).reader() : undefined;
+report('started');
+if (reader) for await (const batch of reader.batches()) hold(batch);
