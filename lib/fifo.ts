@@ -6,6 +6,7 @@ import { Kind, type QueueCore, type Shape } from './engine.js';
 import { failure, show } from './errors.js';
 import { laneMemory } from './lanes/lane.js';
 import { NumberReader, NumberWriter } from './lanes/numbers.js';
+import { StructReader, StructWriter } from './lanes/structs.js';
 import type { Handle, NameOptions, SharedMemory } from './placement.js';
 import { Queue } from './queue.js';
 import { RING_OPTIONS, checkRingOptions, type RingOptions } from './queue-options.js';
@@ -17,6 +18,9 @@ export interface FifoOptions<T extends ElementType = ElementType> extends RingOp
 }
 
 export type FifoHandle<T extends ElementType = ElementType> = Handle<'Fifo', T>;
+
+/** The engine copies a longer element faster than JavaScript does. */
+const LONGEST_IN_LANE = 256;
 
 function typeOf({ format, elementSize }: Shape, asked: ElementType | undefined): ElementType {
   const stored = parseFormat(format);
@@ -108,18 +112,18 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   /** @internal */
   protected newWriter(attachment: Attachment): FifoWriter<T> {
     const layout = layoutOf(this.type);
-    const memory = layout.number && laneMemory(attachment);
-    return memory
-      ? (new NumberWriter(attachment, layout, memory) as never)
-      : new FifoWriter(attachment, layout);
+    const memory = layout.size <= LONGEST_IN_LANE && laneMemory(attachment);
+    if (!memory) return new FifoWriter(attachment, layout);
+    if (layout.number) return new NumberWriter(attachment, layout, memory) as never;
+    return new StructWriter(attachment, layout, memory) as never;
   }
 
   /** @internal */
   protected newReader(attachment: Attachment): FifoReader<T> {
     const layout = layoutOf(this.type);
-    const memory = layout.number && laneMemory(attachment);
-    return memory
-      ? (new NumberReader(attachment, layout, memory) as never)
-      : new FifoReader(attachment, layout);
+    const memory = layout.size <= LONGEST_IN_LANE && laneMemory(attachment);
+    if (!memory) return new FifoReader(attachment, layout);
+    if (layout.number) return new NumberReader(attachment, layout, memory) as never;
+    return new StructReader(attachment, layout, memory) as never;
   }
 }

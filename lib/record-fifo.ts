@@ -4,7 +4,7 @@ import type { Attachment } from './ends/end.js';
 import { RecordWriter } from './ends/message-writer.js';
 import { RecordReader } from './ends/record-reader.js';
 import { Kind } from './engine.js';
-import { JsonReader } from './lanes/json.js';
+import { JsonReader, JsonWriter } from './lanes/json.js';
 import { laneMemory } from './lanes/lane.js';
 import { ShortRecordReader, ShortRecordWriter } from './lanes/records.js';
 import { MessageQueue, WITH_CODEC } from './message-queue.js';
@@ -103,6 +103,7 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<In> {
+    if (this.joinsJson()) return new JsonWriter<In>(attachment, this.coding as never);
     const memory = this.coding.format === 'bytes' && laneMemory(attachment);
     return memory
       ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
@@ -113,7 +114,11 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   protected newReader(attachment: Attachment): RecordReader<T> {
     const memory = laneMemory(attachment);
     if (!memory) return new RecordReader(attachment, this.coding);
-    const LaneReader = this.coding.format === 'json' ? JsonReader : ShortRecordReader;
+    const LaneReader = this.joinsJson() ? JsonReader : ShortRecordReader;
     return new LaneReader(attachment, this.coding, memory);
+  }
+
+  private joinsJson(): boolean {
+    return this.coding.format === 'json' && this.lengthBytes === 4;
   }
 }

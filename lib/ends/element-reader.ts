@@ -16,7 +16,7 @@ const CHUNK_BYTES = 64 * 1024;
 /** The reader of a Fifo. */
 export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
   /** @internal */
-  private readonly layout: ElementLayout;
+  protected readonly layout: ElementLayout;
   /** @internal */
   private readonly inPlace: InPlace<ElementArray<T>>;
   /** @internal */

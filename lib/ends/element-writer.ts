@@ -24,7 +24,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
   /** @internal */
   private readonly inPlace: InPlace<ElementArray<T>>;
   /** @internal Undefined while in use: a struct's getter may itself write to this end. */
-  private spare: ElementBuffer | undefined = undefined;
+  protected spare: ElementBuffer | undefined = undefined;
   /** @internal */
   private inlet: Inlet | undefined = undefined;
 

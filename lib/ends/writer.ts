@@ -308,7 +308,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return status;
   }
 
-  private store(payload: Payload, flags: Flag): Answer {
+  /** @internal */
+  protected store(payload: Payload, flags: Flag): Answer {
     const status = this.admit();
     if (status === Status.Ok) return this.writeNow(payload, flags);
     return status === Status.Full && sizeOf(payload) > this.limit ? Status.TooLarge : status;

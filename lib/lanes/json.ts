@@ -1,40 +1,102 @@
-/** Short JSON records, made into text many at a time. See lane.ts. */
+/**
+ * Short JSON records, many to a call of JSON.parse or JSON.stringify, which costs much less than a
+ * call for each. A 4-byte length field and a 4-character separator take each other's place.
+ */
 import type { Coding } from '../codecs.js';
 import type { Attachment } from '../ends/end.js';
+import { RecordWriter } from '../ends/message-writer.js';
+import type { Staging } from '../ends/staging.js';
 import { Flag, Status, type Memory } from '../engine.js';
-import { Word, readLength } from '../layout.js';
-import { decodeIfPlain } from '../text.js';
+import { Word } from '../layout.js';
 import { ShortRecordReader } from './records.js';
 
 const enum Run {
-  LeastBytes = 1024,
-  MostBytes = 8192,
-  LeastRecords = 4,
-  /** Messages to leave to the engine after a run that was of no use. */
+  Field = 4,
+  LeastBytes = 512,
+  MostBytes = 16384,
+  LeastRecords = 8,
+  /** Beyond this, a call's own cost no longer counts. */
+  MeanBytes = 512,
+  /** Messages to take one by one after a run that was of no use. */
   Rest = 256,
 }
 
-const copy = new Uint8Array(Run.MostBytes);
+/** Between two values, as the empty string. Where values hold that too, the count is off. */
+const WRITTEN_SEPARATOR = ',"",';
+
+const hasOwnForm = (value: unknown): boolean =>
+  typeof value === 'object' && typeof (value as { toJSON?: unknown })?.toJSON !== 'function';
+
+export class JsonWriter<T> extends RecordWriter<T> {
+  private rest = 0;
+
+  protected override pack(values: readonly T[], into: Staging, mostBytes: number): void {
+    if (values.length >= Run.LeastRecords && (this.rest -= values.length) < 0) {
+      const packed = this.packTogether(values, into, mostBytes);
+      this.rest = packed && into.size < values.length * Run.MeanBytes ? 0 : 64 * Run.Rest;
+      if (packed) return;
+    }
+    super.pack(values, into, mostBytes);
+  }
+
+  /** False for all that is not plain, errors included. */
+  private packTogether(values: readonly T[], into: Staging, mostBytes: number): boolean {
+    const separated = new Array<unknown>(2 * values.length - 1).fill('');
+    let text;
+    try {
+      for (let index = 0; index < values.length; index++)
+        if (!hasOwnForm((separated[2 * index] = values[index]))) return false;
+      text = JSON.stringify(separated);
+    } catch {
+      return false;
+    }
+    // The opening bracket becomes the last byte of the first length field.
+    const shift = Run.Field - 1;
+    const end = text.length - 1;
+    if (shift + end > mostBytes) return false;
+    into.makeRoom(shift + 3 * text.length);
+    if (this.core.encodeText(text, into.bytes, shift) !== text.length) return false;
+    let count = 0;
+    for (let start = 1; start < end; count++) {
+      const found = text.indexOf(WRITTEN_SEPARATOR, start);
+      const length = (found < 0 ? end : found) - start;
+      if (length > this.limit) return false;
+      into.view.setUint32(shift + start - Run.Field, length, true);
+      start += length + Run.Field;
+    }
+    if (count !== values.length) return false;
+    into.count = count;
+    into.size = shift + end;
+    return true;
+  }
+}
 
 /**
- * Making a string costs about the same for one record as for a hundred, and a slice of it is nearly
- * free. A slice keeps the whole string alive, so this is not for text that the caller may keep.
- * Records are still consumed one by one.
+ * Between two records, as `,73,`. A record that is not one whole value swallows it or displaces it,
+ * and the run is then read one by one.
  */
+const MARK = 73;
+const MARK_FIELD = 0x2c33372c;
+const OPENING_FIELD = 0x5b202020;
+const CLOSING_BRACKET = 0x5d;
+
+const copy = new Uint8Array(Run.MostBytes + 1);
+const copyView = new DataView(copy.buffer);
+const NO_VALUES: unknown[] = [];
+
+/** It parses ahead, but consumes each record only when that is asked for. */
 export class JsonReader<T> extends ShortRecordReader<T> {
   private readonly memory: Memory;
-  private readonly parse: (text: string) => T;
-  /** A character for each byte of the ring from the counter `start` on, length fields included. */
-  private text = '';
-  private start = 0;
-  /** How much of `text` is consumed. */
-  private used = 0;
+  /** Values and marks in turn. The one at `index` is that of the record at the counter `next`. */
+  private parsed = NO_VALUES;
+  private index = 0;
+  private next = 0;
+  private end = 0;
   private rest = 0;
 
   constructor(attachment: Attachment, coding: Coding<T>, memory: Memory) {
     super(attachment, coding, memory);
     this.memory = memory;
-    this.parse = coding.parse as (text: string) => T;
   }
 
   override getInto(bytes: Uint8Array): number | undefined {
@@ -55,34 +117,31 @@ export class JsonReader<T> extends ShortRecordReader<T> {
   protected override take(flags: Flag): T | undefined {
     if (flags & Flag.Peek || !this.isUnhindered()) return super.take(flags);
     this.dropIfOvertaken();
-    if (this.used === this.text.length && !this.decodeRun()) return super.take(flags);
-    const { start, used, lengthBytes } = this;
-    const end =
-      used + lengthBytes + readLength(this.memory.data, start + used, lengthBytes, this.mask);
+    if (this.index >= this.parsed.length && !this.parseRun()) return super.take(flags);
+    const size = Run.Field + this.view.getUint32(this.next & this.mask, true);
     // Only a peer that scribbles on the ring can have changed the length since.
-    if (end > this.text.length) return (this.drop(), super.take(flags));
-    const message = this.text.slice(used + lengthBytes, end);
-    this.used = end;
-    this.lane.publish((start + end) | 0);
-    const value = this.parse(message);
+    if (size > ((this.end - this.next) | 0)) return (this.drop(), super.take(flags));
+    const value = this.parsed[this.index] as T;
+    this.index += 2;
+    if (this.index > this.parsed.length) this.parsed = NO_VALUES;
+    this.lane.publish((this.next = (this.next + size) | 0));
     this.outcome = Status.Ok;
     return value;
   }
 
   /** Every read looks, so the counter cannot come round to the same value unseen. */
   private dropIfOvertaken(): void {
-    if (this.used < this.text.length && this.header[Word.Out] !== ((this.start + this.used) | 0))
-      this.drop();
+    if (this.index < this.parsed.length && this.header[Word.Out] !== this.next) this.drop();
   }
 
-  private drop(): void {
-    this.text = '';
-    this.used = 0;
+  private drop(): false {
+    this.parsed = NO_VALUES;
     this.rest = Run.Rest;
+    return false;
   }
 
-  private decodeRun(): boolean {
-    const { header, mask, lengthBytes } = this;
+  private parseRun(): boolean {
+    const { header, mask } = this;
     if (this.rest > 0) return (this.rest--, false);
     const start = header[Word.Out];
     const at = start & mask;
@@ -92,17 +151,27 @@ export class JsonReader<T> extends ShortRecordReader<T> {
     copy.set((this.memory.plain?.(most) ?? this.memory.data).subarray(at, at + most));
     let size = 0;
     let records = 0;
-    for (; size + lengthBytes <= most; records++) {
-      const end = size + lengthBytes + readLength(copy, size, lengthBytes, -1);
+    for (; size + Run.Field <= most; records++) {
+      const end = size + Run.Field + copyView.getUint32(size, true);
       if (end > most) break;
-      for (let field = 0; field < lengthBytes; field++) copy[size + field] = 0;
+      copyView.setUint32(size, size === 0 ? OPENING_FIELD : MARK_FIELD, true);
       size = end;
     }
-    const text = records < Run.LeastRecords ? undefined : decodeIfPlain(copy.subarray(0, size));
-    if (text?.length !== size) return (this.drop(), false);
-    this.text = text;
-    this.start = start;
-    this.used = 0;
+    if (size >= records * Run.MeanBytes) return this.drop();
+    copy[size] = CLOSING_BRACKET;
+    let parsed;
+    try {
+      parsed = JSON.parse(this.core.decodeText(copy, 0, size + 1) ?? '') as unknown[];
+    } catch {
+      return this.drop();
+    }
+    if (parsed.length !== 2 * records - 1) return this.drop();
+    for (let index = 1; index < parsed.length; index += 2)
+      if (parsed[index] !== MARK) return this.drop();
+    this.parsed = parsed;
+    this.index = 0;
+    this.next = start;
+    this.end = (start + size) | 0;
     return true;
   }
 }

@@ -106,7 +106,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
 export class ShortRecordReader<T> extends RecordReader<T> {
   protected readonly lane: Lane;
   protected readonly header: Int32Array;
-  private readonly view: DataView;
+  protected readonly view: DataView;
   protected readonly mask: number;
   protected readonly lengthBytes: number;
   private readonly shortBytes: number;

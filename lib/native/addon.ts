@@ -10,6 +10,8 @@ export interface Addon {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
   onWake(queue: number, listener: Notify): void;
+  beats: ArrayBuffer;
+  startMetronome: () => void;
   lastError(): string;
   defaultDirectory(): string | Answer;
   misalignment(place: Place): number;

@@ -2,9 +2,12 @@ import { resolve } from 'node:path';
 import { Kind, Status, type Engine, type Place, type Shape } from '../engine.js';
 import { Word } from '../layout.js';
 import { allocateShared } from '../shared-memory.js';
+import { useMetronome } from '../waiting/pacer.js';
 import { addon } from './addon.js';
 import { explained } from './failures.js';
 import { NativeQueue } from './queue.js';
+
+useMetronome(new Int32Array(addon.beats), addon.startMetronome);
 
 /** The header keeps each side's counters on cache lines of their own, if it starts on one. */
 const ALIGNMENT = 128;

@@ -5,16 +5,38 @@
 import { later, laterPrecedesTimers, now } from './clock.js';
 
 const RUN_MS = 2;
+/** A run with this many results is busy enough for the metronome. */
+const BUSY_READINGS = 256;
+/** A loaded machine may keep the metronome's thread waiting, so the clock is still read this often. */
+const RESULTS_PER_READING = 32;
+
+/** Reading the clock takes longer than a whole message, so the addon counts beats of RUN_MS. */
+const enum Beats {
+  Count,
+  IsRunning,
+}
+let beats: Int32Array = new Int32Array(2);
+let startMetronome: (() => void) | undefined;
+
+export function useMetronome(words: Int32Array, start: () => void): void {
+  beats = words;
+  startMetronome = start;
+}
 
 /** Whether a result has been handed out since the event loop last turned, and when the first was. */
 let running = false;
 let runStart = 0;
+let startBeat = 0;
+let readings = 0;
+let resultsUntilReading = 0;
 /** The ends that wait for a turn. Each gets one of its own, so that slow loops do not add up. */
 const resumers = new Set<() => void>();
 
 function startRun(): void {
   running = true;
   runStart = now();
+  startBeat = beats[Beats.Count];
+  readings = resultsUntilReading = 0;
   later(laterPrecedesTimers() ? passTimers : endRun);
 }
 
@@ -32,6 +54,18 @@ function endRun(): void {
   }
 }
 
+function isOverdue(): boolean {
+  return beats[Beats.Count] !== startBeat || (--resultsUntilReading < 0 && readClock());
+}
+
+function readClock(): boolean {
+  resultsUntilReading = 0;
+  if (now() - runStart > RUN_MS) return true;
+  if (beats[Beats.IsRunning] !== 0) resultsUntilReading = RESULTS_PER_READING;
+  else if (++readings === BUSY_READINGS) startMetronome?.();
+  return false;
+}
+
 /** Call when a result is handed out: the caller's code is about to run. */
 export function noteResult(): void {
   if (!running) startRun();
@@ -45,7 +79,7 @@ export class Pacer {
 
   /** Whether the event loop should turn before this end's next result. */
   mustWait(): boolean {
-    return this.turn !== undefined || (running && now() - runStart > RUN_MS);
+    return this.turn !== undefined || (running && isOverdue());
   }
 
   /** Resolves when the event loop has turned. */

@@ -1,5 +1,6 @@
 // Loading the addon into a thread, and that thread's end.
 #include "call.h"
+#include "metronome.h"
 #include "queue.h"
 
 namespace kfifo {
@@ -89,6 +90,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("onWake", Napi::Function::New(env, OnWake, "onWake", state));
   ExportQueueCalls(env, exports, state);
   ExportEndCalls(env, exports, state);
+  ExportMetronome(env, exports);
   return exports;
 }
 

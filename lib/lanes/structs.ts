@@ -1,0 +1,74 @@
+/** Structs, moved in JavaScript. See lane.ts. */
+import { copyByView } from '../copy.js';
+import type { Element, ElementLayout, Struct } from '../elements.js';
+import { FifoReader } from '../ends/element-reader.js';
+import { FifoWriter } from '../ends/element-writer.js';
+import type { Attachment } from '../ends/end.js';
+import { Flag, Side, Status, type Answer, type Memory } from '../engine.js';
+import { Word } from '../layout.js';
+import { dataViewOf } from '../typed-arrays.js';
+import { Lane } from './lane.js';
+import { NameCheck } from './name-check.js';
+import { Warm, Warmer } from './warmer.js';
+
+export class StructWriter<T extends Struct> extends FifoWriter<T> {
+  private readonly lane: Lane;
+  private readonly header: Int32Array;
+  private readonly view: DataView;
+  private readonly mask = this.queue.shape.capacity - 1;
+  private readonly warmer: Warmer;
+  private readonly name = new NameCheck(this.core);
+
+  constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
+    super(attachment, layout);
+    this.lane = new Lane(this.queue, memory, Side.Writer);
+    this.header = memory.header;
+    this.view = dataViewOf(memory.data);
+    this.warmer = new Warmer(this.core, memory);
+  }
+
+  /** A getter of the value may itself use this writer, so the value is encoded beforehand. */
+  protected override store(payload: Uint8Array, flags: Flag): Answer {
+    const { header, mask, limit, spare } = this;
+    const counter = header[Word.In];
+    if (
+      !spare ||
+      !this.isUnhindered() ||
+      header[Word.Ended] !== 0 ||
+      !this.name.passes() ||
+      ((counter - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1))
+    )
+      return super.store(payload, flags);
+    const at = (counter & mask) * limit;
+    copyByView(spare.view, 0, this.view, at, limit);
+    this.lane.publish((counter + 1) | 0);
+    if ((at ^ (at + limit)) >>> Warm.PrefetchBits) this.warmer.passed(at, limit);
+    return Status.Ok;
+  }
+}
+
+export class StructReader<T extends Struct> extends FifoReader<T> {
+  private readonly lane: Lane;
+  private readonly header: Int32Array;
+  private readonly view: DataView;
+  private readonly mask = this.queue.shape.capacity - 1;
+
+  constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
+    super(attachment, layout);
+    this.lane = new Lane(this.queue, memory, Side.Reader);
+    this.header = memory.header;
+    this.view = dataViewOf(memory.data);
+  }
+
+  protected override take(flags: Flag): Element<T> | undefined {
+    const { header, mask, layout } = this;
+    if (!this.isUnhindered() || flags & Flag.Peek) return super.take(flags);
+    const counter = header[Word.Out];
+    if ((header[Word.InSeen] - counter - 1) >>> 0 > mask && !this.lane.refill(1))
+      return super.take(flags);
+    const value = layout.read(this.view, (counter & mask) * layout.size) as Element<T>;
+    this.lane.publish((counter + 1) | 0);
+    this.outcome = Status.Ok;
+    return value;
+  }
+}

@@ -1,0 +1,16 @@
+// A thread that counts beats in memory that JavaScript can see. Reading that count tells a busy
+// loop that time has passed, for a fiftieth of what reading the clock costs. See
+// lib/waiting/pacer.ts.
+#ifndef KFIFO_ADDON_METRONOME_H
+#define KFIFO_ADDON_METRONOME_H
+
+#include <napi.h>
+
+namespace kfifo {
+
+// Adds `beats`, two 32-bit words: the count, and 1 while the thread runs. And `startMetronome`.
+void ExportMetronome(Napi::Env env, Napi::Object exports);
+
+}  // namespace kfifo
+
+#endif
