@@ -1,16 +1,18 @@
 // `npm run bench`: picks the rows, measures them, and prints or saves the figures.
-/** @import { Run } from './contract.js' */
-import { writeFileSync } from 'node:fs';
+/** @import { Run } from './harness/contract.js' */
+import { existsSync, writeFileSync } from 'node:fs';
 import { availableParallelism, constants, cpus } from 'node:os';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { drawChart } from './output/chart.mjs';
-import { clearProgress, formatHeading, formatRow, formatTargets } from './output/terminal.mjs';
-import { runRounds } from './rounds.mjs';
-import { ROWS } from './rows.mjs';
-import { comparedTogether, select } from './selection.mjs';
+import { runRounds } from './harness/rounds.mjs';
+import { select, withOtherBuild } from './harness/selection.mjs';
+import { drawChart } from './report/chart.mjs';
+import { clearProgress, formatHeading, formatRow, formatTargets } from './report/terminal.mjs';
+import { ROWS } from './suites/index.mjs';
 
-const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--json FILE] [--svg FILE]
-A FILTER is a row's or a contender's name, or part of one, such as "64 B" or ringbuf.
+const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--against DIR] [--json FILE] [--svg FILE]
+A FILTER is a row's or an entry's name, or part of one, such as "log lines" or threads.
+DIR holds another kfifo, built or installed, on which kfifo's entries run too.
 rows:\n${ROWS.map(({ name }) => `  ${name}`).join('\n')}`;
 
 async function main() {
@@ -18,6 +20,7 @@ async function main() {
     allowPositionals: true,
     options: {
       rounds: { type: 'string', default: '5' },
+      against: { type: 'string' },
       json: { type: 'string' },
       svg: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
@@ -28,16 +31,18 @@ async function main() {
   if (!Number.isInteger(rounds) || rounds < 1) {
     throw new Error(`--rounds is "${values.rounds}"; give a whole number from 1 up`);
   }
-  const rows = select(ROWS, positionals);
+  const other = values.against && resolve(values.against);
+  if (other && !['package.json', 'dist'].every((name) => existsSync(join(other, name)))) {
+    throw new Error(`--against is "${other}"; give the folder of a built or installed kfifo`);
+  }
+  const rows = select(ROWS, positionals).map((row) => (other ? withOtherBuild(row, other) : row));
   const cpu = cpus()[0]?.model.trim() ?? 'unknown CPU';
   const machine = `${process.platform} ${process.arch}, ${cpu}, ${availableParallelism()} cores`;
   /** @type {Run} */
   const run = { node: process.version, machine, rounds, rows: [] };
   console.log(formatHeading(run));
 
-  run.rows = await runRounds(comparedTogether(rows), rounds);
-  const order = rows.map(({ name }) => name);
-  run.rows.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+  run.rows = await runRounds(rows, rounds);
   for (const result of run.rows) console.log(`\n${formatRow(result)}`);
 
   console.log(formatTargets(run));

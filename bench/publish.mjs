@@ -1,10 +1,10 @@
 // Rewrites the figures in docs/ from runs saved by `npm run bench -- --json FILE`.
-/** @import { Run } from './contract.js' */
+/** @import { Run } from './harness/contract.js' */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
-import { drawChart } from './output/chart.mjs';
-import { formatTables } from './output/markdown.mjs';
+import { drawChart } from './report/chart.mjs';
+import { formatTables } from './report/markdown.mjs';
 
 const PAGE = fileURLToPath(new URL('../docs/benchmarks.md', import.meta.url));
 const CHART = new URL('../docs/benchmark.svg', import.meta.url);

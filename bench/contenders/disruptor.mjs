@@ -1,12 +1,11 @@
 // shared-memory-disruptor with its synchronous calls and spinning on. The writer claims and commits
 // one element a message; the reader takes all that is new in one call.
-/** @import { Contender } from '../contract.js' */
+/** @import { Contender, Trial } from '../harness/contract.js' */
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { RING_BYTES } from '../messages.mjs';
 
 const PEER = 'shared-memory-disruptor';
 const VERSION = '4.2.1';
@@ -28,16 +27,15 @@ function install() {
 }
 
 /**
- * @param {string} name
- * @param {number} size
- * @param {boolean} creating
+ * @param {Trial} trial
+ * @param {string} address
  */
-function open(name, size, creating) {
+function open({ ringBytes, size }, address, creating = false) {
   const { Disruptor } = require(PEER);
-  return new Disruptor(name, RING_BYTES / size, size, 1, 0, creating, true);
+  return new Disruptor(address, ringBytes / size, size, 1, 0, creating, true);
 }
 
-/** @type {Contender} */
+/** @type {Contender<string>} */
 export default {
   prepare() {
     try {
@@ -48,29 +46,33 @@ export default {
     }
   },
 
-  create({ size }) {
-    const address = `/kfifo-bench-disruptor-${process.pid}`;
-    const ring = open(address, size, true);
-    /** @param {Uint8Array} bytes */
-    const send = (bytes) => {
-      ring.produceClaimSync().set(bytes);
-      ring.produceCommitSync();
-    };
+  create(trial, name) {
+    open(trial, `/kfifo-${name}`, true);
+    return `/kfifo-${name}`;
+  },
+
+  writer(trial, address) {
+    const ring = open(trial, address);
     return {
-      address,
-      connect() {
-        // Both sides have mapped it by now, and the peer never removes its name.
-        rmSync(`/dev/shm${address}`, { force: true });
-        return { send };
+      send(bytes) {
+        ring.produceClaimSync().set(bytes);
+        ring.produceCommitSync();
       },
     };
   },
 
-  attach({ size }, address) {
-    const ring = open(String(address), size, false);
-    return (tally) => {
+  reader(trial, address) {
+    const ring = open(trial, address);
+    const { size } = trial;
+    return (visit) => {
+      // Both sides have mapped it by now, and the peer never removes its name.
+      rmSync(`/dev/shm${address}`, { force: true });
       for (;;) {
-        for (const run of ring.consumeNewSync()) if (!tally.packed(run, run.length)) return;
+        for (const run of ring.consumeNewSync()) {
+          for (let at = 0; at < run.length; at += size) {
+            if (!visit(run.subarray(at, at + size))) return;
+          }
+        }
         ring.consumeCommit();
       }
     };

@@ -1,56 +1,116 @@
 // Node's own channel: postMessage between threads, child.send between processes. Neither has a
-// bound, so the reader acknowledges each batch and the writer stays within a ring's worth of it.
-/** @import { Contender, FanIn } from '../contract.js' */
-import { batchLength, RING_BYTES } from '../messages.mjs';
-import { isReport } from '../reports.mjs';
+// bound, so the reader acknowledges every 256 values, and the writer keeps 8 such batches in flight.
+/** @import { Contender, Trial } from '../harness/contract.js' */
+import { BATCH, batchWriter } from './batches.mjs';
 
-// A ring's worth of small messages would take longer to drain than the trial lasts.
-const MAX_IN_FLIGHT = 8192;
+const IN_FLIGHT = 8;
 
-/** @satisfies {Contender} */
-const channel = {
-  create: (trial) => ({
-    connect(link) {
-      const lead = Math.min(RING_BYTES / trial.size, MAX_IN_FLIGHT) - batchLength(trial);
-      let received = 0;
-      let wake = () => {};
-      link.listen((receipt) => {
-        if (typeof receipt !== 'number') return;
-        received = receipt;
-        wake();
-      });
-      return {
-        send: link.post,
-        async pace(sent) {
-          while (sent - received > lead) await new Promise((go) => (wake = () => go(null)));
-        },
-      };
+/**
+ * @typedef {object} Packing
+ * @property {(batch: any[]) => unknown} pack an `ArrayBuffer` is transferred
+ * @property {(message: any) => unknown[]} unpack
+ */
+
+/** @type {Record<Trial['packing'], Packing>} */
+const PACKINGS = {
+  array: { pack: (batch) => batch, unpack: (batch) => batch },
+  json: { pack: (batch) => JSON.stringify(batch), unpack: (text) => JSON.parse(text) },
+
+  // Each value follows its length, in one buffer that is not zeroed. The reader gets views of it.
+  frames: {
+    pack(batch) {
+      let at = 0;
+      const frames = Buffer.allocUnsafeSlow(batch.reduce((sum, { length }) => sum + 4 + length, 0));
+      for (const bytes of batch) {
+        frames.set(bytes, frames.writeUInt32LE(bytes.length, at));
+        at += 4 + bytes.length;
+      }
+      return frames.buffer;
     },
-  }),
+    unpack(buffer) {
+      const frames = Buffer.from(buffer);
+      const batch = [];
+      for (let at = 0, end; at < frames.length; at = end) {
+        end = at + 4 + frames.readUInt32LE(at);
+        batch.push(frames.subarray(at + 4, end));
+      }
+      return batch;
+    },
+  },
 
-  attach: (trial, _address, link) => (tally) =>
-    new Promise((resolve) => {
-      const batch = batchLength(trial);
-      let received = 0;
-      link.listen((message) => {
-        if (isReport(message)) return;
-        const more =
-          message instanceof Uint8Array
-            ? tally.bytes(message, message.length)
-            : tally.number(Number(message));
-        if (!more) resolve();
-        else if (++received % batch === 0) link.post(received);
-      });
-    }),
+  // Written for the one shape in suites/values/samples.mjs.
+  float64: {
+    pack(batch) {
+      const numbers = new Float64Array(4 * batch.length);
+      let at = 0;
+      for (const { id, sensor, time, value } of batch) {
+        numbers[at++] = id;
+        numbers[at++] = sensor;
+        numbers[at++] = time;
+        numbers[at++] = value;
+      }
+      return numbers.buffer;
+    },
+    unpack(buffer) {
+      const n = new Float64Array(buffer);
+      const batch = [];
+      for (let at = 0; at < n.length; at += 4) {
+        batch.push({ id: n[at] | 0, sensor: n[at + 1] | 0, time: n[at + 2], value: n[at + 3] });
+      }
+      return batch;
+    },
+  },
 };
 
-export default channel;
+/**
+ * @param {Trial} trial
+ * @returns {number} the messages that one receipt stands for; fewer where they are large
+ */
+const perReceipt = ({ packing, size = 1 }) => (packing ? 1 : Math.min(BATCH, 2 ** 18 / size) | 0);
 
-/** @type {FanIn} Each writer has a channel of its own. */
-export const fanIn = {
-  create: (trial) => ({
-    receive: (links, tally) =>
-      Promise.all(links.map((link) => channel.attach(trial, undefined, link)(tally))),
-  }),
-  connect: (trial, _address, link) => channel.create(trial).connect(link),
+/** @type {Contender} */
+export default {
+  writer(trial, _address, link) {
+    const step = perReceipt(trial);
+    let room = IN_FLIGHT * step;
+    let wake = () => {};
+    link.on('receipt', () => {
+      room += step;
+      wake();
+    });
+    /** @type {(message: unknown, transfer?: ArrayBuffer[]) => Promise<void> | undefined} */
+    const post = (message, transfer) => {
+      link.post(message, transfer);
+      return --room > 0 ? undefined : new Promise((resolve) => (wake = resolve));
+    };
+
+    if (trial.packing) {
+      const { pack } = PACKINGS[trial.packing];
+      return batchWriter((batch) => {
+        const message = pack(batch);
+        return post(message, message instanceof ArrayBuffer ? [message] : undefined);
+      });
+    }
+    if (trial.codec !== 'buffer' || trial.between === 'processes') return { send: post };
+    // postMessage would clone all of the memory that a Buffer is cut from.
+    return {
+      send(bytes) {
+        const copy = new Uint8Array(bytes);
+        return post(copy, copy.length >= 4096 ? [copy.buffer] : undefined);
+      },
+    };
+  },
+
+  reader: (trial, _address, links) => (visit) =>
+    new Promise((resolve) => {
+      const step = perReceipt(trial);
+      const unpack = PACKINGS[trial.packing]?.unpack;
+      for (const link of links) {
+        let received = 0;
+        link.listen((message) => {
+          if (!(unpack ? unpack(message).every(visit) : visit(message))) resolve(undefined);
+          if (++received % step === 0) link.tell('receipt');
+        });
+      }
+    }),
 };

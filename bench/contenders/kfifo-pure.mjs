@@ -1,4 +1,0 @@
-import * as engine from 'kfifo/pure';
-import { kfifoContender } from '../kfifo-contender.mjs';
-
-export default kfifoContender(engine);

@@ -1,0 +1,14 @@
+// Finds the kfifo that a trial measures: this checkout, or the one given to `--against`.
+/** @import { Trial } from './contract.js' */
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/**
+ * A package can require itself by name, so this goes through that build's own `exports`.
+ * @param {Partial<Trial>} trial
+ */
+export const resolveKfifo = ({ build = ROOT, engine = 'kfifo' }) =>
+  createRequire(join(build, 'package.json')).resolve(engine);

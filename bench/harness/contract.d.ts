@@ -1,0 +1,157 @@
+// A row names a work, its values and some contenders; a trial is one of them doing that work once.
+// The trial's process is the near side. Its workers or children are the far side.
+import type { Writable } from 'node:stream';
+import type { Link } from './link.mjs';
+
+/** What a row or an entry may set. An entry's settings override its row's. */
+export interface Settings {
+  /** A module in suites/works. */
+  work: string;
+  /** A module in suites/values. */
+  values: string;
+  /** A module in contenders. */
+  contender: string;
+  between: 'threads' | 'processes';
+  /** How kfifo is called: `send` and `for await`, `sendMany` and `batches`, `put`, or streams. */
+  calls: 'await' | 'batches' | 'sync' | 'stream';
+  codec: 'bytes' | 'buffer' | 'utf8' | 'json' | 'v8' | 'msgpackr';
+  /** The elements of a `Fifo`. Without it, kfifo carries messages. */
+  type: 'uint8' | 'int32' | 'struct';
+  /** Takes a `SlotQueue` in place of a `RecordFifo`. */
+  slots: boolean;
+  engine: 'kfifo' | 'kfifo/pure';
+  /** How Node's channel packs a batch. Without it, each value is posted alone. */
+  packing: 'frames' | 'json' | 'array' | 'float64';
+  /** The bytes in a value: `size`, or anything from `size` to `maxSize`. */
+  size: number;
+  maxSize: number;
+  scripts: 'ascii' | 'other';
+  ringBytes: number;
+  /** How many far sides there are. */
+  writers: number;
+  inFlight: number;
+  busyProcesses: number;
+  /** Confines the trial to so many cores. */
+  cores: number;
+  /** How long is measured, after the warm-up. */
+  seconds: number;
+  /** A program in contenders/c, and its mode. */
+  ring: string;
+  mode: string;
+  /** The folder of another kfifo to measure in place of this one. */
+  build: string | undefined;
+}
+
+export interface Trial extends Settings {
+  /** For named queues and other files; removed afterwards. */
+  scratch: string;
+}
+
+export interface Entry extends Partial<Settings> {
+  name: string;
+  /** `ours` runs on kfifo, so `--against` runs it twice. `best` is the most that Node alone gives. */
+  role?: 'ours' | 'best';
+  /** For an entry that `--against` added: the name of the one that it repeats. */
+  repeats?: string;
+}
+
+/** The ratio of `entry` to `against`, or with no `against` its figure. With no bound it is only shown. */
+export interface Target extends Bounds {
+  entry: string;
+  against?: string;
+  /** Judges this further figure of the outcome. */
+  extra?: string;
+}
+
+export interface Bounds {
+  atLeast?: number;
+  atMost?: number;
+}
+
+interface Heading {
+  name: string;
+  section: string;
+  unit: string;
+  better: 'higher' | 'lower';
+  charted?: boolean;
+}
+
+export interface Row extends Heading, Partial<Settings> {
+  entries: Entry[];
+  targets: Target[];
+  /** What `--against` asks of each ratio to the other build. */
+  againstBuild?: Bounds;
+}
+
+/** Keys beside `figure` are shown beside it. */
+export type Outcome = { figure: number; [key: string]: number } | { skipped: string };
+
+export interface EntryResult extends Pick<Entry, 'name' | 'role' | 'repeats'> {
+  /** One for each round, in order. */
+  samples: number[];
+  extras: Record<string, number[]>;
+  skipped?: string;
+}
+
+export interface RowResult extends Heading {
+  targets: Target[];
+  entries: EntryResult[];
+}
+
+/** What `--json` saves. */
+export interface Run {
+  node: string;
+  machine: string;
+  rounds: number;
+  rows: RowResult[];
+}
+
+/** Both sides derive the same values from their numbers. */
+export interface Values<T = any> {
+  make(sequence: number): T;
+  /** Whether `value` is what `make(sequence)` gave. */
+  matches(value: T, sequence: number): boolean;
+  /** The values between two looks at the clock; 256 by default. */
+  stride?: number;
+  /** What one value counts for in a rate; 1 by default. */
+  elements?: number;
+}
+
+export interface Writer {
+  /** Gives a promise if the caller is to wait before it sends again. */
+  send(value: any): Promise<unknown> | void;
+  /** Sends a batch that is not yet full. */
+  flush?(): Promise<unknown> | void;
+  /** For a contender that is a stream: where a `pipeline` ends. */
+  stream?: Writable;
+}
+
+/** Hands each value to `visit`, until that returns false. */
+export type Reader = (visit: (value: any) => boolean) => Promise<unknown> | void;
+
+/** A one-way channel. Either side may hold either end. */
+export interface Contender<Address = any> {
+  /** Installs what the contender needs, and gives the reason if it cannot run. */
+  prepare?(trial: Trial): string | undefined;
+  /** Runs on the near side. `name` is unique. Between processes, the address travels as JSON. */
+  create?(trial: Trial, name: string): Address;
+  writer(trial: Trial, address: Address, link: Link): Writer;
+  reader(trial: Trial, address: Address, links: Link[]): Reader;
+}
+
+/** What a work is given on each side. */
+export interface Side {
+  trial: Trial;
+  writers: Writer[];
+  readers: Reader[];
+  /** Makes the values of the far side with this index. */
+  values(index?: number): Values;
+}
+
+export interface Work<Report = any> {
+  /** How many channels lead to each side. Without it there is no far side. */
+  channels?: { near: number; far: number };
+  /** `reports` settles with what each far side returned. */
+  near(side: Side, reports: Promise<Report[]>): Promise<Outcome> | Outcome;
+  far?(side: Side, index: number): Promise<Report>;
+}

@@ -1,0 +1,83 @@
+// Clocks, and the check that values arrive whole and in order.
+/** @import { Trial, Values } from './contract.js' */
+
+export const WARM_UP_MS = 150;
+
+/** The number of the value that ends a trial. No other value reaches it. */
+export const LAST = 2 ** 31 - 1;
+
+/**
+ * @param {Trial} trial
+ * @returns {number} when a trial that starts now is over, by `performance.now()`
+ */
+export const deadline = ({ seconds }) => performance.now() + WARM_UP_MS + 1000 * seconds;
+
+/** Keeps every mark and chooses afterwards, so the end of the warm-up discards no compiled code. */
+export class RateMeter {
+  /** @type {number[]} */
+  #times = [];
+  /** @type {number[]} */
+  #counts = [];
+
+  /** @param {number} count the total so far */
+  mark(count) {
+    this.#times.push(performance.now());
+    this.#counts.push(count);
+  }
+
+  /** @param {Trial} trial */
+  perSecond({ seconds }) {
+    const [times, counts] = [this.#times, this.#counts];
+    const from = times.findLastIndex((time) => time <= times[0] + WARM_UP_MS);
+    const past = times.findIndex((time) => time >= times[0] + WARM_UP_MS + 1000 * seconds);
+    const to = past < 0 ? times.length - 1 : past;
+    if (to <= from) throw new Error('nothing arrived after the warm-up');
+    return (1000 * (counts[to] - counts[from])) / (times[to] - times[from]);
+  }
+}
+
+/** Follows one writer's values. */
+export class Tally {
+  count = 0;
+  #matches;
+
+  /** @param {Values} values */
+  constructor({ matches }) {
+    this.#matches = matches;
+  }
+
+  /**
+   * @param {unknown} value
+   * @returns {boolean} whether more is to come
+   */
+  take(value) {
+    if (this.#matches(value, this.count)) {
+      this.count++;
+      return true;
+    }
+    if (this.#matches(value, LAST)) return false;
+    throw new Error(`value ${this.count} is missing or damaged`);
+  }
+
+  /** @param {number} sent */
+  expect(sent) {
+    if (sent !== this.count) throw new Error(`${sent} values were sent, ${this.count} arrived`);
+  }
+}
+
+/** @returns {() => number} the % of a core that this process has used since this call */
+export function startCpuMeter() {
+  const before = process.cpuUsage();
+  const start = performance.now();
+  return () => {
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 10 / (performance.now() - start);
+  };
+}
+
+/**
+ * @param {ArrayLike<number>} samples
+ * @param {number} percent
+ */
+export const percentile = (samples, percent) =>
+  Float64Array.from(samples).sort()[Math.ceil((samples.length * percent) / 100) - 1];

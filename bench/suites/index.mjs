@@ -1,0 +1,16 @@
+// Every row, in the order of the report.
+import c from './c.mjs';
+import ceiling from './ceiling.mjs';
+import ordinary from './ordinary.mjs';
+import waking from './waking.mjs';
+
+export const ROWS = [...ordinary, ...ceiling, ...waking, ...c];
+
+// A target that names no entry would otherwise drop out of the report unseen.
+for (const { name, entries, targets } of ROWS) {
+  for (const wanted of targets.flatMap(({ entry, against = entry }) => [entry, against])) {
+    if (!entries.some((entry) => entry.name === wanted)) {
+      throw new Error(`a target of "${name}" names "${wanted}", which is not in that row`);
+    }
+  }
+}
