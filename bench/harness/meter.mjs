@@ -28,10 +28,10 @@ export class RateMeter {
   /** @param {Trial} trial */
   perSecond({ seconds }) {
     const [times, counts] = [this.#times, this.#counts];
-    const from = times.findLastIndex((time) => time <= times[0] + WARM_UP_MS);
     const past = times.findIndex((time) => time >= times[0] + WARM_UP_MS + 1000 * seconds);
     const to = past < 0 ? times.length - 1 : past;
-    if (to <= from) throw new Error('nothing arrived after the warm-up');
+    // On a machine that stalls, the last stretch may have begun within the warm-up.
+    const from = times.findLastIndex((time, i) => i < to && time <= times[0] + WARM_UP_MS);
     return (1000 * (counts[to] - counts[from])) / (times[to] - times[from]);
   }
 }

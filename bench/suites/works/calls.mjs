@@ -26,6 +26,7 @@ export default {
       });
 
     const meter = new RateMeter();
+    meter.mark(0);
     const end = deadline(trial);
     let [asked, answered, over] = [0, 0, false];
     async function caller() {

@@ -28,8 +28,9 @@ export default {
 
   async near({ trial, readers: [read] }, reports) {
     const meter = new RateMeter();
+    meter.mark(0);
     let received = 0;
-    let marked = -Infinity;
+    let marked = 0;
     let sent = Infinity;
     const reading = read((chunk) => {
       for (let i = 0; i <= 2; i++) {
