@@ -35,3 +35,16 @@ text.reader().getMany(new Uint8Array(8));
 exactly<number>()(text.elementSize);
 // @ts-expect-error a length field has 1, 2 or 4 bytes
 RecordFifo.create({ capacity: 64, lengthBytes: 3 });
+
+const pooled = RecordFifo.create({ capacity: 64, codec: 'buffer' });
+pooled.writer().put(new Uint8Array(1));
+void pooled.writer().sendMany([new Uint8Array(1), Buffer.of(1)]);
+// @ts-expect-error a string is no Uint8Array
+void pooled.writer().sendMany(['text']);
+export const pooledValue: Buffer | undefined = pooled.reader().get();
+export const pooledBatches: AsyncIterable<Buffer[]> = pooled.reader().batches();
+export const reopened: Buffer | undefined = RecordFifo.open('name', { codec: 'buffer' })
+  .reader()
+  .get();
+// @ts-expect-error the header says bytes, so an opener gets Buffers only by asking
+export const unpooled: Buffer | undefined = RecordFifo.open(pooled.handle).reader().get();
