@@ -49,7 +49,7 @@ export interface Trial extends Settings {
 
 export interface Entry extends Partial<Settings> {
   name: string;
-  /** `ours` runs on kfifo, so `--against` runs it twice. `best` is the most that Node alone gives. */
+  /** `ours` runs on kfifo, so `--against` runs it twice. `best` is the peer to beat. */
   role?: 'ours' | 'best';
   /** For an entry that `--against` added: the name of the one that it repeats. */
   repeats?: string;

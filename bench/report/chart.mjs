@@ -9,7 +9,7 @@ const BAR_WIDTH = 165;
 const TITLE_HEIGHT = 42;
 const LINE_HEIGHT = 21;
 const COLUMNS = 2;
-const LEGEND = { ours: 'kfifo', best: 'the best that Node alone gives', other: 'others' };
+const LEGEND = { ours: 'kfifo', best: "Node's best general way", other: 'others' };
 const STYLE = `text { font: 13px system-ui, 'Segoe UI', Helvetica, Arial, sans-serif; fill: #1f2328 }
 .title { font-size: 15px; font-weight: 600 } .note { font-size: 12px; fill: #59636e }
 .label { text-anchor: end } .section { font-size: 17px; font-weight: 700 }
@@ -45,7 +45,7 @@ function drawPanel({ name, unit, better, entries }) {
 export function drawChart({ node, machine, rounds, rows }) {
   const charted = rows.some((row) => row.charted) ? rows.filter((row) => row.charted) : rows;
   const body = Object.entries(LEGEND).flatMap(([role, words], i) => {
-    const x = MARGIN + [0, 80, 320][i];
+    const x = MARGIN + [0, 80, 280][i];
     const swatch = `<rect x="${x}" y="${MARGIN}" width="15" height="15" class="${role}"/>`;
     return [swatch, text(x + 21, MARGIN + 12, 'value', words)];
   });

@@ -74,7 +74,7 @@ const LINES = /** @type {const} */ ({ values: 'lines', codec: 'utf8' });
 /** @type {Entry} */
 const V8 = { ...AWAITED[0], name: "kfifo 'v8', threads", codec: 'v8' };
 /** @type {Entry} */
-const BY_HAND = { ...POST_MESSAGE, name: 'postMessage of a Float64Array', packing: 'float64' };
+const BY_HAND = { ...POST_MESSAGE, name: 'Float64Array, by hand', packing: 'float64' };
 const [, IDLE] = AWAITED;
 
 /** @type {Row[]} */
