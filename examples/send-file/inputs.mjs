@@ -16,7 +16,8 @@ import { createRequire } from 'node:module';
  */
 
 const CHUNK_BYTES = 64 * 1024;
-const CHUNKS_A_ROUND = 256;
+/** Twice the ring, so that the writer must wait. Holding much more would time the allocator. */
+const CHUNKS_A_ROUND = 32;
 const LINES_A_ROUND = 65_536;
 /** A text is held in memory as an array of lines. */
 export const MAX_TEXT_MIB = 64;
