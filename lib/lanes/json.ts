@@ -12,7 +12,7 @@ import { ShortRecordReader } from './records.js';
 
 const enum Run {
   Field = 4,
-  LeastBytes = 512,
+  LeastBytes = 500,
   MostBytes = 16384,
   LeastRecords = 8,
   /** Beyond this, a call's own cost no longer counts. */
