@@ -188,6 +188,8 @@ export interface EndCore {
 
   /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
   encodeText(text: string, into: Uint8Array, at: number): Answer;
+  /** The same for up to 16,384 texts, each behind a 4-byte length field. Fails unless all are well formed. */
+  encodeTexts?(texts: readonly string[], into: Uint8Array, at: number): Answer;
   /** Undefined if the bytes may not be valid UTF-8. */
   decodeText(bytes: Uint8Array, at: number, size: number): string | undefined;
 
@@ -203,6 +205,8 @@ export interface EndCore {
 
   get(into: Uint8Array, flags: Flag): Answer;
   getAt(into: Uint8Array, at: number, flags: Flag): Answer;
+  /** Up to `max` messages, each to a multiple of 8 from `at`. Their lengths last until the next call. */
+  getRun?(into: Uint8Array, at: number, max: number): Uint32Array;
   getShort(flags: Flag): Answer;
   /** As `getShort`, but it may answer the decoded text itself. */
   getText(flags: Flag): Answer | string;

@@ -49,6 +49,16 @@ export class MessageReader<T> extends Reader<T> {
     return answer === Status.TooSmall ? this.takeLong(flags) : this.miss(answer);
   }
 
+  /** @internal Only for Buffers themselves: a codec could fail when later messages are gone already. */
+  protected override takeRun(values: T[], max: number): boolean {
+    const { pool, format } = this.coding;
+    if (!pool || format !== 'bytes' || !this.core.getRun) return false;
+    const at = pool.start();
+    const lengths = this.core.getRun(pool.slab, at, max);
+    for (let index = 0; index < lengths.length; index++) values.push(pool.cut(lengths[index]) as T);
+    return lengths.length > 0;
+  }
+
   /** @internal Decodes a message that lies in `bytes`, which stay the caller's. */
   protected decodeAt(bytes: Uint8Array, at: number, length: number): T {
     const { parse } = this.coding;

@@ -11,6 +11,9 @@ import { InPlace } from './in-place.js';
 import type { Staging } from './staging.js';
 import { Writer } from './writer.js';
 
+/** Texts that are joined stay within the nearest caches, and number at most a quarter of this. */
+const JOINED_BYTES = 65536;
+
 /** The writer of a queue of messages. */
 export class MessageWriter<T> extends Writer<T> {
   /** @internal */
@@ -51,7 +54,8 @@ export class MessageWriter<T> extends Writer<T> {
   protected pack(values: readonly T[], into: Staging, mostBytes: number): void {
     const { core, coding, limit } = this;
     const field = fieldOf(this.queue.shape);
-    for (let index = 0; index < values.length; index++) {
+    if (coding.format === 'utf8' && field === 4) while (this.packTexts(values, into, mostBytes));
+    for (let index = into.count; index < values.length; index++) {
       const payload = coding.encode(values[index]);
       const at = into.size + field;
       let length;
@@ -69,6 +73,27 @@ export class MessageWriter<T> extends Writer<T> {
       into.size = at + length;
       into.count++;
     }
+  }
+
+  /** Adds the next texts with one call into the engine. It stops at any that needs a closer look. */
+  private packTexts(values: readonly unknown[], into: Staging, mostBytes: number): boolean {
+    if (!this.core.encodeTexts) return false;
+    const texts: string[] = [];
+    const mostRoom = Math.min(JOINED_BYTES, mostBytes - into.size);
+    let room = 0;
+    for (let index = into.count; index < values.length; index++) {
+      const text = values[index];
+      if (typeof text !== 'string' || 3 * text.length > this.limit) break;
+      if (room + 4 + 3 * text.length > mostRoom) break;
+      room += 4 + 3 * text.length;
+      texts.push(text);
+    }
+    into.makeRoom(room);
+    const size = texts.length > 0 ? this.core.encodeTexts(texts, into.bytes, into.size) : -1;
+    if (size < 0) return false;
+    into.size += size;
+    into.count += texts.length;
+    return true;
   }
 }
 

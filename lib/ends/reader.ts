@@ -221,6 +221,9 @@ export abstract class Reader<T> extends End {
     return count;
   }
 
+  /** @internal Adds up to `max` values at once, where that is quicker. False: it has added none. */
+  protected takeRun?(values: T[], max: number): boolean;
+
   /** @internal Reads up to `max` values, and sets `outcome`. The length bounds it, as a drain. */
   protected takeBatch(max: number): T[] | undefined {
     const values = [this.take(Flag.NoWait) as T];
@@ -228,6 +231,7 @@ export abstract class Reader<T> extends End {
     try {
       const most = max === Infinity ? 1 + this.queue.level().length : max;
       while (values.length < most) {
+        if (this.takeRun?.(values, most - values.length)) continue;
         const value = this.take(Flag.NoWait) as T;
         if (this.outcome !== Status.Ok) break;
         values.push(value);

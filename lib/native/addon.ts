@@ -18,6 +18,7 @@ export interface Addon {
   bytesNeeded(shape: Shape): Answer;
   unlink(place: Place): Answer;
   encodeText: (text: string, into: Uint8Array, at: number) => Answer;
+  encodeTexts: (joined: string, into: Uint8Array, at: number, count: number) => Answer;
   decodeText: (bytes: Uint8Array, at: number, size: number) => string | undefined;
   create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
@@ -45,6 +46,7 @@ export interface Addon {
   finish: (end: EndId) => Answer;
   get: (end: EndId, into: Uint8Array) => Answer;
   getAt: (end: EndId, into: Uint8Array, at: number) => Answer;
+  getRun: (end: EndId, into: Uint8Array, at: number, max: number) => Answer;
   getShort: (end: EndId) => Answer;
   getText: (end: EndId) => Answer | string;
   getMany: (end: EndId, into: ArrayBufferView) => Answer;

@@ -5,9 +5,11 @@ import { addon, results } from './addon.js';
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
 const { reserve, commit, acquire, release, check, spinBriefly, spinOn, arm, mark, warm, detach } =
   addon;
+const { encodeTexts, getRun } = addon;
 const { encodeText, decodeText, getAt, peekMany, maySleepOn, disarm, checkName } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
+const lengths = new Uint32Array(addon.scratch);
 
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
@@ -48,6 +50,13 @@ export class NativeEnd implements EndCore {
   }
   encodeText(text: string, into: Uint8Array, at: number): Answer {
     return encodeText(text, into, at);
+  }
+  encodeTexts(texts: readonly string[], into: Uint8Array, at: number): Answer {
+    for (let index = 0; index < texts.length; index++) lengths[index] = texts[index].length;
+    return encodeTexts(texts.join(''), into, at, texts.length);
+  }
+  getRun(into: Uint8Array, at: number, max: number): Uint32Array {
+    return lengths.subarray(0, Math.max(0, getRun(this.id, into, at, max)));
   }
   decodeText(bytes: Uint8Array, at: number, size: number): string | undefined {
     return decodeText(bytes, at, size);

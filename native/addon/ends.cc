@@ -1,4 +1,5 @@
 // The calls on an end.
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 
@@ -51,6 +52,18 @@ napi_value EncodeText(napi_env env, napi_callback_info info) {
   return call.Answer(size < 0 ? KFIFO_NO_SPACE : KFIFO_OK, static_cast<uint32_t>(size));
 }
 
+// (joined, into, at, count), with that many lengths in the scratch array: the bytes used.
+napi_value EncodeTexts(napi_env env, napi_callback_info info) {
+  Call<4> call(env, info);
+  Bytes to;
+  uint32_t count = call.Number(3);
+  if (!call.ReadBytesFrom(1, &to) || count > kScratchBytes / 4) return call.Answer(KFIFO_INVALID);
+  auto *lengths = reinterpret_cast<const uint32_t *>(call.state().scratch);
+  ptrdiff_t size = WriteTexts(env, call.state(), call[0], lengths, count,
+                              static_cast<uint8_t *>(to.data), to.size);
+  return call.Answer(size < 0 ? KFIFO_NO_SPACE : KFIFO_OK, static_cast<uint32_t>(size));
+}
+
 // (bytes, at, size): the text, or undefined.
 napi_value DecodeText(napi_env env, napi_callback_info info) {
   Call<3> call(env, info);
@@ -85,6 +98,21 @@ napi_value Get(napi_env, Call<N> &call, const End &end) {
   if (!valid || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_INVALID);
   kfifo_status status = Read(call.state(), end, to, call.flags(), &length);
   return call.Answer(status, length);
+}
+
+// (end, into, at, max): how many messages it has copied, each to a multiple of 8 bytes from `at`.
+// Their lengths go to the scratch array. It leaves every failure for the next call to meet.
+napi_value GetRun(napi_env, Call<4> &call, const End &end) {
+  Bytes to;
+  if (!call.ReadBytesFrom(1, &to) || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_OK);
+  auto *lengths = reinterpret_cast<uint32_t *>(call.state().scratch);
+  uint32_t count = 0, most = std::min<uint32_t>(call.Number(3), kScratchBytes / 4);
+  for (size_t at = 0; count < most && at < to.size; at += (lengths[count++] + 7u) & ~7u) {
+    void *place = static_cast<uint8_t *>(to.data) + at;
+    if (kfifo_end_get(end.end, place, to.size - at, KFIFO_NO_WAIT, &lengths[count]) != KFIFO_OK)
+      break;
+  }
+  return call.Answer(KFIFO_OK, count);
 }
 
 // Reads into the scratch array. With `kText`, a message of valid UTF-8 comes back as a string.
@@ -209,6 +237,8 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"putText", OnEnd<2, PutText>},
       {"putMany", OnEnd<2, PutMany>},
       {"encodeText", EncodeText},
+      {"encodeTexts", EncodeTexts},
+      {"getRun", OnEnd<4, GetRun>},
       {"decodeText", DecodeText},
       {"finish", OnEnd<1, Finish>},
       {"get", OnEnd<2, Get<2>>},

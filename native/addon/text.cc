@@ -38,7 +38,20 @@ uint8_t Trailing(uint32_t bits) {
   return static_cast<uint8_t>(0x80 | (bits & 0x3f));
 }
 
+// Right only if it answers true.
+bool EncodeAsAscii(const char16_t *__restrict from, size_t count, uint8_t *__restrict to) {
+  char16_t bits = 0;
+  for (size_t i = 0; i < count; i++) {
+    bits |= from[i];
+    to[i] = static_cast<uint8_t>(from[i]);
+  }
+  return bits < 0x80;
+}
+
+// Null for half a surrogate pair.
 uint8_t *Encode(const char16_t *from, const char16_t *end, uint8_t *to) {
+  size_t count = static_cast<size_t>(end - from);
+  if (EncodeAsAscii(from, count, to)) return to + count;
   while (from < end) {
     uint32_t code = *from;
     if (code < 0x80) {
@@ -56,7 +69,7 @@ uint8_t *Encode(const char16_t *from, const char16_t *end, uint8_t *to) {
       *to++ = Trailing(code >> 12);
       *to++ = Trailing(code >> 6);
     } else {
-      if ((code & 0xf800) == 0xd800) code = 0xfffd;
+      if ((code & 0xf800) == 0xd800) return nullptr;
       *to++ = static_cast<uint8_t>(0xe0 | code >> 12);
       *to++ = Trailing(code >> 6);
     }
@@ -106,20 +119,47 @@ char16_t *RoomFor(State &state, size_t units, std::unique_ptr<char16_t[]> &longe
   return longer.get();
 }
 
+// Null if there is no memory for it.
+const char16_t *UnitsOf(napi_env env, State &state, napi_value text, size_t *count,
+                        std::unique_ptr<char16_t[]> &longer) {
+  if (napi_get_value_string_utf16(env, text, state.utf16, kScratchBytes, count) != napi_ok)
+    return nullptr;
+  // The last unit is for a terminator, so this much may be only the start.
+  if (*count < kScratchBytes - 1) return state.utf16;
+  napi_get_value_string_utf16(env, text, nullptr, 0, count);
+  char16_t *units = RoomFor(state, *count + 1, longer);
+  if (units) napi_get_value_string_utf16(env, text, units, *count + 1, count);
+  return units;
+}
+
 }  // namespace
 
 ptrdiff_t WriteText(napi_env env, State &state, napi_value text, uint8_t *to, size_t room) {
   std::unique_ptr<char16_t[]> longer;
-  char16_t *units = state.utf16;
   size_t count = 0;
-  if (napi_get_value_string_utf16(env, text, units, kScratchBytes, &count) != napi_ok) return -1;
-  // The last unit is for a terminator, so this much may be only the start.
-  if (count == kScratchBytes - 1) {
-    napi_get_value_string_utf16(env, text, nullptr, 0, &count);
-    if (!(units = RoomFor(state, count + 1, longer))) return -1;
-    napi_get_value_string_utf16(env, text, units, count + 1, &count);
+  const char16_t *units = UnitsOf(env, state, text, &count, longer);
+  uint8_t *end = units && count <= room / 3 ? Encode(units, units + count, to) : nullptr;
+  return end ? end - to : -1;
+}
+
+ptrdiff_t WriteTexts(napi_env env, State &state, napi_value joined, const uint32_t *lengths,
+                     size_t texts, uint8_t *to, size_t room) {
+  std::unique_ptr<char16_t[]> longer;
+  size_t count = 0;
+  const char16_t *units = UnitsOf(env, state, joined, &count, longer);
+  if (!units || uint64_t{3} * count + uint64_t{4} * texts > room) return -1;
+  uint8_t *end = to;
+  for (size_t i = 0; i < texts; i++) {
+    size_t length = lengths[i];
+    if (length > count) return -1;
+    uint8_t *field = end;
+    if (!(end = Encode(units, units + length, field + 4))) return -1;
+    uint32_t size = static_cast<uint32_t>(end - field - 4);
+    std::memcpy(field, &size, 4);
+    units += length;
+    count -= length;
   }
-  return count <= room / 3 ? Encode(units, units + count, to) - to : -1;
+  return end - to;
 }
 
 napi_value ReadText(napi_env env, State &state, const uint8_t *from, size_t size) {

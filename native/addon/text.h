@@ -7,9 +7,13 @@
 
 namespace kfifo {
 
-// The bytes used, or -1 unless `room` has three for each character. Half a surrogate pair becomes
-// U+FFFD.
+// The bytes used, or -1 unless `room` has three for each character. Also -1 for half a surrogate
+// pair.
 ptrdiff_t WriteText(napi_env env, State &state, napi_value text, uint8_t *to, size_t room);
+
+// The same for texts of the given lengths that were joined. Each gets a 4-byte length field.
+ptrdiff_t WriteTexts(napi_env env, State &state, napi_value joined, const uint32_t *lengths,
+                     size_t texts, uint8_t *to, size_t room);
 
 // Null if the bytes are not valid UTF-8, or too many for a string.
 napi_value ReadText(napi_env env, State &state, const uint8_t *from, size_t size);

@@ -3,6 +3,12 @@
 
 #include <kfifo/status.h>
 
+#ifdef _MSC_VER
+#define KFIFO_THREAD_LOCAL __declspec(thread)
+#else
+#define KFIFO_THREAD_LOCAL _Thread_local
+#endif
+
 /* Records the sentence that kfifo_last_error returns, and answers `status`. */
 #if defined(__GNUC__) && !defined(_WIN32)
 __attribute__((format(printf, 2, 3)))

@@ -3,13 +3,7 @@
 
 #include "failure.h"
 
-#ifdef _MSC_VER
-#define THREAD_LOCAL __declspec(thread)
-#else
-#define THREAD_LOCAL _Thread_local
-#endif
-
-static THREAD_LOCAL char last_error[768];
+static KFIFO_THREAD_LOCAL char last_error[768];
 
 const char *kfifo_status_name(kfifo_status status) {
   static const char *const names[] = {

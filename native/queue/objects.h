@@ -77,6 +77,12 @@ struct kfifo_armed {
   struct kfifo_sleep sleep;
 };
 
+/* Tries something ever more rarely while it is in vain. */
+struct kfifo_back_off {
+  uint32_t to_skip;
+  uint32_t penalty; /* what the next vain try sets `to_skip` to */
+};
+
 struct kfifo_end {
   kfifo_queue *queue;
   struct kfifo_header *header;
@@ -96,10 +102,13 @@ struct kfifo_end {
   uint64_t dropped_before; /* the queue's drops when this write began */
   bool marked_wait;        /* the header's `awaited` is this end's */
 
-  bool missed;            /* the last call found the queue full or empty */
-  uint32_t first_pause;   /* ns that a spin lets pass before it first looks */
-  uint32_t spin_penalty;  /* waits that the next vain spin will cost */
-  uint32_t spins_to_skip; /* waits that go straight to sleep */
+  bool missed;          /* the last call found the queue full or empty */
+  uint32_t first_pause; /* ns that a spin lets pass before it first looks */
+  struct kfifo_back_off spins, long_spins;
+  bool spins_long;        /* this spin may last until a peer that was asleep has answered */
+  bool woke_peer_before;  /* its last wait began just after a wake by this thread */
+  bool was_late;          /* the last spin ended, but only because it was long */
+  uint64_t crowded_until; /* no yields before this time: they gave the core to a stranger */
   uint64_t announced;     /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
   struct kfifo_armed armed;
@@ -123,6 +132,9 @@ void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed)
 kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place *place,
                                kfifo_queue **queue);
 kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queue);
+
+/* Tells this thread's next spin that a peer has just been woken. */
+void kfifo_note_wake(void);
 
 /* Whether the stream has ended and nothing more can arrive. */
 bool kfifo_queue_is_final(kfifo_queue *queue);

@@ -28,6 +28,7 @@ void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event) {
   _Atomic uint32_t *word = &queue->header->events[event];
   uint32_t value = atomic_load(word);
   while (!atomic_compare_exchange_weak(word, &value, (value | 1) + 1)) continue;
+  kfifo_note_wake();
   if (queue->wake) {
     queue->wake(queue->wake_context, event);
   } else {

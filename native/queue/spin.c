@@ -3,15 +3,35 @@
 #include "goals.h"
 
 enum {
+  BRIEF_NS = 8000,
   SPIN_NS = 50000,
-  BRIEF_NS = 6000,
-  /* From here on the peer may be waiting for our core. */
-  YIELD_AFTER_NS = 6000,
+  /* Longer than a sleeping peer takes to wake and answer, even on a virtual machine. */
+  LONG_SPIN_NS = 400000,
   MIN_PAUSE_NS = 32,
   MAX_PAUSE_NS = 4096,
   MAX_FULL_PAUSE_NS = 16384,
-  MAX_PENALTY = 64
+  MAX_PENALTY = 64,
+  /* A yield that lasts this long has run a process that is not about to answer. */
+  SLOW_YIELD_NS = 1000000,
+  CROWDED_NS = 500000000
 };
+
+static KFIFO_THREAD_LOCAL bool woke_peer;
+
+void kfifo_note_wake(void) {
+  woke_peer = true;
+}
+
+static bool is_due(struct kfifo_back_off *back_off) {
+  if (back_off->to_skip == 0) return true;
+  back_off->to_skip--;
+  return false;
+}
+
+static void note_vain_try(struct kfifo_back_off *back_off) {
+  back_off->to_skip = back_off->penalty;
+  if (back_off->penalty < MAX_PENALTY) back_off->penalty = 2 * back_off->penalty + 1;
+}
 
 static uint64_t pause_for(uint64_t now, uint64_t ns) {
   uint64_t until = now + ns;
@@ -41,44 +61,65 @@ static void learn_pace(kfifo_end *end, uint32_t amount) {
   }
 }
 
-static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, uint32_t first_pause,
-                             uint64_t limit) {
-  uint64_t start = kfifo_os_now_ns();
-  uint64_t now = pause_for(start, first_pause);
-  while (now - start < limit) {
-    kfifo_status status = kfifo_end_check(end, goal, amount);
-    if (status != KFIFO_TIMEOUT) {
-      if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) learn_pace(end, amount);
-      end->spin_penalty = 0;
-      return status;
-    }
-    if (now - start > YIELD_AFTER_NS + first_pause) kfifo_os_yield();
-    now = pause_for(now, MIN_PAUSE_NS + (now - start) / 8);
-  }
-  return KFIFO_TIMEOUT;
+/* The peer may be waiting for this very core. */
+static uint64_t give_way(kfifo_end *end, uint64_t now) {
+  if (now < end->crowded_until) return now;
+  kfifo_os_yield();
+  uint64_t after = kfifo_os_now_ns();
+  if (after - now > SLOW_YIELD_NS) end->crowded_until = after + CROWDED_NS;
+  return after;
 }
 
-kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
-  bool missed = end->missed;
-  end->missed = false;
-  if (!missed || end->spins_to_skip > 0) {
+static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, uint32_t first_pause,
+                             uint64_t limit, bool yields) {
+  uint64_t now = pause_for(kfifo_os_now_ns(), first_pause), start = now;
+  for (;;) {
     kfifo_status status = kfifo_end_check(end, goal, amount);
-    if (status != KFIFO_TIMEOUT) return status;
-    if (end->spins_to_skip > 0) {
-      end->spins_to_skip--;
-      return KFIFO_BUSY;
-    }
+    if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) learn_pace(end, amount);
+    if (status != KFIFO_TIMEOUT || now - start >= limit) return status;
+    uint64_t pause = MIN_PAUSE_NS + (now - start) / 8;
+    now = yields ? give_way(end, now) : now;
+    now = pause_for(now, pause < MAX_PAUSE_NS ? pause : MAX_PAUSE_NS);
   }
-  return spin_for(end, goal, amount, end->first_pause, end->first_pause + BRIEF_NS);
+}
+
+static kfifo_status in_good_time(kfifo_end *end, kfifo_status status) {
+  if (end->was_late) end->long_spins = (struct kfifo_back_off){0};
+  end->spins = (struct kfifo_back_off){0};
+  end->was_late = false;
+  return status;
+}
+
+/*
+ * Two ends that answer each other can both spin or both sleep. Waking takes longer than an ordinary
+ * spin lasts, so from sleeping they would never get back to spinning. Hence a thread that has just
+ * woken its peer spins for longer, for as long as that does get them back.
+ */
+kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
+  kfifo_status status = end->missed ? KFIFO_TIMEOUT : kfifo_end_check(end, goal, amount);
+  end->missed = false;
+  if (status != KFIFO_TIMEOUT) return status;
+  end->spins_long = woke_peer && is_due(&end->long_spins);
+  /* A peer that needs no waking any more is making such a spin. */
+  if (end->woke_peer_before && !woke_peer) end->spins.to_skip = 0;
+  end->woke_peer_before = woke_peer;
+  woke_peer = false;
+  status = spin_for(end, goal, amount, end->first_pause, BRIEF_NS, false);
+  if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  return is_due(&end->spins) || end->spins_long ? KFIFO_TIMEOUT : KFIFO_BUSY;
 }
 
 kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
-  kfifo_status status = spin_for(end, goal, amount, 0, SPIN_NS - BRIEF_NS);
-  if (status != KFIFO_TIMEOUT) return status;
-  /* Where messages come far apart, spinning only burns time: try it ever more rarely. */
-  end->spins_to_skip = end->spin_penalty;
-  if (end->spin_penalty < MAX_PENALTY) end->spin_penalty = 2 * end->spin_penalty + 1;
-  return KFIFO_TIMEOUT;
+  kfifo_status status = spin_for(end, goal, amount, 0, SPIN_NS - BRIEF_NS, true);
+  if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  if (end->spins_long) {
+    note_vain_try(&end->long_spins);
+    status = spin_for(end, goal, amount, 0, LONG_SPIN_NS - SPIN_NS, true);
+  }
+  end->was_late = status != KFIFO_TIMEOUT;
+  /* Where messages come far apart, spinning only burns time. */
+  note_vain_try(&end->spins);
+  return status;
 }
 
 kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount) {

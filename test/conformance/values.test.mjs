@@ -45,6 +45,16 @@ describeEach(`the 'buffer' codec`, ['messages'], (subject) => {
     assert.ok(new Set(kept.map(({ buffer }) => buffer)).size < 50, 'they come from a pool');
   });
 
+  it('reads batches of mixed sizes, across slabs', async () => {
+    const { writer, reader } = pair({ ...roomy[kind], codec: 'buffer' });
+    const sent = writer.sendMany(range(400).map(bytesOf)).then(() => writer.end());
+    const kept = [];
+    for await (const batch of reader.batches(37)) kept.push(...batch);
+    assert.equal(kept.length, 400);
+    kept.forEach((buffer, n) => assert.ok(buffer.equals(bytesOf(n)), `message ${n}`));
+    await sent;
+  });
+
   it('keeps one Buffer whole when another is transferred, and goes on after a detach', () => {
     const { writer, reader } = pair({ ...roomy[kind], codec: 'buffer' });
     writer.putMany(range(4).map((n) => Uint8Array.of(n)));
@@ -103,6 +113,28 @@ describeEach('text in any script', ['messages'], (subject) => {
         assert.ok(read === text, `${length} of ${sample}`);
       }
     }
+  });
+});
+
+describeEach('many texts at once', ['messages'], ({ pair, kind }) => {
+  const start = () =>
+    pair({
+      ...roomy[kind],
+      ...(kind === 'SlotQueue' && { slots: 400, slotSize: 40_000 }),
+      codec: 'utf8',
+    });
+
+  it('arrive one by one, whatever their lengths and scripts', async () => {
+    const { writer, reader } = start();
+    const texts = range(400).map((n) => ['a', 'ż', '😀', ''][n % 4].repeat(n === 201 ? 20_000 : n));
+    await writer.sendMany(texts);
+    assert.deepEqual(takeAll(reader), texts);
+  });
+
+  it('are all refused if two of them hold the halves of one pair', () => {
+    const { queue, writer } = start();
+    throwsCode('CODEC', () => writer.putMany(['a', 'b\ud83d', '\ude00c']));
+    assert.equal(queue.length, 0);
   });
 });
 
