@@ -1,7 +1,8 @@
 // Clocks, and the check that values arrive whole and in order.
 /** @import { Trial, Values } from './contract.js' */
 
-export const WARM_UP_MS = 150;
+/** V8 compiles on threads of its own for about this long, and takes the cores meanwhile. */
+export const WARM_UP_MS = 600;
 
 /** The number of the value that ends a trial. No other value reaches it. */
 export const LAST = 2 ** 31 - 1;

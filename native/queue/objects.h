@@ -105,11 +105,12 @@ struct kfifo_end {
   bool missed;          /* the last call found the queue full or empty */
   uint32_t first_pause; /* ns that a spin lets pass before it first looks */
   struct kfifo_back_off spins, long_spins;
-  bool spins_long;        /* this spin may last until a peer that was asleep has answered */
-  bool woke_peer_before;  /* its last wait began just after a wake by this thread */
-  bool was_late;          /* the last spin ended, but only because it was long */
-  uint64_t crowded_until; /* no yields before this time: they gave the core to a stranger */
-  uint64_t announced;     /* the event and its value at the last announcement to an unfenced peer */
+  bool spins_long;              /* this spin may last until a peer that was asleep has answered */
+  bool woke_peer_before;        /* its last wait began just after a wake by this thread */
+  uint32_t late_answers;        /* waits in a row that ended only because their spin was long */
+  uint64_t crowded_until;       /* no spins before this time; or 0 */
+  uint32_t yields_on_probation; /* another slow yield among this many sets that time */
+  uint64_t announced; /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
   struct kfifo_armed armed;
   uint64_t next_probe; /* when to look for dead peers again */

@@ -11,9 +11,14 @@ enum {
   MAX_PAUSE_NS = 4096,
   MAX_FULL_PAUSE_NS = 16384,
   MAX_PENALTY = 64,
+  MAX_LONG_PENALTY = 512,
+  /* Answers in a row that only a long spin caught, before those count as in vain too. */
+  MAX_LATE_ANSWERS = 32,
   /* A yield that lasts this long has run a process that is not about to answer. */
   SLOW_YIELD_NS = 1000000,
-  CROWDED_NS = 500000000
+  /* Two such yields within this many show that the cores have more work than they can do. */
+  CROWDED_YIELDS = 16,
+  CROWDED_NS = 100000000
 };
 
 static KFIFO_THREAD_LOCAL bool woke_peer;
@@ -28,9 +33,9 @@ static bool is_due(struct kfifo_back_off *back_off) {
   return false;
 }
 
-static void note_vain_try(struct kfifo_back_off *back_off) {
+static void note_vain_try(struct kfifo_back_off *back_off, uint32_t max_penalty) {
   back_off->to_skip = back_off->penalty;
-  if (back_off->penalty < MAX_PENALTY) back_off->penalty = 2 * back_off->penalty + 1;
+  if (back_off->penalty < max_penalty) back_off->penalty = 2 * back_off->penalty + 1;
 }
 
 static uint64_t pause_for(uint64_t now, uint64_t ns) {
@@ -63,11 +68,21 @@ static void learn_pace(kfifo_end *end, uint32_t amount) {
 
 /* The peer may be waiting for this very core. */
 static uint64_t give_way(kfifo_end *end, uint64_t now) {
-  if (now < end->crowded_until) return now;
   kfifo_os_yield();
   uint64_t after = kfifo_os_now_ns();
-  if (after - now > SLOW_YIELD_NS) end->crowded_until = after + CROWDED_NS;
+  if (after - now >= SLOW_YIELD_NS) {
+    if (end->yields_on_probation > 0) end->crowded_until = after + CROWDED_NS;
+    end->yields_on_probation = CROWDED_YIELDS;
+  } else if (end->yields_on_probation > 0) {
+    end->yields_on_probation--;
+  }
   return after;
+}
+
+/* On crowded cores the scheduler runs a thread that has slept sooner than one that has spun. */
+static bool is_crowded(kfifo_end *end) {
+  if (end->crowded_until && kfifo_os_now_ns() >= end->crowded_until) end->crowded_until = 0;
+  return end->crowded_until != 0;
 }
 
 static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, uint32_t first_pause,
@@ -84,9 +99,9 @@ static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, u
 }
 
 static kfifo_status in_good_time(kfifo_end *end, kfifo_status status) {
-  if (end->was_late) end->long_spins = (struct kfifo_back_off){0};
+  if (end->late_answers > 0) end->long_spins = (struct kfifo_back_off){0};
   end->spins = (struct kfifo_back_off){0};
-  end->was_late = false;
+  end->late_answers = 0;
   return status;
 }
 
@@ -99,6 +114,7 @@ kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t am
   kfifo_status status = end->missed ? KFIFO_TIMEOUT : kfifo_end_check(end, goal, amount);
   end->missed = false;
   if (status != KFIFO_TIMEOUT) return status;
+  if (is_crowded(end)) return KFIFO_BUSY;
   end->spins_long = woke_peer && is_due(&end->long_spins);
   /* A peer that needs no waking any more is making such a spin. */
   if (end->woke_peer_before && !woke_peer) end->spins.to_skip = 0;
@@ -112,13 +128,15 @@ kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t am
 kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
   kfifo_status status = spin_for(end, goal, amount, 0, SPIN_NS - BRIEF_NS, true);
   if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  if (end->crowded_until) return status;
   if (end->spins_long) {
-    note_vain_try(&end->long_spins);
     status = spin_for(end, goal, amount, 0, LONG_SPIN_NS - SPIN_NS, true);
+    if (status != KFIFO_TIMEOUT && ++end->late_answers <= MAX_LATE_ANSWERS) return status;
+    note_vain_try(&end->long_spins, MAX_LONG_PENALTY);
   }
-  end->was_late = status != KFIFO_TIMEOUT;
   /* Where messages come far apart, spinning only burns time. */
-  note_vain_try(&end->spins);
+  note_vain_try(&end->spins, MAX_PENALTY);
+  end->late_answers = 0;
   return status;
 }
 
