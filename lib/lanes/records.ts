@@ -17,6 +17,8 @@ import { Warm, Warmer } from './warmer.js';
 const enum Short {
   /** Up to here `set` beats a call into the engine even if it goes a byte at a time. */
   BySet = 128,
+  /** Up to here, finding out whether a source is shared costs more than it can save. */
+  Unasked = 1024,
   /** Where it is a memcpy. Next to a longer copy, a call into the engine costs nothing. */
   ByPlainSet = 16384,
 }
@@ -90,7 +92,8 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     if (length <= this.core.shortBytes) this.source.notice(value);
     if (length > Short.ByPlainSet) return 0;
     if (!this.isPlain) this.askForPlain(length);
-    if (length <= Short.BySet || value === this.unshared) return length;
+    if (length <= (this.isPlain ? Short.Unasked : Short.BySet) || value === this.unshared)
+      return length;
     if (!this.isPlain || !isUnshared(value)) return 0;
     this.unshared = value;
     return length;

@@ -158,15 +158,19 @@ describe(`the addon's UTF-8`, () => {
   it('refuses exactly the bytes that Node refuses', () => {
     const [text, raw] = ends();
     const [writer, reader] = [raw.writer(), text.reader()];
+    const isUndecodable = ({ code }) => code === 'ERR_KFIFO_CODEC';
     const leads = [0x80, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5, 0xff];
     const trails = [[], [0x7f], [0x80], [0x8f], [0x90], [0x9f], [0xa0], [0xbf], [0xc0]];
     const tails = trails.flatMap((a) => trails.flatMap((b) => trails.map((c) => [a, b, c].flat())));
     for (const lead of leads) {
       for (const tail of tails) {
-        const bytes = Buffer.of(lead, ...tail);
-        writer.put(bytes);
-        if (isUtf8(bytes)) assert.equal(reader.get(), bytes.toString());
-        else throwsCode('CODEC', () => reader.get(), bytes.toString('hex'));
+        // At the end of a message, and with enough after it for the loops that look ahead.
+        for (const rest of [[], Buffer.from('and more')]) {
+          const bytes = Buffer.of(lead, ...tail, ...rest);
+          writer.put(bytes);
+          if (isUtf8(bytes)) assert.equal(reader.get(), bytes.toString());
+          else assert.throws(() => reader.get(), isUndecodable, bytes.toString('hex'));
+        }
       }
     }
   });
