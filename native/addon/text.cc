@@ -9,6 +9,7 @@ namespace {
 // V8's limit. It treats a longer string as a fatal error in some versions.
 constexpr size_t kLongestString = (1 << 29) - 24;
 constexpr uint64_t kHighBits = 0x8080808080808080u;
+constexpr uint64_t kBeyondAscii = 0xff80ff80ff80ff80u;
 
 uint64_t WordAt(const void *at) {
   uint64_t word;
@@ -23,19 +24,14 @@ bool IsAscii(const uint8_t *bytes, size_t size) {
   return (bits & kHighBits) == 0;
 }
 
-// Converts 8 units as if all were ASCII. From a private copy, compilers do that in one instruction.
-template <typename From, typename To>
-void ConvertEight(const From *from, To *to) {
-  From units[8];
+// A constant count of units from a private copy, which compilers turn into vector instructions.
+template <size_t N, typename From, typename To>
+void Convert(const From *&from, To *&to) {
+  From units[N];
   std::memcpy(units, from, sizeof units);
-  for (size_t i = 0; i < 8; i++) to[i] = static_cast<To>(units[i]);
-}
-
-// How many of a word's bytes come before the first with its high bit set. It takes no branch, since
-// the processor cannot guess how long a run of ASCII is.
-size_t LeadingAscii(uint64_t word) {
-  uint64_t high = word & kHighBits, below = (high - 1) & ~high;
-  return static_cast<size_t>(((below & kHighBits) >> 7) * 0x0101010101010101u >> 56);
+  for (size_t i = 0; i < N; i++) to[i] = static_cast<To>(units[i]);
+  from += N;
+  to += N;
 }
 
 uint8_t Trailing(uint32_t bits) {
@@ -59,17 +55,9 @@ uint8_t *Encode(const char16_t *from, const char16_t *end, uint8_t *to) {
   while (from < end) {
     uint32_t code = *from;
     if (code < 0x80) {
-      size_t run = 1;
-      if (end - from >= 8) {
-        uint8_t flags[8];
-        for (size_t i = 0; i < 8; i++) flags[i] = from[i] < 0x80 ? 0 : 0x80;
-        ConvertEight(from, to);
-        run = LeadingAscii(WordAt(flags));
-      } else {
-        *to = static_cast<uint8_t>(code);
-      }
-      from += run;
-      to += run;
+      while (end - from >= 8 && ((WordAt(from) | WordAt(from + 4)) & kBeyondAscii) == 0)
+        Convert<8>(from, to);
+      while (from < end && *from < 0x80) *to++ = static_cast<uint8_t>(*from++);
       continue;
     }
     from++;
@@ -95,18 +83,11 @@ char16_t *Decode(const uint8_t *from, const uint8_t *end, char16_t *to) {
   while (from < end) {
     uint32_t code = *from;
     if (code < 0x80) {
-      size_t run = 1;
-      if (end - from >= 8) {
-        ConvertEight(from, to);
-        run += LeadingAscii(WordAt(from) >> 8 | uint64_t{0x80} << 56);
-      } else {
-        *to = static_cast<char16_t>(code);
-      }
-      from += run;
-      to += run;
+      while (end - from >= 8 && (WordAt(from) & kHighBits) == 0) Convert<8>(from, to);
+      while (from < end && *from < 0x80) *to++ = *from++;
       continue;
     }
-    // Most of Asia's scripts come as long runs of three bytes.
+    // Chinese, Japanese and Korean come as long runs of three bytes a character.
     const uint8_t *before = from;
     for (uint64_t word; end - from >= 8 && ((word = WordAt(from)) & 0xc0c0f0) == 0x8080e0;
          from += 3) {
