@@ -49,6 +49,8 @@ export const enum Limit {
   DataBytes = 0x80000000,
   /** The size of an engine's scratch array. */
   ScratchBytes = 65536,
+  /** A writer in JavaScript has the engine prefetch once in 2 ** this many bytes. */
+  PrefetchBits = 11,
 }
 
 /** The largest payload that fits into `room` bytes of a ring. */

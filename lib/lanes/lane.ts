@@ -72,7 +72,8 @@ export class Lane {
    * call and a full fence, which together cost more than the rest of a message. So a streaming
    * end stores plainly there.
    *
-   * [wake] The twin of kfifo_signal_alone, which says how that stays safe. The two share the flag.
+   * [wake] Without the fence it can overlook a sleeper. So it sets a flag in the header first, and a
+   * sleeper that finds the flag looks again after a millisecond. Seeing a sleeper clears the flag.
    */
   publish(counter: number): void {
     const { header } = this;

@@ -1,10 +1,9 @@
 import { Status, type EndCore } from '../engine.js';
-import { now, setTimerRef, startTimer, type Timer } from '../waiting/clock.js';
+import { later, now } from '../waiting/clock.js';
 
 const MOST_UNCHECKED = 255;
 /** Checks that follow each other this closely are part of a burst. */
 const BURST_MS = 1;
-const EXPIRY_MS = 100;
 
 /**
  * The engine checks on each write that a named queue has not been replaced. That would cost more
@@ -14,7 +13,7 @@ export class NameCheck {
   private unchecked = 0;
   private allowance = 0;
   private lastCheck = 0;
-  private expiry: Timer | undefined = undefined;
+  private expiring = false;
 
   constructor(private readonly core: EndCore) {}
 
@@ -32,16 +31,16 @@ export class NameCheck {
     const more = Math.min(2 * this.allowance + 1, MOST_UNCHECKED);
     this.unchecked = this.allowance = time - this.lastCheck < BURST_MS ? more : 0;
     this.lastCheck = time;
-    if (this.unchecked > 0 && !this.expiry) this.expireLater();
+    if (this.unchecked > 0 && !this.expiring) this.expireLater();
     return true;
   }
 
   /** What a burst leaves unused must not cover a trickle that follows it. */
   private expireLater(): void {
-    this.expiry = startTimer(() => {
-      this.expiry = undefined;
+    this.expiring = true;
+    later(() => {
+      this.expiring = false;
       this.unchecked = 0;
-    }, EXPIRY_MS);
-    setTimerRef(this.expiry, false);
+    });
   }
 }

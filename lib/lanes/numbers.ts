@@ -4,13 +4,12 @@ import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
 import type { Attachment } from '../ends/end.js';
 import { Flag, Side, Status, type Memory } from '../engine.js';
-import { Word } from '../layout.js';
+import { Limit, Word } from '../layout.js';
 import type { Cells, NumberTraits, NumberType } from '../numbers.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { ArrayCopier, cellsOf } from './cells.js';
 import { Lane } from './lane.js';
 import { NameCheck } from './name-check.js';
-import { Warm, Warmer } from './warmer.js';
 
 export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly lane: Lane;
@@ -18,7 +17,6 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly cells: Cells;
   private readonly arrays: ArrayCopier | undefined;
   private readonly mask: number;
-  private readonly warmer: Warmer;
   private readonly name = new NameCheck(this.core);
   private readonly warmMask: number;
   private readonly fits: (value: unknown) => boolean;
@@ -30,8 +28,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     this.cells = cellsOf(memory.data, layout);
     this.arrays = memory.plain && new ArrayCopier(memory, layout);
     this.mask = this.cells.length - 1;
-    this.warmer = new Warmer(this.core, memory);
-    this.warmMask = (1 << Warm.PrefetchBits) / layout.size - 1;
+    this.warmMask = (1 << Limit.PrefetchBits) / layout.size - 1;
     this.fits = (layout.number as NumberTraits).fits;
   }
 
@@ -58,8 +55,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
       return super.putMany(values);
     arrays?.copyIn(at, values as Cells);
     this.lane.publish((counter + count) | 0);
-    if ((at & this.warmMask) + count > this.warmMask)
-      this.warmer.passed(at * this.limit, count * this.limit);
+    if ((at & this.warmMask) + count > this.warmMask) this.core.warm?.(count * this.limit);
     return count;
   }
 

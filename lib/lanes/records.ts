@@ -6,13 +6,12 @@ import type { Attachment } from '../ends/end.js';
 import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
 import { Side, type Flag, type Memory } from '../engine.js';
-import { Word } from '../layout.js';
+import { Limit, Word } from '../layout.js';
 import { byteLengthOf, dataViewOf, isUnshared } from '../typed-arrays.js';
 import type { SyncWaitOptions } from '../waiting/options.js';
 import { Lane } from './lane.js';
 import { NameCheck } from './name-check.js';
 import { ReusedArray } from './reused-array.js';
-import { Warm, Warmer } from './warmer.js';
 
 const enum Short {
   /** Up to here `set` beats a call into the engine even if it goes a byte at a time. */
@@ -34,7 +33,6 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   private readonly mask: number;
   private readonly lengthBytes: number;
   private isPlain = false;
-  private readonly warmer: Warmer;
   private readonly name = new NameCheck(this.core);
   private readonly source: ReusedArray;
   private unshared: Uint8Array | undefined = undefined;
@@ -48,7 +46,6 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     this.view = dataViewOf(memory.data);
     this.mask = memory.data.length - 1;
     this.lengthBytes = this.queue.shape.lengthBytes;
-    this.warmer = new Warmer(this.core, memory);
     this.source = new ReusedArray(memory);
   }
 
@@ -80,7 +77,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     else view.setUint8(at, length);
     const next = (counter + last + 1) | 0;
     this.lane.publish(next);
-    if ((counter ^ next) >>> Warm.PrefetchBits) this.warmer.passed(at, last + 1);
+    if ((counter ^ next) >>> Limit.PrefetchBits) this.core.warm?.(last + 1);
     return true;
   }
 

@@ -5,18 +5,16 @@ import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
 import type { Attachment } from '../ends/end.js';
 import { Flag, Side, Status, type Answer, type Memory } from '../engine.js';
-import { Word } from '../layout.js';
+import { Limit, Word } from '../layout.js';
 import { dataViewOf } from '../typed-arrays.js';
 import { Lane } from './lane.js';
 import { NameCheck } from './name-check.js';
-import { Warm, Warmer } from './warmer.js';
 
 export class StructWriter<T extends Struct> extends FifoWriter<T> {
   private readonly lane: Lane;
   private readonly header: Int32Array;
   private readonly view: DataView;
   private readonly mask = this.queue.shape.capacity - 1;
-  private readonly warmer: Warmer;
   private readonly name = new NameCheck(this.core);
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
@@ -24,7 +22,6 @@ export class StructWriter<T extends Struct> extends FifoWriter<T> {
     this.lane = new Lane(this.queue, memory, Side.Writer);
     this.header = memory.header;
     this.view = dataViewOf(memory.data);
-    this.warmer = new Warmer(this.core, memory);
   }
 
   /** A getter of the value may itself use this writer, so the value is encoded beforehand. */
@@ -42,7 +39,7 @@ export class StructWriter<T extends Struct> extends FifoWriter<T> {
     const at = (counter & mask) * limit;
     copyByView(spare.view, 0, this.view, at, limit);
     this.lane.publish((counter + 1) | 0);
-    if ((at ^ (at + limit)) >>> Warm.PrefetchBits) this.warmer.passed(at, limit);
+    if ((at ^ (at + limit)) >>> Limit.PrefetchBits) this.core.warm?.(limit);
     return Status.Ok;
   }
 }

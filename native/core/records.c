@@ -93,7 +93,6 @@ kfifo_status kfifo_record_read(const struct kfifo_ring *ring, void *to, uint32_t
   kfifo_ring_copy_out(ring, payload.start, to, payload.count);
   if (!consume) return KFIFO_OK;
   kfifo_ring_publish_out(ring, payload.start + payload.count);
-  kfifo_fetch_after(ring, ring->length_bytes + payload.count);
   return KFIFO_OK;
 }
 

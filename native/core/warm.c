@@ -14,17 +14,3 @@ void kfifo_ring_warm(const struct kfifo_ring *ring, uint32_t size) {
     kfifo_prefetch_for_write(ring->data + at);
   }
 }
-
-/*
- * A prefetch brings a line's old bytes along. A long memset overwrites whole lines, so the
- * processor only has to take them over, and it does that for many at once.
- */
-void kfifo_ring_wipe_ahead(const struct kfifo_ring *ring, size_t at) {
-  struct kfifo_span room;
-  uint32_t two_steps = 2 * KFIFO_WIPE_STEP / ring->element_size + 1;
-  if (kfifo_ring_free_span(ring, two_steps, &room) != KFIFO_OK || room.count < two_steps) return;
-  size_t end = (size_t)ring->capacity * ring->element_size;
-  size_t start = at - at % KFIFO_WIPE_STEP + KFIFO_WIPE_STEP;
-  if (start >= end) start = 0;
-  memset(ring->data + start, 0, end - start < KFIFO_WIPE_STEP ? end - start : KFIFO_WIPE_STEP);
-}

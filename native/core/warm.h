@@ -7,18 +7,11 @@
 
 #include <kfifo/ring.h>
 
-/* lib/lanes/warmer.ts has twins of these. */
 enum {
   KFIFO_LINE_BYTES = 64,
   KFIFO_PREFETCH_DISTANCE = 4096,
-  /* A longer copy takes its lines in bulk by itself. */
-  KFIFO_WARM_MOST = 8192,
-  KFIFO_PREFETCH_STEP = 2048,
-  KFIFO_WIPE_STEP = 16384,
-  /* A writer waits for a wipe but not for a prefetch, and shorter writes leave prefetches time. */
-  KFIFO_WIPE_LEAST = 256,
-  /* A smaller ring seldom has two steps free. */
-  KFIFO_WIPE_RING = 8 * KFIFO_WIPE_STEP
+  /* A host that writes to the ring itself asks for this many bytes at a time. */
+  KFIFO_PREFETCH_STEP = 2048
 };
 
 static inline void kfifo_prefetch_for_write(const uint8_t *address) {
@@ -32,42 +25,10 @@ static inline void kfifo_prefetch_for_write(const uint8_t *address) {
 #endif
 }
 
-/* Reader only. Call after consuming a record of `size` bytes, length field included. */
-static inline void kfifo_fetch_after(const struct kfifo_ring *ring, uint32_t size) {
-#ifdef __GNUC__
-  uint32_t out = atomic_load_explicit(&ring->counters->out, memory_order_relaxed);
-  uint32_t seen = atomic_load_explicit(&ring->counters->in_seen, memory_order_relaxed);
-  /* It keeps off the line that the writer may be filling. */
-  if (size > KFIFO_PREFETCH_DISTANCE / 2 ||
-      seen - out < KFIFO_PREFETCH_DISTANCE + size + KFIFO_LINE_BYTES)
-    return;
-  for (uint32_t done = 0; done < size; done += KFIFO_LINE_BYTES) {
-    __builtin_prefetch(ring->data +
-                       ((out + KFIFO_PREFETCH_DISTANCE + done) & (ring->capacity - 1)));
-  }
-#else
-  (void)ring;
-  (void)size;
-#endif
-}
-
-static inline bool kfifo_wipes(const struct kfifo_ring *ring, size_t size) {
-  return size >= KFIFO_WIPE_LEAST && (size_t)ring->capacity * ring->element_size >= KFIFO_WIPE_RING;
-}
-
-/* Writer only. Zeroes the step after the one that holds the byte offset `at`, if it is free. */
-void kfifo_ring_wipe_ahead(const struct kfifo_ring *ring, size_t at);
-
-/* Writer only, with nothing reserved. Call after publishing `size` bytes. */
+/* Writer only. Call after publishing `size` bytes. A long copy takes its lines in bulk by itself.
+ */
 static inline void kfifo_warm_after(const struct kfifo_ring *ring, size_t size) {
-  if (size > KFIFO_WARM_MOST) return;
-  if (!kfifo_wipes(ring, size)) {
-    kfifo_ring_warm(ring, (uint32_t)size);
-    return;
-  }
-  uint32_t in = atomic_load_explicit(&ring->counters->in, memory_order_relaxed);
-  size_t at = (size_t)(kfifo_ring_at(ring, in) - ring->data);
-  if (at % KFIFO_WIPE_STEP < size) kfifo_ring_wipe_ahead(ring, at);
+  if (size <= KFIFO_PREFETCH_DISTANCE) kfifo_ring_warm(ring, (uint32_t)size);
 }
 
 #endif

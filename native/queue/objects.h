@@ -93,7 +93,6 @@ struct kfifo_end {
   kfifo_overflow overflow;
   bool takes_turns; /* it takes the side's lock for each call */
   bool alone;       /* it is its side's one end */
-  uint32_t streak;  /* fenced publishes in a row that woke nobody */
   uint64_t next_lock_probe;
 
   enum kfifo_hold hold; /* what is reserved or acquired */
@@ -102,8 +101,7 @@ struct kfifo_end {
   uint64_t dropped_before; /* the queue's drops when this write began */
   bool marked_wait;        /* the header's `awaited` is this end's */
 
-  bool missed;          /* the last call found the queue full or empty */
-  uint32_t first_pause; /* ns that a spin lets pass before it first looks */
+  bool missed; /* the last call found the queue full or empty */
   struct kfifo_back_off spins, long_spins;
   bool spins_long;              /* this spin may last until a peer that was asleep has answered */
   bool woke_peer_before;        /* its last wait began just after a wake by this thread */

@@ -31,27 +31,16 @@ static inline kfifo_status kfifo_take_turn(kfifo_end *end, unsigned flags) {
   return kfifo_side_contend(end, flags);
 }
 
-/* Publishes in a row that found nobody asleep, after which a side's one end counts as streaming. */
-enum { KFIFO_STREAK = 256 };
-
 /*
- * [wake] kfifo_signal for a side's one end. The fence makes each message wait for its cache lines,
- * so a streaming end leaves it out. It says so in the header first, and a sleeper that reads this
- * looks again after a millisecond. The first sleeper that it does see brings the fence back.
+ * [wake] kfifo_signal for a side's one end. Its host may publish without a fence while the header
+ * says so (lib/lanes/lane.ts). The first sleeper that either of them sees takes that back.
  */
 static inline void kfifo_signal_alone(kfifo_end *end, uint32_t event) {
+  atomic_thread_fence(memory_order_seq_cst);
+  if (!(atomic_load_explicit(&end->header->events[event], memory_order_relaxed) & 1)) return;
   _Atomic uint32_t *unfenced = &end->header->unfenced[end->side];
-  bool fenced = !atomic_load_explicit(unfenced, memory_order_relaxed);
-  if (fenced) atomic_thread_fence(memory_order_seq_cst);
-  if (atomic_load_explicit(&end->header->events[event], memory_order_relaxed) & 1) {
-    end->streak = 0;
-    if (!fenced) atomic_store(unfenced, 0);
-    kfifo_queue_rouse(end->queue, event);
-  } else if (fenced && ++end->streak >= KFIFO_STREAK) {
-    end->streak = 0;
-    atomic_store(unfenced, 1);
-    atomic_thread_fence(memory_order_seq_cst);
-  }
+  if (atomic_load_explicit(unfenced, memory_order_relaxed)) atomic_store(unfenced, 0);
+  kfifo_queue_rouse(end->queue, event);
 }
 
 /* Gives the lock back, and with `signal` also wakes the sleepers of `event`, behind one fence. */

@@ -82,9 +82,5 @@ kfifo_status kfifo_end_finish(kfifo_end *end) {
 void kfifo_end_warm(kfifo_end *end, uint32_t size) {
   bool may_write = end->side == KFIFO_WRITER && end->alone && !end->hold;
   if (!may_write || !end->verbs->take_over) return;
-  if (size >= KFIFO_PREFETCH_STEP || kfifo_wipes(&end->ring, size)) {
-    kfifo_warm_after(&end->ring, size);
-  } else {
-    kfifo_ring_warm(&end->ring, KFIFO_PREFETCH_STEP);
-  }
+  kfifo_warm_after(&end->ring, size > KFIFO_PREFETCH_STEP ? size : KFIFO_PREFETCH_STEP);
 }

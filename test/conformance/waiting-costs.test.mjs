@@ -12,7 +12,7 @@ import { describeEach, range, subjects } from '../support/subjects.mjs';
 function countEngineCalls(...ends) {
   const counter = { calls: 0 };
   for (const { core } of ends) {
-    for (const name of ['arm', 'check', 'put', 'putText', 'spin']) {
+    for (const name of ['arm', 'check', 'put', 'putText', 'spinBriefly', 'spinOn']) {
       const real = core[name];
       core[name] = (...args) => (counter.calls++, real.apply(core, args));
     }
@@ -61,9 +61,10 @@ describeEach('the cost of waiting', [], (subject) => {
       writer.put(value(0));
       pending.push(reader.receive());
     },
-    'waits that are aborted'({ reader }, pending) {
+    async 'waits that are aborted'({ reader }, pending) {
       const controller = new AbortController();
       pending.push(outcomeOf(reader.receive({ signal: controller.signal })));
+      await turn();
       controller.abort();
     },
   };
@@ -73,7 +74,7 @@ describeEach('the cost of waiting', [], (subject) => {
       const [ends, pending] = [filled(0), []];
       const [engine, waits] = [countEngineCalls(ends.writer, ends.reader), countAsyncWaits()];
       const ROUNDS = 100;
-      for (let count = 0; count < ROUNDS; count++) await turn(round(ends, pending));
+      for (let count = 0; count < ROUNDS; count++) await turn(await round(ends, pending));
       const [{ calls }, { asleep }] = [engine, waits];
       const settled = outcomesOf(pending);
       ends.queue.close();
