@@ -61,7 +61,8 @@ export class Batch implements Job<void> {
 
 /** One error may fail several waits, so each batch gets a copy to say how far it got. */
 export function withSent(error: unknown, sent: number): unknown {
-  if (!(error instanceof KfifoError)) return Object.assign(error as object, { sent });
+  if (!(error instanceof KfifoError))
+    return Object.isExtensible(error) ? Object.assign(error as object, { sent }) : error;
   const reason = reasonOf(error).replace(', and nothing was moved', '');
   const details = 'cause' in error ? { cause: error.cause } : {};
   return Object.assign(new KfifoError(error.code, `${reason} (${sent} sent)`, details), { sent });

@@ -74,7 +74,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
     return writable<Uint8Array>(this, options, {
       objectMode: false,
       one: (chunk) => (shared ? this.storeWhole(chunk) : this.storeChunk(chunk)),
-      run: shared ? undefined : (writes) => this.storeChunks(writes.map(({ chunk }) => chunk)),
+      run: shared ? undefined : (writes) => this.packChunks(writes.map(({ chunk }) => chunk)),
     });
   }
 
@@ -114,7 +114,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
     }
   }
 
-  /** Each of these stores what fits now, and returns the job that stores the rest, if there is any. */
+  /** Stores what fits now, and returns the job that stores the rest, if there is any. */
   private storeChunk(chunk: Uint8Array): Batch | undefined {
     const count = this.putMany(chunk as ElementArray<T>);
     return count === chunk.length
@@ -129,15 +129,14 @@ export class FifoWriter<T extends ElementType> extends Writer<
     return this.start(batch) ? undefined : batch;
   }
 
-  private storeChunks(chunks: Uint8Array[]): Batch | undefined {
+  private packChunks(chunks: Uint8Array[]): Batch {
     const staging = Staging.borrow();
     staging.makeRoom(chunks.reduce((size, chunk) => size + chunk.length, 0));
     for (const chunk of chunks) {
       staging.bytes.set(chunk, staging.size);
       staging.size += chunk.length;
     }
-    const batch = this.newBatch(staging.filled(), staging.size, staging);
-    return this.start(batch) ? undefined : batch;
+    return this.newBatch(staging.filled(), staging.size, staging);
   }
 }
 

@@ -37,6 +37,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
    */
   protected abstract pack(values: readonly T[], into: Staging, mostBytes: number): void;
 
+  /** @internal For `sendMany`: a quicker `pack` of all the values. False: it has added none. */
+  protected packTogether?(values: readonly T[], into: Staging): boolean;
+
   /** @internal The largest payload. */
   protected abstract readonly limit: number;
 
@@ -176,11 +179,11 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return writable<T>(this, options, {
       objectMode: true,
       one: (chunk, encoding) => this.storeOrDefer(valueOf(chunk, encoding), Flag.None),
-      run: (writes) => {
-        const values = writes.map(({ chunk, encoding }) => valueOf(chunk, encoding));
-        const batch = this.stage(values, true);
-        return this.start(batch) ? undefined : batch;
-      },
+      run: (writes) =>
+        this.stage(
+          writes.map(({ chunk, encoding }) => valueOf(chunk, encoding)),
+          true,
+        ),
     });
   }
 
@@ -199,7 +202,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   }
 
   /** @internal Stores what fits now, and tells whether that was all. */
-  protected start(batch: Batch, lock = Flag.None): boolean {
+  start(batch: Batch, lock = Flag.None): boolean {
     const admitted = this.admit();
     return admitted === Status.Ok ? batch.attempt(lock) !== NOT_YET : this.check(admitted) > 0;
   }
@@ -227,7 +230,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     const staging = Staging.borrow();
     let flaw;
     try {
-      this.pack(values, staging, Limit.DataBytes);
+      if (keepsGood || !this.packTogether?.(values, staging))
+        this.pack(values, staging, Limit.DataBytes);
       if (staging.count < values.length)
         throw failure('TOO_LARGE', 'the values take more than 2 GiB; send them in several calls');
     } catch (error) {

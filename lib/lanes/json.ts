@@ -30,17 +30,15 @@ const hasOwnForm = (value: unknown): boolean =>
 export class JsonWriter<T> extends RecordWriter<T> {
   private rest = 0;
 
-  protected override pack(values: readonly T[], into: Staging, mostBytes: number): void {
-    if (values.length >= Run.LeastRecords && (this.rest -= values.length) < 0) {
-      const packed = this.packTogether(values, into, mostBytes);
-      this.rest = packed && into.size < values.length * Run.MeanBytes ? 0 : 64 * Run.Rest;
-      if (packed) return;
-    }
-    super.pack(values, into, mostBytes);
+  protected override packTogether(values: readonly T[], into: Staging): boolean {
+    if (values.length < Run.LeastRecords || (this.rest -= values.length) >= 0) return false;
+    const packed = this.stringifyAll(values, into);
+    this.rest = packed && into.size < values.length * Run.MeanBytes ? 0 : 64 * Run.Rest;
+    return packed;
   }
 
   /** False for all that is not plain, errors included. */
-  private packTogether(values: readonly T[], into: Staging, mostBytes: number): boolean {
+  private stringifyAll(values: readonly T[], into: Staging): boolean {
     const separated = new Array<unknown>(2 * values.length - 1).fill('');
     let text;
     try {
@@ -53,7 +51,6 @@ export class JsonWriter<T> extends RecordWriter<T> {
     // The opening bracket becomes the last byte of the first length field.
     const shift = Run.Field - 1;
     const end = text.length - 1;
-    if (shift + end > mostBytes) return false;
     into.makeRoom(shift + 3 * text.length);
     if (this.core.encodeText(text, into.bytes, shift) !== text.length) return false;
     let count = 0;

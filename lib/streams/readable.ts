@@ -2,7 +2,7 @@
 import type { Readable } from 'node:stream';
 import type { End } from '../ends/end.js';
 import { builtin } from '../host.js';
-import { throwLater } from '../waiting/clock.js';
+import { throwLater, whenDrained } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 
 export const NO_CHUNK = Symbol('no chunk');
@@ -49,9 +49,13 @@ export function readable(
     objectMode,
     // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
     highWaterMark: 0,
-    // A stream that is not flowing answers a push within `read` by reading ahead.
-    read: (size): void =>
-      stream.readableFlowing && reader.waits.mayAnswerNow() ? deliver(size) : deliverLater(size),
+    read(size): void {
+      // A stream that is not flowing answers a push within `read` by reading ahead.
+      if (!stream.readableFlowing || !reader.waits.mayAnswerNow()) deliverLater(size);
+      else if (stream.listenerCount('data') > 0) deliver(size);
+      // As after `await once(stream, 'data')`, whose caller is about to pause or destroy it.
+      else whenDrained(() => stream.destroyed || deliverLater(size));
+    },
     destroy(error, done) {
       if (completed) reader.close();
       else reader.abort();

@@ -1,5 +1,6 @@
 /** A writer as a Node stream. The stream owns its end, and gives it up when it is destroyed. */
 import { checkChoice, checkOptions } from '../arguments.js';
+import type { Batch } from '../ends/batch.js';
 import type { End } from '../ends/end.js';
 import type { StreamBuffer } from '../ends/state.js';
 import { builtin } from '../host.js';
@@ -17,21 +18,24 @@ export interface WritableOptions {
   sync?: boolean;
 }
 
-type Sink = End & { end(): void; blockFor(job: Job<void>, timeout: number): void };
+type Sink = End & {
+  end(): void;
+  start(batch: Batch): boolean;
+  blockFor(job: Job<void>, timeout: number): void;
+};
 
-/**
- * Each call stores what it can now, waiting for the side's lock as `put` does. It returns the job
- * that stores the rest, if there is any.
- */
 interface Store<Chunk> {
   objectMode: boolean;
+  /** Stores what it can now, as `put` does, and returns the job that stores the rest, if any. */
   one(chunk: Chunk, encoding: BufferEncoding): Job<void> | undefined;
-  run?: (writes: Write<Chunk>[]) => Job<void> | undefined;
+  /** Packs several writes, without storing them. */
+  run?: (writes: Write<Chunk>[]) => Batch;
 }
 
 interface Write<Chunk> {
   chunk: Chunk;
   encoding: BufferEncoding;
+  callback?: WriteCallback;
 }
 
 type Done = (error?: Error) => void;
@@ -57,6 +61,9 @@ class Feeder<Chunk> implements StreamBuffer {
   private writeHasCallback = false;
   private awaitsTurn = false;
   private owesDrain = false;
+  /** Node discards what is written from within `writev`, as by a `toJSON`, so that waits here. */
+  private readonly nested: (() => unknown)[] = [];
+  private inRun = false;
 
   constructor(
     private readonly writer: Sink,
@@ -65,8 +72,9 @@ class Feeder<Chunk> implements StreamBuffer {
   ) {
     const stream = (this.stream = new (builtin('stream', 'toStream').Writable)({
       objectMode: store.objectMode,
-      write: (chunk: Chunk, encoding, done) => this.accept([{ chunk, encoding }], done),
-      writev: store.run && ((writes, done) => this.accept(writes, done)),
+      write: (chunk: Chunk, encoding, done) =>
+        this.accept([{ chunk }], done, () => store.one(chunk, encoding)),
+      writev: store.run && ((writes, done) => this.acceptRun(writes, done)),
       final: (done) => {
         this.finish();
         done();
@@ -81,21 +89,34 @@ class Feeder<Chunk> implements StreamBuffer {
     const write = stream.write.bind(stream) as (...given: unknown[]) => boolean;
     const end = stream.end.bind(stream) as (...given: unknown[]) => Writable;
     stream.write = (chunk: unknown, encoding?: unknown, callback?: unknown) => {
+      if (this.inRun)
+        return (
+          this.nested.push(() => stream.write(chunk, encoding as never, callback as never)) > 0
+        );
       const behind = this.pending !== undefined;
       if (typeof encoding === 'function') [encoding, callback] = [undefined, encoding];
       this.writeHasCallback = typeof callback === 'function';
       const wantsMore = this.writeHasCallback
         ? this.callbacks.keepOrder(callback as WriteCallback, write.bind(stream, chunk, encoding))
         : write(chunk, encoding);
+      this.replayNested();
       if (!behind) return wantsMore && this.mayGoOn();
       this.catchUp();
       return stream.writable && !stream.writableNeedDrain && this.mayGoOn();
     };
     stream.end = (chunk?: unknown, encoding?: unknown, callback?: unknown) => {
+      if (this.inRun)
+        return (
+          this.nested.push(() => stream.end(chunk, encoding as never, callback as never)),
+          stream
+        );
+      while (stream.writableCorked && !stream.writableEnded) stream.uncork();
       end(chunk, encoding, callback);
       this.catchUp();
       return stream;
     };
+    const uncork = stream.uncork.bind(stream);
+    stream.uncork = () => (uncork(), this.replayNested());
   }
 
   catchUp(): boolean {
@@ -109,7 +130,7 @@ class Feeder<Chunk> implements StreamBuffer {
   }
 
   isStored(): boolean {
-    return this.buffered() === 0 && this.pending?.stored !== false;
+    return this.buffered() + this.nested.length === 0 && this.pending?.stored !== false;
   }
 
   /** What Node has yet to hand over. */
@@ -117,12 +138,41 @@ class Feeder<Chunk> implements StreamBuffer {
     return this.stream.writableLength - (this.pending?.length ?? 0);
   }
 
-  private accept(writes: Write<Chunk>[], done: Done): void {
-    const { writer, stream, store } = this;
+  private replayNested(): void {
+    if (this.nested.length > 0 && !this.inRun) for (const call of this.nested.splice(0)) call();
+  }
+
+  /** Node fails every write of a run, so those that were stored are told first that they were. */
+  private acceptRun(writes: Write<Chunk>[], done: Done): void {
+    let batch: Batch | undefined;
+    const settle: Done = (error) => {
+      let stored = error ? (batch?.sent ?? 0) : -1;
+      for (const write of writes) {
+        if ((stored -= this.lengthOf(write)) < 0) break;
+        write.callback?.(null);
+      }
+      done(error);
+    };
+    this.inRun = true;
+    try {
+      this.accept(writes, settle, () => {
+        batch = this.store.run?.(writes) as Batch;
+        return this.writer.start(batch) ? undefined : batch;
+      });
+    } finally {
+      this.inRun = false;
+    }
+  }
+
+  private lengthOf({ chunk }: { chunk: Chunk }): number {
+    return this.store.objectMode ? 1 : (chunk as Uint8Array).length;
+  }
+
+  private accept(writes: { chunk: Chunk }[], done: Done, start: () => Job<void> | undefined): void {
+    const { writer, stream } = this;
     let job;
     try {
-      job =
-        writes.length > 1 ? store.run?.(writes) : store.one(writes[0].chunk, writes[0].encoding);
+      job = start();
       if (job && this.options.sync) job = void writer.blockFor(job, Infinity);
     } catch (error) {
       return done(error as Error);
@@ -130,9 +180,7 @@ class Feeder<Chunk> implements StreamBuffer {
     // A caller that waits for the callback, or for Node's 'drain', goes on without a turn of the loop.
     const awaited = this.writeHasCallback || stream.writableNeedDrain;
     if (!job && !(awaited && writer.waits.pacer.mustWait())) return done();
-    const length = store.objectMode
-      ? writes.length
-      : writes.reduce((sum, { chunk }) => sum + (chunk as Uint8Array).length, 0);
+    const length = writes.reduce((sum, write) => sum + this.lengthOf(write), 0);
     const pending = (this.pending = { done, length, stored: !job });
     if (job) this.submit(job, pending);
     else this.goOnAfterTurn();
@@ -155,6 +203,7 @@ class Feeder<Chunk> implements StreamBuffer {
     const { done } = this.pending as Pending;
     this.pending = undefined;
     done(error);
+    this.replayNested();
   }
 
   /** False when the event loop is due for a turn, after which there is a 'drain'. */

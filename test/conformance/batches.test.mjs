@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { finished } from 'node:stream/promises';
 import { setImmediate as turn } from 'node:timers/promises';
+import { Fifo, RecordFifo, struct } from 'kfifo';
 import { inTime, isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { describeEach, range, takeAll, withEnds } from '../support/subjects.mjs';
@@ -223,6 +224,71 @@ describeEach('a run of writes to a stream', [], ({ filled, value, values }) => {
     stream.uncork();
     assert.equal((await once(stream, 'error'))[0].code, 'ERR_KFIFO_INVALID_ARGUMENT');
     assert.deepEqual(takeAll(reader), values(2));
+  });
+
+  it('fails only the callbacks of the writes that were not stored', async () => {
+    const stream = filled(0).writer.toStream();
+    const told = [];
+    stream.cork();
+    for (const each of [...values(2), {}, value(3)])
+      stream.write(each, (error) => told.push(error ? 'failed' : 'stored'));
+    stream.uncork();
+    await once(stream, 'error');
+    assert.deepEqual(told, ['stored', 'stored', 'failed', 'failed']);
+  });
+});
+
+describeEach('a flowing stream', [], ({ filled, values }) => {
+  it('takes no more once its one listener is gone', async () => {
+    const { queue, reader } = filled(4);
+    const stream = reader.toStream();
+    await once(stream, 'data');
+    stream.destroy();
+    await once(stream, 'close');
+    assert.deepEqual(takeAll(queue.reader()), values(4).slice(1));
+  });
+});
+
+describe('values that run code while they are encoded', () => {
+  const ends = (capacity = 4096) => withEnds(RecordFifo.create({ capacity, codec: 'json' }));
+
+  for (const finish of ['uncork', 'end']) {
+    it(`may write to the stream, in a run that ${finish} starts`, async () => {
+      const { writer, reader } = ends();
+      const stream = writer.toStream();
+      stream.cork();
+      stream.write({ toJSON: () => (stream.write('nested'), 'first') });
+      stream.write('second');
+      stream[finish]();
+      if (finish === 'uncork') stream.end();
+      assert.deepEqual(await collect(reader), ['first', 'second', 'nested']);
+      await finished(stream);
+    });
+  }
+
+  it('are read once by putMany', () => {
+    const { writer, reader } = ends();
+    let calls = 0;
+    writer.putMany(range(10).map(() => ({ é: { toJSON: () => calls++ } })));
+    assert.deepEqual(
+      takeAll(reader).map(({ é }) => é),
+      range(10),
+    );
+  });
+
+  it('reject sendMany with whatever they throw', async () => {
+    const { writer } = withEnds(Fifo.create({ capacity: 4, type: struct({ x: 'int32' }) }));
+    const frozen = Object.freeze(new Error('frozen'));
+    await assert.rejects(
+      writer.sendMany([
+        {
+          get x() {
+            throw frozen;
+          },
+        },
+      ]),
+      frozen,
+    );
   });
 });
 
