@@ -1,4 +1,4 @@
-/** The first part of a wait: looking again and again before going to sleep. Spins in vain make it skip more and more of them. */
+/** The first part of a wait: the twin of native/queue/spin.c, which explains the policy. */
 import { Status, type Answer, type Goal } from '../engine.js';
 
 // Time is counted in rounds of an empty loop: a page's clock is too coarse, and any is too slow.
@@ -6,15 +6,20 @@ const ROUNDS_PER_MICROSECOND = 2000;
 const SPIN = 50 * ROUNDS_PER_MICROSECOND;
 const BRIEF = 6 * ROUNDS_PER_MICROSECOND;
 const MIN_PAUSE = 64;
+const MAX_PAUSE = 4 * ROUNDS_PER_MICROSECOND;
+const MAX_FULL_PAUSE = 16 * ROUNDS_PER_MICROSECOND;
 const MAX_PENALTY = 64;
 
 interface Spinning {
   check(goal: Goal, amount: number): Answer;
+  isOutrun(goal: Goal, amount: number): boolean;
+  isNearlyFull(): boolean;
 }
 
 export class Spinner {
   /** The last call found the queue full or empty. */
   missed = false;
+  private firstPause = 0;
   private penalty = 0;
   private spinsToSkip = 0;
   /** Keeps the compiler from removing the loop. */
@@ -30,6 +35,7 @@ export class Spinner {
       if (status !== Status.Pending) return status;
       if (this.spinsToSkip > 0) return (this.spinsToSkip--, Status.Busy);
     }
+    this.pause(this.firstPause);
     return this.spinFor(goal, amount, BRIEF);
   }
 
@@ -45,10 +51,20 @@ export class Spinner {
     for (let spent = 0; spent < limit; spent += MIN_PAUSE + this.pause(spent >> 3)) {
       const status = this.end.check(goal, amount);
       if (status === Status.Pending) continue;
+      this.learnPace(goal, amount);
       this.penalty = 0;
       return status;
     }
     return Status.Pending;
+  }
+
+  private learnPace(goal: Goal, amount: number): void {
+    const pause = this.firstPause;
+    const longer = 2 * pause + MIN_PAUSE;
+    if (!this.end.isOutrun(goal, amount)) this.firstPause = pause >> 1;
+    else if (pause < MAX_PAUSE) this.firstPause = longer;
+    else if (this.end.isNearlyFull()) this.firstPause = Math.min(longer, MAX_FULL_PAUSE);
+    else if (pause >= 2 * MAX_PAUSE) this.firstPause = pause >> 1;
   }
 
   private pause(rounds: number): number {

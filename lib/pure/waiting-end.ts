@@ -56,6 +56,15 @@ export class WaitingEnd {
     return this.spinner.spinOn(goal, amount);
   }
 
+  isOutrun(goal: Goal, amount: number): boolean {
+    const more = this.side === Side.Reader ? amount + 1 : 2 * amount;
+    return goal === Goal.Ready && this.check(goal, more) === Status.Ok;
+  }
+
+  isNearlyFull(): boolean {
+    return this.side === Side.Writer && this.ring.measure() > (this.ring.capacity / 16) * 15;
+  }
+
   arm(goal: Goal, amount: number, sleep: Sleep): Answer {
     let status = this.check(goal, amount);
     if (status !== Status.Pending) return status;

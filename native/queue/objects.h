@@ -101,7 +101,8 @@ struct kfifo_end {
   uint64_t dropped_before; /* the queue's drops when this write began */
   bool marked_wait;        /* the header's `awaited` is this end's */
 
-  bool missed; /* the last call found the queue full or empty */
+  bool missed;          /* the last call found the queue full or empty */
+  uint32_t first_pause; /* ns that a spin lets pass before it first looks */
   struct kfifo_back_off spins, long_spins;
   bool spins_long;              /* this spin may last until a peer that was asleep has answered */
   bool woke_peer_before;        /* its last wait began just after a wake by this thread */

@@ -1,4 +1,4 @@
-/* The first part of a wait: looking again and again before going to sleep. */
+/* The first part of a wait. lib/pure/spin.ts does the same, without long spins or yields. */
 #include "../core/relax.h"
 #include "goals.h"
 
@@ -9,6 +9,7 @@ enum {
   LONG_SPIN_NS = 400000,
   MIN_PAUSE_NS = 32,
   MAX_PAUSE_NS = 4096,
+  MAX_FULL_PAUSE_NS = 16384,
   MAX_PENALTY = 64,
   MAX_LONG_PENALTY = 512,
   /* Answers in a row that only a long spin caught, before those count as in vain too. */
@@ -46,6 +47,25 @@ static uint64_t pause_for(uint64_t now, uint64_t ns) {
   return now;
 }
 
+/*
+ * Each look at the peer's counter takes its cache line away from the peer. An end that keeps up
+ * with a stream therefore lets some of it build up before it looks; one that waits for single
+ * answers looks at once. A writer whose ring stays nearly full holds nobody up by pausing longer,
+ * and then gets to write many messages for each wait.
+ */
+static void learn_pace(kfifo_end *end, uint32_t amount) {
+  uint32_t pause = end->first_pause, longer = 2 * pause + MIN_PAUSE_NS;
+  if (!kfifo_goal_is_outrun(end, amount)) {
+    end->first_pause = pause / 2;
+  } else if (pause < MAX_PAUSE_NS) {
+    end->first_pause = longer;
+  } else if (kfifo_goal_is_nearly_full(end)) {
+    end->first_pause = longer < MAX_FULL_PAUSE_NS ? longer : MAX_FULL_PAUSE_NS;
+  } else if (pause >= 2 * MAX_PAUSE_NS) {
+    end->first_pause = pause / 2;
+  }
+}
+
 /* The peer may be waiting for this very core. */
 static uint64_t give_way(kfifo_end *end, uint64_t now) {
   kfifo_os_yield();
@@ -65,12 +85,12 @@ static bool is_crowded(kfifo_end *end) {
   return end->crowded_until != 0;
 }
 
-/* Each look takes a cache line away from the peer, so the pauses between looks grow. */
-static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, uint64_t limit,
-                             bool yields) {
-  uint64_t now = kfifo_os_now_ns(), start = now;
+static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, uint32_t first_pause,
+                             uint64_t limit, bool yields) {
+  uint64_t now = pause_for(kfifo_os_now_ns(), first_pause), start = now;
   for (;;) {
     kfifo_status status = kfifo_end_check(end, goal, amount);
+    if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) learn_pace(end, amount);
     if (status != KFIFO_TIMEOUT || now - start >= limit) return status;
     uint64_t pause = MIN_PAUSE_NS + (now - start) / 8;
     now = yields ? give_way(end, now) : now;
@@ -100,17 +120,17 @@ kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t am
   if (end->woke_peer_before && !woke_peer) end->spins.to_skip = 0;
   end->woke_peer_before = woke_peer;
   woke_peer = false;
-  status = spin_for(end, goal, amount, BRIEF_NS, false);
+  status = spin_for(end, goal, amount, end->first_pause, BRIEF_NS, false);
   if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
   return is_due(&end->spins) || end->spins_long ? KFIFO_TIMEOUT : KFIFO_BUSY;
 }
 
 kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
-  kfifo_status status = spin_for(end, goal, amount, SPIN_NS - BRIEF_NS, true);
+  kfifo_status status = spin_for(end, goal, amount, 0, SPIN_NS - BRIEF_NS, true);
   if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
   if (end->crowded_until) return status;
   if (end->spins_long) {
-    status = spin_for(end, goal, amount, LONG_SPIN_NS - SPIN_NS, true);
+    status = spin_for(end, goal, amount, 0, LONG_SPIN_NS - SPIN_NS, true);
     if (status != KFIFO_TIMEOUT && ++end->late_answers <= MAX_LATE_ANSWERS) return status;
     note_vain_try(&end->long_spins, MAX_LONG_PENALTY);
   }

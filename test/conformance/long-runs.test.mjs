@@ -153,6 +153,30 @@ describeEach('many waiting JSON records', ['records'], ({ create, open }) => {
     }
   });
 
+  it('come from sendMany as they would one by one, whatever is among them', () => {
+    const odds = [
+      job(5),
+      ['a', '', 'b'],
+      { text: 'é😀' },
+      { text: '\ud800' },
+      new Date(0),
+      null,
+      '',
+      73,
+    ];
+    for (const odd of odds) {
+      const { writer, reader } = start(4);
+      const sent = [...range(5).map(job), odd, ...range(200).map(job)];
+      writer.sendManySync(sent);
+      assert.deepEqual(takeAll(reader), JSON.parse(JSON.stringify(sent)));
+    }
+    for (const bad of [undefined, { big: 1n }, { text: 'x'.repeat(1 << 15) }]) {
+      const { queue, writer } = start(4);
+      assert.throws(() => writer.sendManySync([...range(20).map(job), bad]), { sent: 0 });
+      assert.equal(queue.length, 0);
+    }
+  });
+
   const into = new Uint8Array(300);
   for (const [name, consumeOne] of Object.entries({
     skip: (reader) => reader.skip(),
