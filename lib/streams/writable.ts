@@ -156,8 +156,8 @@ class Feeder<Chunk> implements StreamBuffer {
     this.inRun = true;
     try {
       this.accept(writes, settle, () => {
-        batch = this.store.run?.(writes) as Batch;
-        return this.writer.start(batch) ? undefined : batch;
+        batch = this.store.run?.(writes);
+        return batch && this.writer.start(batch) ? undefined : batch;
       });
     } finally {
       this.inRun = false;
