@@ -2,6 +2,6 @@
 import './index.js';
 
 export { LineSplitter } from './cli/lines.js';
-export { layoutOf } from './elements.js';
-export { ArrayCopier } from './lanes/cells.js';
-export { isUnshared } from './typed-arrays.js';
+export { layoutOf } from './codecs/elements.js';
+export { ArrayCopier } from './fast-paths/array-copier.js';
+export { isUnshared } from './base/typed-arrays.js';

@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- loading these up front would slow every start */
-import { describeHost, isFake } from './host.js';
+import { describeHost, isFake } from './base/host.js';
 
 const loaders = {
   buffer: (): unknown => require('node:buffer'),

@@ -13,7 +13,7 @@ const ENTRIES = {
   'pure/index': 'pure/index',
   'pure/node': 'pure/node',
   'cli/main': 'cli/main',
-  'native/addon': 'native/addon',
+  'native/addon': 'engine/native/addon',
   'node-host': 'node-host',
   internals: 'internals',
 };

@@ -1,5 +1,5 @@
 /** How the command fails. Scripts depend on these numbers; docs/cli.md lists them. */
-import { KfifoError, type KfifoErrorCode } from '../errors.js';
+import { KfifoError, type KfifoErrorCode } from '../base/errors.js';
 
 export const enum Exit {
   Ok = 0,

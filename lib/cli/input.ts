@@ -1,8 +1,8 @@
 /** How a stream of bytes is cut up for each kind of queue. */
-import { checkCodec } from '../codecs.js';
-import { messageLimit } from '../ends/failures.js';
-import { Kind, type Shape } from '../engine.js';
-import { reasonOf } from '../errors.js';
+import { reasonOf } from '../base/errors.js';
+import { checkCodec } from '../codecs/codecs.js';
+import { Kind, type Shape } from '../engine/contract.js';
+import { messageLimit } from '../lifecycle/failures.js';
 import { Exit, Refusal } from './exit.js';
 import { LineSplitter } from './lines.js';
 import { counted } from './output.js';

@@ -1,4 +1,4 @@
-import { misuse, whereOf, type Command } from './options.js';
+import { misuse, whereOf, type Command } from './command-line.js';
 import { print, printJson, table } from './output.js';
 import { fillBar, stateOf, survey, type Report, type Unreadable } from './report.js';
 

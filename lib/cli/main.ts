@@ -1,14 +1,14 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { reasonOf, show } from '../errors.js';
+import { reasonOf, show } from '../base/errors.js';
+import { HELP, misuse, parse, type Command } from './command-line.js';
 import { Exit, exitOf } from './exit.js';
+import { Interruption } from './interrupts.js';
 import { ls } from './ls.js';
-import { HELP, misuse, parse, type Command } from './options.js';
 import { ClosedPipe, emit, print, warn } from './output.js';
 import { read } from './read.js';
 import { rm } from './rm.js';
-import { Interruption } from './signals.js';
 import { stat } from './stat.js';
 import { write } from './write.js';
 

@@ -1,6 +1,6 @@
 /** Standard output and standard error. */
 import { fstatSync, writeFileSync } from 'node:fs';
-import { printable } from '../errors.js';
+import { printable } from '../base/errors.js';
 
 /** Nobody reads the output any more, which is no failure. */
 export class ClosedPipe extends Error {}

@@ -1,14 +1,14 @@
 /** Finding and opening named queues of any kind, type or codec. */
 import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { checkCodec, type Coding } from '../codecs.js';
-import { fixedBytes, type FixedBytes } from '../elements.js';
-import { Kind, type QueueCore, type Shape } from '../engine.js';
-import { reasonOf } from '../errors.js';
+import { reasonOf } from '../base/errors.js';
+import { checkCodec, type Coding } from '../codecs/codecs.js';
+import { fixedBytes, type FixedBytes } from '../codecs/elements.js';
+import { Kind, type QueueCore, type Shape } from '../engine/contract.js';
+import { defaultDirectory, nativeEngine } from '../engine/native/native-engine.js';
 import { Fifo, RecordFifo, SlotQueue } from '../index.js';
-import { defaultDirectory, nativeEngine } from '../native/engine.js';
-import { checkPlacement, type NameOptions } from '../placement.js';
-import { orClose } from '../shared-object.js';
+import { checkPlacement, type NameOptions } from '../kinds/placement.js';
+import { orClose } from '../queues/shared-object.js';
 import { Exit, Refusal, exitOf } from './exit.js';
 import { warn } from './output.js';
 

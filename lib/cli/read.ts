@@ -1,11 +1,18 @@
 import { isUtf8 } from 'node:buffer';
-import { Kind, Side, type Shape } from '../engine.js';
+import { Kind, Side, type Shape } from '../engine/contract.js';
 import { Pacer } from '../waiting/pacer.js';
+import {
+  misuse,
+  oneName,
+  whereOf,
+  wholeNumber,
+  type Command,
+  type Options,
+} from './command-line.js';
 import { Exit, Refusal } from './exit.js';
-import { misuse, oneName, whereOf, wholeNumber, type Command, type Options } from './options.js';
+import { untilSignal } from './interrupts.js';
 import { emit } from './output.js';
 import { holdsLines, openRaw, outlasting, type RawQueue } from './queues.js';
-import { untilSignal } from './signals.js';
 import { sourceOf } from './source.js';
 
 const NEWLINE = Buffer.from('\n');

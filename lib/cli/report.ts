@@ -1,9 +1,9 @@
 /** What can be seen of a queue without attaching an end or storing a byte. */
-import { CLASS_NAMES, Kind, Policy, Side, type Shape } from '../engine.js';
-import { KfifoError, reasonOf } from '../errors.js';
-import type { NameOptions } from '../placement.js';
-import type { Overflow } from '../queue-options.js';
-import type { Stats } from '../queue.js';
+import { KfifoError, reasonOf } from '../base/errors.js';
+import { CLASS_NAMES, Kind, Policy, Side, type Shape } from '../engine/contract.js';
+import type { NameOptions } from '../kinds/placement.js';
+import type { Overflow } from '../kinds/shared-options.js';
+import type { Stats } from '../queues/queue.js';
 import { Exit, exitOf } from './exit.js';
 import { namesIn, openCore } from './queues.js';
 

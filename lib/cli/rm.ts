@@ -1,9 +1,9 @@
-import { reasonOf } from '../errors.js';
-import { nativeEngine } from '../native/engine.js';
-import type { NameOptions } from '../placement.js';
-import { unlink } from '../shared-object.js';
+import { reasonOf } from '../base/errors.js';
+import { nativeEngine } from '../engine/native/native-engine.js';
+import type { NameOptions } from '../kinds/placement.js';
+import { unlink } from '../queues/shared-object.js';
+import { misuse, onlyWith, whereOf, type Command } from './command-line.js';
 import { Exit, exitOf } from './exit.js';
-import { misuse, onlyWith, whereOf, type Command } from './options.js';
 import { counted, print, warn } from './output.js';
 import { notFound } from './queues.js';
 import { survey } from './report.js';

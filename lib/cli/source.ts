@@ -1,5 +1,5 @@
 /** Looking at what is next in a queue, and consuming it only later, as far as each kind allows. */
-import { Kind, Policy, type Shape } from '../engine.js';
+import { Kind, Policy, type Shape } from '../engine/contract.js';
 import type { FifoReader, FixedBytes, Reader, RecordReader } from '../index.js';
 
 /** The most of a Fifo in one write. A pipe takes this much whole or not at all (PIPE_BUF). */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { oneName, onlyWith, whereOf, wholeNumber, type Command } from './options.js';
+import { oneName, onlyWith, whereOf, wholeNumber, type Command } from './command-line.js';
 import { counted, emit, print, printJson, table } from './output.js';
 import { fillBar, inspect, stateOf, type Report } from './report.js';
 

@@ -1,12 +1,12 @@
-import { reasonOf } from '../errors.js';
+import { reasonOf } from '../base/errors.js';
 import { Fifo, RecordFifo, type FifoOptions, type RecordFifoOptions } from '../index.js';
+import type { Command, Options } from './command-line.js';
+import { misuse, oneName, onlyWith, whereOf, wholeNumber } from './command-line.js';
 import { Exit, Refusal, exitOf } from './exit.js';
 import { cutterFor, type Cutter } from './input.js';
-import { misuse, oneName, onlyWith, whereOf, wholeNumber } from './options.js';
-import type { Command, Options } from './options.js';
+import { untilSignal } from './interrupts.js';
 import { counted } from './output.js';
 import { openRaw, outlasting, type RawQueue } from './queues.js';
-import { untilSignal } from './signals.js';
 
 const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'writers', 'readers'] as const;
 const HOW_TO_CREATE = '--capacity N and either --codec NAME or --type NAME';

@@ -1,15 +1,15 @@
-import type { Readable } from '../stream-types.js';
-import { Outlet } from '../descriptors/outlet.js';
-import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
-import { Flag, Status } from '../engine.js';
-import { failure } from '../errors.js';
-import { NO_CHUNK, readable } from '../streams/readable.js';
-import { dataViewOf } from '../typed-arrays.js';
-import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
-import type { Attachment } from './end.js';
+import { failure } from '../base/errors.js';
+import type { Readable } from '../base/stream-types.js';
+import { dataViewOf } from '../base/typed-arrays.js';
+import { ElementBuffer, arrayOf, checkElementArray } from '../codecs/element-arrays.js';
+import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
+import { Staging } from '../codecs/staging.js';
+import { Flag, Status } from '../engine/contract.js';
+import { Outlet } from '../io/drain-to.js';
+import { NO_CHUNK, readable } from '../io/readable.js';
+import type { Attachment } from '../lifecycle/end.js';
 import { InPlace, readableData } from './in-place.js';
 import { Reader } from './reader.js';
-import { Staging } from './staging.js';
 
 const CHUNK_BYTES = 64 * 1024;
 

@@ -1,15 +1,15 @@
-import type { Writable } from '../stream-types.js';
-import { Inlet } from '../descriptors/inlet.js';
-import type { Element, ElementArray, ElementLayout, ElementType } from '../elements.js';
-import { Flag, Side } from '../engine.js';
-import { Limit } from '../layout.js';
-import { writable, type WritableOptions } from '../streams/writable.js';
-import { byteLengthOf, bytesOf } from '../typed-arrays.js';
-import type { Batch } from './batch.js';
-import { ElementBuffer, arrayOf, checkElementArray } from './element-arrays.js';
-import type { Attachment } from './end.js';
+import type { Writable } from '../base/stream-types.js';
+import { byteLengthOf, bytesOf } from '../base/typed-arrays.js';
+import { ElementBuffer, arrayOf, checkElementArray } from '../codecs/element-arrays.js';
+import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
+import { Staging } from '../codecs/staging.js';
+import { Flag, Side } from '../engine/contract.js';
+import { Limit } from '../engine/layout.js';
+import type { Batch } from '../io/batch.js';
+import { Inlet } from '../io/fill-from.js';
+import { writable, type WritableOptions } from '../io/writable.js';
+import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
-import { Staging } from './staging.js';
 import { Writer } from './writer.js';
 
 /** The writer of a Fifo. */

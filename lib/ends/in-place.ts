@@ -1,10 +1,10 @@
 /** Writing and reading without a copy, for both rings. */
-import { checkCount, checkInteger } from '../arguments.js';
-import { Flag, Kind, Policy, type EndCore, type QueueCore } from '../engine.js';
-import { failure } from '../errors.js';
-import { Lender } from '../lender.js';
-import type { CellsConstructor } from '../numbers.js';
-import { lendableMemory } from '../shared-memory.js';
+import { checkCount, checkInteger } from '../base/arguments.js';
+import { failure } from '../base/errors.js';
+import type { CellsConstructor } from '../codecs/numbers.js';
+import { Flag, Kind, Policy, type EndCore, type QueueCore } from '../engine/contract.js';
+import { lendableMemory } from '../engine/shared-memory.js';
+import { Lender } from './lender.js';
 import type { Reader } from './reader.js';
 import type { Writer } from './writer.js';
 

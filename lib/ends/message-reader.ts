@@ -1,11 +1,11 @@
-import { checkBytes } from '../arguments.js';
-import { stillQueued, type Coding } from '../codecs.js';
-import { Flag, Status } from '../engine.js';
-import { failure } from '../errors.js';
-import type { Attachment } from './end.js';
+import { checkBytes } from '../base/arguments.js';
+import { failure } from '../base/errors.js';
+import { stillQueued, type Coding } from '../codecs/codecs.js';
+import { Staging, allocate, newBytes } from '../codecs/staging.js';
+import { Flag, Status } from '../engine/contract.js';
+import type { Attachment } from '../lifecycle/end.js';
+import { NO_BYTES } from '../lifecycle/state.js';
 import { Reader } from './reader.js';
-import { Staging, allocate, newBytes } from './staging.js';
-import { NO_BYTES } from './state.js';
 
 /** The reader of a queue of messages. */
 export class MessageReader<T> extends Reader<T> {

@@ -1,14 +1,14 @@
-import type { Coding, Payload } from '../codecs.js';
-import { Inlet } from '../descriptors/inlet.js';
-import { Status } from '../engine.js';
-import { invalid } from '../errors.js';
-import { writeLength } from '../layout.js';
-import { byteLengthOf } from '../typed-arrays.js';
-import { fieldOf } from './batch.js';
-import type { Attachment } from './end.js';
-import { messageLimit } from './failures.js';
+import { invalid } from '../base/errors.js';
+import { byteLengthOf } from '../base/typed-arrays.js';
+import type { Coding, Payload } from '../codecs/codecs.js';
+import type { Staging } from '../codecs/staging.js';
+import { Status } from '../engine/contract.js';
+import { writeLength } from '../engine/layout.js';
+import { fieldOf } from '../io/batch.js';
+import { Inlet } from '../io/fill-from.js';
+import type { Attachment } from '../lifecycle/end.js';
+import { messageLimit } from '../lifecycle/failures.js';
 import { InPlace } from './in-place.js';
-import type { Staging } from './staging.js';
 import { Writer } from './writer.js';
 
 /** Texts that are joined stay within the nearest caches, and number at most a quarter of this. */

@@ -1,8 +1,11 @@
-import type { Readable } from '../stream-types.js';
-import { checkCount, checkFunction, checkInteger } from '../arguments.js';
-import { Flag, Goal, Status, type Answer } from '../engine.js';
-import { failure, type KfifoError } from '../errors.js';
-import { NO_CHUNK, readable } from '../streams/readable.js';
+import { checkCount, checkFunction, checkInteger } from '../base/arguments.js';
+import { failure, type KfifoError } from '../base/errors.js';
+import type { Readable } from '../base/stream-types.js';
+import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
+import { NO_CHUNK, readable } from '../io/readable.js';
+import { End } from '../lifecycle/end.js';
+import { Phase } from '../lifecycle/state.js';
+import { noteResult } from '../waiting/pacer.js';
 import {
   FOREVER,
   checkSyncWait,
@@ -13,11 +16,8 @@ import {
   type Patience,
   type SyncWaitOptions,
   type WaitOptions,
-} from '../waiting/options.js';
-import { noteResult } from '../waiting/pacer.js';
+} from '../waiting/wait-options.js';
 import { NOT_YET } from '../waiting/waits.js';
-import { End } from './end.js';
-import { Phase } from './state.js';
 
 export type PollResult<T> = { status: 'ok'; value: T } | { status: 'empty' | 'busy' | 'ended' };
 

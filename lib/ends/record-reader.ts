@@ -1,14 +1,14 @@
-import { checkCount } from '../arguments.js';
-import { stillQueued } from '../codecs.js';
-import { Outlet } from '../descriptors/outlet.js';
-import { Flag, Side, Status, type Memory } from '../engine.js';
-import { failure } from '../errors.js';
-import { Limit, readLength } from '../layout.js';
-import { Lender } from '../lender.js';
-import { corrupt } from './failures.js';
+import { checkCount } from '../base/arguments.js';
+import { failure } from '../base/errors.js';
+import { stillQueued } from '../codecs/codecs.js';
+import { allocate, newBytes } from '../codecs/staging.js';
+import { Flag, Side, Status, type Memory } from '../engine/contract.js';
+import { Limit, readLength } from '../engine/layout.js';
+import { Outlet } from '../io/drain-to.js';
+import { corrupt } from '../lifecycle/failures.js';
 import { InPlace, readableData } from './in-place.js';
+import { Lender } from './lender.js';
 import { PeekingReader } from './message-reader.js';
-import { allocate, newBytes } from './staging.js';
 
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {

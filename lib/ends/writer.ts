@@ -1,11 +1,15 @@
-import type { Writable } from '../stream-types.js';
-import { checkCount } from '../arguments.js';
-import type { Payload } from '../codecs.js';
-import { Flag, Goal, Kind, Status, type Answer } from '../engine.js';
-import { failure, invalid } from '../errors.js';
-import { Limit } from '../layout.js';
-import { writable, type WritableOptions } from '../streams/writable.js';
-import { encodeText } from '../text.js';
+import { checkCount } from '../base/arguments.js';
+import { failure, invalid } from '../base/errors.js';
+import type { Writable } from '../base/stream-types.js';
+import { encodeText } from '../base/text.js';
+import type { Payload } from '../codecs/codecs.js';
+import { Staging } from '../codecs/staging.js';
+import { Flag, Goal, Kind, Status, type Answer } from '../engine/contract.js';
+import { Limit } from '../engine/layout.js';
+import { Batch, withSent } from '../io/batch.js';
+import { writable, type WritableOptions } from '../io/writable.js';
+import { End } from '../lifecycle/end.js';
+import { Phase } from '../lifecycle/state.js';
 import {
   checkSyncWait,
   checkWait,
@@ -14,12 +18,8 @@ import {
   timedOut,
   type SyncWaitOptions,
   type WaitOptions,
-} from '../waiting/options.js';
+} from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
-import { Batch, withSent } from './batch.js';
-import { End } from './end.js';
-import { Staging } from './staging.js';
-import { Phase } from './state.js';
 
 export type OfferResult = 'ok' | 'full' | 'busy' | 'ended';
 

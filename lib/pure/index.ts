@@ -1,7 +1,7 @@
-import type { ElementType } from '../elements.js';
-import { Fifo as AnyFifo } from '../fifo.js';
-import { pureEngine } from './engine.js';
-import { RecordFifo as AnyRecordFifo } from '../record-fifo.js';
+import type { ElementType } from '../codecs/elements.js';
+import { Fifo as AnyFifo } from '../queues/fifo.js';
+import { pureEngine } from '../engine/pure/pure-engine.js';
+import { RecordFifo as AnyRecordFifo } from '../queues/record-fifo.js';
 
 export * from '../exports.js';
 

@@ -2,7 +2,7 @@
  * The real clock and timers. A queue's peers live in real time, so a test's fake timers must not
  * stall a wait, whether they were installed before this module was loaded or after.
  */
-import { hostClock, isFake } from '../host.js';
+import { hostClock, isFake } from '../base/host.js';
 import { SpareTimer, spareImmediate } from './spare-timers.js';
 
 /** A browser's timers are plain numbers, which keep nothing alive. */

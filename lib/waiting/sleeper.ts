@@ -1,5 +1,5 @@
-import { failure } from '../errors.js';
-import { Word, type QueueEvent } from '../layout.js';
+import { failure } from '../base/errors.js';
+import { Word, type QueueEvent } from '../engine/layout.js';
 import { soon, startTimer } from './clock.js';
 
 interface Watch {

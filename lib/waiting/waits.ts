@@ -1,15 +1,15 @@
-import { Goal, Status, type Answer, type EndCore, type Sleep } from '../engine.js';
-import { abortError, type KfifoError } from '../errors.js';
+import { abortError, type KfifoError } from '../base/errors.js';
+import { Goal, Status, type Answer, type EndCore, type Sleep } from '../engine/contract.js';
 import { LONGEST_TIMER_MS, setTimerRef, soon, startTimer, stopTimer, type Timer } from './clock.js';
 import { Heap, type InHeap } from './heap.js';
 import { spinWhenIdle, type Spinning } from './idle-spin.js';
 import { KeepAlive } from './keep-alive.js';
 import { Line, type InLine } from './line.js';
-import { deadlineAfter, timeLeft, timedOut, type Patience } from './options.js';
 import { Pacer, noteResult } from './pacer.js';
 import { onAbort } from './signals.js';
 import type { Sleeper } from './sleeper.js';
 import { Ticker, type Ticked } from './ticker.js';
+import { deadlineAfter, timeLeft, timedOut, type Patience } from './wait-options.js';
 
 export const NOT_YET = Symbol('not yet');
 

@@ -1,6 +1,6 @@
 /*
  * A queue's bytes, in format version 1. All numbers are little-endian, and there is no pointer.
- * lib/layout.ts is the twin of this file.
+ * lib/engine/layout.ts is the twin of this file.
  *
  *      0  magic, version, shape   constant once the magic is there
  *    128  ended, events           read on every call, rarely written

@@ -33,7 +33,7 @@ static inline kfifo_status kfifo_take_turn(kfifo_end *end, unsigned flags) {
 
 /*
  * [wake] kfifo_signal for a side's one end. Its host may publish without a fence while the header
- * says so (lib/lanes/lane.ts). The first sleeper that either of them sees takes that back.
+ * says so (lib/fast-paths/streaming-side.ts). The first sleeper that either of them sees takes that back.
  */
 static inline void kfifo_signal_alone(kfifo_end *end, uint32_t event) {
   atomic_thread_fence(memory_order_seq_cst);

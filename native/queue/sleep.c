@@ -77,7 +77,7 @@ static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
 }
 
 /*
- * [wake] A streaming peer may leave out its fence (lib/lanes/lane.ts), and says so beforehand. Its
+ * [wake] A streaming peer may leave out its fence (lib/fast-paths/streaming-side.ts), and says so beforehand. Its
  * store can then still be on its way while it overlooks our announcement, so the first sleep is
  * short.
  */

@@ -1,4 +1,4 @@
-/* The first part of a wait. lib/pure/spin.ts does the same, without long spins or yields. */
+/* The first part of a wait. lib/engine/pure/spin.ts does the same, without long spins or yields. */
 #include "../core/relax.h"
 #include "goals.h"
 

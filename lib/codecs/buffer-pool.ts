@@ -1,0 +1,67 @@
+import { builtin } from '../base/host.js';
+import type { NodeBuffer } from '../base/stream-types.js';
+
+/** A Buffer that the caller keeps holds on to this much. */
+const SLAB_BYTES = 256 * 1024;
+const LONGEST_POOLED = SLAB_BYTES / 4;
+
+type ViewConstructor = new (buffer: ArrayBufferLike, at: number, length: number) => NodeBuffer;
+
+/**
+ * Buffers cut from slabs, since a new ArrayBuffer costs ten times as much as a view. Nothing is
+ * zeroed, and nothing is used twice: a slab goes when its last Buffer does.
+ */
+export class BufferPool {
+  /** It is empty at first, and after a transfer that someone has forced. */
+  slab: Uint8Array = new Uint8Array(0);
+  private used = 0;
+  private buffer = this.slab.buffer;
+  private readonly View: ViewConstructor;
+
+  constructor(private readonly Buffer: BufferConstructor) {
+    // The class behind Buffer.from, without its checks.
+    const species = (Buffer as { [Symbol.species]?: ViewConstructor })[Symbol.species];
+    this.View =
+      species ??
+      (function (buffer: ArrayBuffer, at: number, length: number) {
+        return Buffer.from(buffer, at, length);
+      } as never);
+  }
+
+  /** Where in `slab` the next Buffer starts. Call it before reading `slab`. */
+  start(): number {
+    if (this.used >= this.slab.length) this.renew();
+    return this.used;
+  }
+
+  /** The `length` bytes at `start()`, which the caller has filled or is about to. */
+  cut(length: number): NodeBuffer {
+    const view = new this.View(this.buffer, this.used, length);
+    this.used = (this.used + length + 7) & ~7;
+    return view;
+  }
+
+  allocate(length: number): NodeBuffer {
+    if (length > LONGEST_POOLED) return this.Buffer.allocUnsafeSlow(length);
+    if (this.used + length >= this.slab.length) this.renew();
+    return this.cut(length);
+  }
+
+  private renew(): void {
+    this.buffer = this.Buffer.allocUnsafeSlow(SLAB_BYTES).buffer;
+    this.slab = new Uint8Array(this.buffer);
+    this.used = 0;
+    try {
+      builtin('worker_threads', 'a pool').markAsUntransferable(this.buffer);
+    } catch {
+      // A runtime that lacks it does not protect the pool of Buffer.allocUnsafe either.
+    }
+  }
+}
+
+let pool: BufferPool | undefined;
+
+/** The thread's one pool. `feature` names what needs it. */
+export function bufferPool(feature: string): BufferPool {
+  return (pool ??= new BufferPool(builtin('buffer', feature).Buffer));
+}

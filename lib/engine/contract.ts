@@ -1,0 +1,240 @@
+/** What the facade needs from an engine. The addon is one engine, and lib/pure is the other. */
+import type { Sleeper } from '../waiting/sleeper.js';
+import type { QueueEvent } from './layout.js';
+
+/** kfifo_status, negated, so that a call can answer a count or a status in one number. */
+export const enum Status {
+  Ok = 0,
+  Empty = -1,
+  Full = -2,
+  Busy = -3,
+  Ended = -4,
+  Invalid = -5,
+  TooLarge = -6,
+  TooSmall = -7,
+  Corrupt = -8,
+  EndTaken = -9,
+  /** From the steps of a wait: not yet. */
+  Pending = -10,
+  PeerDied = -11,
+  Exists = -12,
+  NotFound = -13,
+  Mismatch = -14,
+  NoSpace = -15,
+  Unsupported = -16,
+  Denied = -17,
+  System = -18,
+  PeerLeft = -19,
+  Replaced = -20,
+  Closed = -64,
+}
+
+/** A count if it is not negative, else a status. */
+export type Answer = number;
+
+export const enum Flag {
+  None = 0,
+  Peek = 1,
+  NoWait = 2,
+  /** `acquire` takes every waiting record with its length field, and `release` counts bytes. */
+  Framed = 4,
+  /** `putMany` stores all of its elements or none, unless they can never fit. */
+  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- one is for reads, one for writes
+  Whole = 4,
+}
+
+export const enum Goal {
+  Ready,
+  Flushed,
+  /** For a reader that would wait: a refused write makes it ready too. */
+  Batch,
+}
+
+export const enum Side {
+  Writer,
+  Reader,
+}
+
+export const enum Kind {
+  Elements = 1,
+  Records = 2,
+  Slots = 3,
+  Blocks = 4,
+  Linked = 5,
+}
+
+/** By kind. */
+export const CLASS_NAMES = ['', 'Fifo', 'RecordFifo', 'SlotQueue', 'BlockPool', 'LinkedQueue'];
+
+/** kfifo_overflow. */
+export const enum Policy {
+  Reject,
+  DropOldest,
+  DropOldestAfter,
+}
+
+/** kfifo_peer_rule. */
+export const enum PeerRule {
+  Dies,
+  Leaves,
+  Never,
+}
+
+/** struct kfifo_options. */
+export interface Shape {
+  kind: Kind;
+  /** 0: whatever fits the memory. */
+  capacity: number;
+  elementSize: number;
+  lengthBytes: number;
+  format: string;
+  /** A bit for each side. */
+  many: number;
+  overflow: Policy;
+  dropAfterMs: number;
+  spareSlots: number;
+  maxBytes: number;
+}
+
+export const PLAIN_SHAPE: Readonly<Omit<Shape, 'kind'>> = {
+  capacity: 0,
+  elementSize: 1,
+  lengthBytes: 0,
+  format: 'bytes',
+  many: 0,
+  overflow: Policy.Reject,
+  dropAfterMs: 0,
+  spareSlots: 0,
+  maxBytes: 0,
+};
+
+/** struct kfifo_place. */
+export interface Place {
+  name?: string;
+  directory?: string;
+  mode?: number;
+  owner?: number | 'any';
+  memory?: Uint8Array;
+  id?: number;
+}
+
+export interface Level {
+  length: number;
+  available: number;
+  full: boolean;
+  ended: boolean;
+  dropped: number;
+}
+
+export interface Census {
+  writers: number;
+  readers: number;
+  unlinked: boolean;
+}
+
+export interface Engine {
+  create(shape: Shape, place: Place): QueueCore;
+  open(place: Place): QueueCore;
+  openOrCreate(shape: Shape, place: Place): QueueCore;
+  unlink(place: Place): boolean;
+  bytesNeeded(shape: Shape): number;
+}
+
+/** A queue's memory, as JavaScript sees it. */
+export interface Memory {
+  header: Int32Array;
+  data: Uint8Array;
+  /**
+   * `data` over a buffer that V8 takes for unshared, where `set` is a memcpy. Never lent out. Ask
+   * before a copy of `size` bytes; it may take many before the answer is there.
+   */
+  plain?: (size: number) => Uint8Array | undefined;
+  /** Where `data`'s buffer could be detached: a new buffer over some of its bytes, to lend out. */
+  expose?: (at: number, size: number) => ArrayBuffer;
+}
+
+/** An open queue. Nothing is called after `close`. */
+export interface QueueCore {
+  readonly shape: Shape;
+  readonly sleeper: Sleeper;
+  /** Undefined where the runtime cannot show native memory. */
+  memory(): Memory | undefined;
+  /** Where others can open the queue. */
+  share(): Place;
+  level(): Level;
+  /** What costs system calls to find out. */
+  census(): Census;
+  attach(side: Side, rule: PeerRule): EndCore;
+  /** Wakes an event's sleepers. */
+  rouse(event: QueueEvent): void;
+  reset(): void;
+  reopen(): void;
+  close(): void;
+}
+
+/** What `arm` asks its caller to sleep on. */
+export interface Sleep {
+  event: QueueEvent;
+  expected: number;
+  limitMs: number;
+}
+
+/** The kfifo_end_ calls of the C library. After `close`, each answers Status.Closed. */
+export interface EndCore {
+  /** Where `getShort` and `getText` leave a message. One serves the whole thread. */
+  readonly scratch: Uint8Array;
+  /** Up to this length, a lane's DataViews copy a message faster than the engine does. */
+  readonly shortBytes: number;
+
+  /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
+  encodeText(text: string, into: Uint8Array, at: number): Answer;
+  /** The same for up to 16,384 texts, each behind a 4-byte length field. Fails unless all are well formed. */
+  encodeTexts?(texts: readonly string[], into: Uint8Array, at: number): Answer;
+  /** Undefined if the bytes may not be valid UTF-8. */
+  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined;
+
+  put(message: Uint8Array, flags: Flag): Answer;
+  /** For text of fewer characters than a quarter of the scratch array. */
+  putText(text: string, flags: Flag): Answer;
+  putMany(from: ArrayBufferView, flags: Flag): Answer;
+  finish(): Answer;
+  /** Takes the next cache lines, as JavaScript cannot. A lane has just published `size` bytes. */
+  warm?(size: number): void;
+  /** Only on a named queue: Status.Replaced or Status.Ok. The engine's own calls see to this. */
+  readonly checkName?: () => Answer;
+
+  get(into: Uint8Array, flags: Flag): Answer;
+  getAt(into: Uint8Array, at: number, flags: Flag): Answer;
+  /** Up to `max` messages, each to a multiple of 8 from `at`. Their lengths last until the next call. */
+  getRun?(into: Uint8Array, at: number, max: number): Uint32Array;
+  getShort(flags: Flag): Answer;
+  /** As `getShort`, but it may answer the decoded text itself. */
+  getText(flags: Flag): Answer | string;
+  getMany(into: ArrayBufferView, flags: Flag): Answer;
+  /** Copies records with their length fields, and answers how many. `detail` has their size. */
+  peekMany?(into: Uint8Array, max: number): Answer;
+  skip(count: number, flags: Flag): Answer;
+  clear(flags: Flag): Answer;
+
+  reserve(count: number, flags: Flag): Answer;
+  commit(count: number): Answer;
+  acquire(count: number, flags: Flag): Answer;
+  release(count: number): Answer;
+
+  /** Straight after Status.TooSmall: the length. After reserve or acquire: the byte offset. */
+  detail(): number;
+
+  check(goal: Goal, amount: number): Answer;
+  /** Status.Busy: spins have been in vain of late, so `spinOn` is not worth it. */
+  spinBriefly(goal: Goal, amount: number): Answer;
+  spinOn(goal: Goal, amount: number): Answer;
+  arm(goal: Goal, amount: number, sleep: Sleep): Answer;
+  /** For a sleep that has reached its limit: true if the last `arm` holds for another. */
+  maySleepOn?(): boolean;
+  /** Call once no armed wait is left. */
+  disarm(): void;
+  mark(): Answer;
+
+  /** With `died`, the other side hears of it as of a death. */
+  close(died?: boolean): void;
+}

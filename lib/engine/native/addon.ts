@@ -1,0 +1,75 @@
+/** The addon's calls: see native/addon. A queue or an end is an id. */
+import type { Answer, Place, Shape } from '../contract.js';
+import { loadAddon } from './load.js';
+
+/** An end's id times 8, plus the call's flags or goal. */
+type EndId = number;
+type Notify = (event: number) => void;
+
+export interface Addon {
+  scratch: ArrayBuffer;
+  results: ArrayBuffer;
+  onWake(queue: number, listener: Notify): void;
+  beats: ArrayBuffer;
+  startMetronome: () => void;
+  lastError(): string;
+  defaultDirectory(): string | Answer;
+  misalignment(place: Place): number;
+  bytesNeeded(shape: Shape): Answer;
+  unlink(place: Place): Answer;
+  encodeText: (text: string, into: Uint8Array, at: number) => Answer;
+  encodeTexts: (joined: string, into: Uint8Array, at: number, count: number) => Answer;
+  decodeText: (bytes: Uint8Array, at: number, size: number) => string | undefined;
+  create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+  open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+  openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
+
+  describe(queue: number): Shape & { dataOffset: number; id: number };
+  expose(queue: number, offset: number, size: number): ArrayBuffer | undefined;
+  level(queue: number): Answer;
+  stats(queue: number): Answer;
+  reset(queue: number): Answer;
+  reopen(queue: number): Answer;
+  attach(queue: number, side: number, peerRule: number): Answer;
+  close(queue: number): Answer;
+  forget(queue: number): Answer;
+  allocBlock(queue: number): Answer;
+  freeBlock(queue: number, index: number): Answer;
+  backlog(queue: number, threshold: number, intervalMs: number): Answer;
+  rouse(queue: number, event: number): Answer;
+  sleep(queue: number, event: number, expected: number, ms: number): Answer;
+  watch(queue: number, event: number, expected: number): Answer;
+
+  put: (end: EndId, message: Uint8Array) => Answer;
+  putText: (end: EndId, text: string) => Answer;
+  putMany: (end: EndId, from: ArrayBufferView) => Answer;
+  finish: (end: EndId) => Answer;
+  get: (end: EndId, into: Uint8Array) => Answer;
+  getAt: (end: EndId, into: Uint8Array, at: number) => Answer;
+  getRun: (end: EndId, into: Uint8Array, at: number, max: number) => Answer;
+  getShort: (end: EndId) => Answer;
+  getText: (end: EndId) => Answer | string;
+  getMany: (end: EndId, into: ArrayBufferView) => Answer;
+  peekMany: (end: EndId, into: Uint8Array, max: number) => Answer;
+  skip: (end: EndId, count: number) => Answer;
+  clear: (end: EndId) => Answer;
+  reserve: (end: EndId, count: number) => Answer;
+  commit: (end: EndId, count: number) => Answer;
+  acquire: (end: EndId, count: number) => Answer;
+  release: (end: EndId, count: number) => Answer;
+  check: (end: EndId, amount: number) => Answer;
+  spinBriefly: (end: EndId, amount: number) => Answer;
+  spinOn: (end: EndId, amount: number) => Answer;
+  arm: (end: EndId, amount: number) => Answer;
+  maySleepOn: (end: EndId) => Answer;
+  disarm: (end: EndId) => Answer;
+  checkName: (end: EndId) => Answer;
+  mark: (end: EndId) => Answer;
+  warm: (end: EndId, size: number) => void;
+  detach: (end: EndId) => Answer;
+}
+
+export const addon = loadAddon() as Addon;
+
+/** Further numbers that the last call left. */
+export const results = new Float64Array(addon.results);

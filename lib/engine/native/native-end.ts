@@ -1,0 +1,129 @@
+import type { Answer, EndCore, Flag, Goal, Sleep } from '../contract.js';
+import { addon, results } from './addon.js';
+
+// Constants, so that V8 knows each call's target and calls it directly.
+const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
+const { reserve, commit, acquire, release, check, spinBriefly, spinOn, arm, mark, warm, detach } =
+  addon;
+const { encodeTexts, getRun } = addon;
+const { encodeText, decodeText, getAt, peekMany, maySleepOn, disarm, checkName } = addon;
+
+const scratch = new Uint8Array(addon.scratch);
+const lengths = new Uint32Array(addon.scratch);
+
+export class NativeEnd implements EndCore {
+  readonly scratch = scratch;
+  readonly shortBytes = 255;
+  /** The id times 8, which leaves room for flags. 0, which names nothing, once closed. */
+  private id: number;
+  readonly checkName: (() => Answer) | undefined;
+
+  constructor(
+    id: number,
+    named: boolean,
+    private readonly onClose: () => void,
+  ) {
+    this.id = id * 8;
+    this.checkName = named ? () => checkName(this.id) : undefined;
+  }
+
+  put(message: Uint8Array, flags: Flag): Answer {
+    return put(this.id | flags, message);
+  }
+  putText(text: string, flags: Flag): Answer {
+    return putText(this.id | flags, text);
+  }
+  putMany(from: ArrayBufferView, flags: Flag): Answer {
+    return putMany(this.id | flags, from);
+  }
+  warm(size: number): void {
+    warm(this.id, size);
+  }
+  finish(): Answer {
+    return finish(this.id);
+  }
+  get(into: Uint8Array, flags: Flag): Answer {
+    return get(this.id | flags, into);
+  }
+  getAt(into: Uint8Array, at: number, flags: Flag): Answer {
+    return getAt(this.id | flags, into, at);
+  }
+  encodeText(text: string, into: Uint8Array, at: number): Answer {
+    return encodeText(text, into, at);
+  }
+  encodeTexts(texts: readonly string[], into: Uint8Array, at: number): Answer {
+    for (let index = 0; index < texts.length; index++) lengths[index] = texts[index].length;
+    return encodeTexts(texts.join(''), into, at, texts.length);
+  }
+  getRun(into: Uint8Array, at: number, max: number): Uint32Array {
+    return lengths.subarray(0, Math.max(0, getRun(this.id, into, at, max)));
+  }
+  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined {
+    return decodeText(bytes, at, size);
+  }
+  getShort(flags: Flag): Answer {
+    return getShort(this.id | flags);
+  }
+  getText(flags: Flag): Answer | string {
+    return getText(this.id | flags);
+  }
+  getMany(into: ArrayBufferView, flags: Flag): Answer {
+    return getMany(this.id | flags, into);
+  }
+  peekMany(into: Uint8Array, max: number): Answer {
+    return peekMany(this.id, into, max);
+  }
+  skip(count: number, flags: Flag): Answer {
+    return skip(this.id | flags, count);
+  }
+  clear(flags: Flag): Answer {
+    return clear(this.id | flags);
+  }
+  reserve(count: number, flags: Flag): Answer {
+    return reserve(this.id | flags, count);
+  }
+  commit(count: number): Answer {
+    return commit(this.id, count);
+  }
+  acquire(count: number, flags: Flag): Answer {
+    return acquire(this.id | flags, count);
+  }
+  release(count: number): Answer {
+    return release(this.id, count);
+  }
+  detail(): number {
+    return results[0];
+  }
+  check(goal: Goal, amount: number): Answer {
+    return check(this.id | goal, amount);
+  }
+  spinBriefly(goal: Goal, amount: number): Answer {
+    return spinBriefly(this.id | goal, amount);
+  }
+  spinOn(goal: Goal, amount: number): Answer {
+    return spinOn(this.id | goal, amount);
+  }
+  maySleepOn(): boolean {
+    return maySleepOn(this.id) === 1;
+  }
+  disarm(): void {
+    disarm(this.id);
+  }
+  mark(): Answer {
+    return mark(this.id);
+  }
+
+  arm(goal: Goal, amount: number, sleep: Sleep): Answer {
+    const status = arm(this.id | goal, amount);
+    sleep.event = results[0] | 0;
+    sleep.expected = results[1] | 0;
+    sleep.limitMs = results[2] | 0;
+    return status;
+  }
+
+  close(died = false): void {
+    detach(this.id | Number(died));
+    this.id = 0;
+    this.onClose();
+  }
+}

@@ -1,0 +1,89 @@
+import { failure, show } from '../../base/errors.js';
+import { now } from '../../waiting/clock.js';
+import type { Engine, Place, Shape } from '../contract.js';
+import { Limit, Word } from '../layout.js';
+import { allocateShared, headerOf } from '../shared-memory.js';
+import { MAGIC, makePlan, readPlan, writeHeader, type Plan } from './header.js';
+import { PureQueue } from './pure-queue.js';
+import { countSeats } from './seats.js';
+
+/** The magic while a creator is at work. */
+const BUILDING = 0x3f49464b;
+/** A creator needs microseconds; one that takes this long was terminated. */
+const BUILD_PATIENCE_MS = 2000;
+
+function refuseName(name: string | undefined): never {
+  throw failure(
+    'UNSUPPORTED',
+    `kfifo/pure has no named queues such as ${show(name)}; import from 'kfifo'`,
+  );
+}
+
+/** The magic, once no creator is at work. It spins, since a page's main thread may not sleep. */
+function settledMagic(memory: Uint8Array): number {
+  if (memory.length < Limit.HeaderBytes) return 0;
+  const header = headerOf(memory);
+  const deadline = now() + BUILD_PATIENCE_MS;
+  for (;;) {
+    const magic = Atomics.load(header, Word.Magic);
+    if (magic !== BUILDING || now() > deadline) return magic;
+  }
+}
+
+function prepare(shape: Shape, place: Place): { plan: Plan; memory: Uint8Array } {
+  if (place.name !== undefined) refuseName(place.name);
+  const plan = makePlan(shape, place.memory?.length ?? 0);
+  const memory = place.memory ?? allocateShared(plan.size);
+  if (memory.length >= plan.size) return { plan, memory };
+  throw failure(
+    'INVALID_ARGUMENT',
+    `the memory has ${memory.length} bytes, and the queue needs ${plan.size}; see bytesNeeded`,
+  );
+}
+
+/** False if the memory holds a queue that must stay. */
+function build(plan: Plan, memory: Uint8Array, replace: boolean): boolean {
+  const header = headerOf(memory);
+  const magic = settledMagic(memory);
+  if (magic === MAGIC && (!replace || countSeats(header, 0) + countSeats(header, 1) > 0))
+    return false;
+  if (Atomics.compareExchange(header, Word.Magic, magic, BUILDING) !== magic) return false;
+  writeHeader(plan, memory);
+  return true;
+}
+
+function checkMatch(wanted: Shape, found: Shape): void {
+  for (const key of Object.keys(found) as (keyof Shape)[]) {
+    if (wanted[key] === found[key]) continue;
+    throw failure(
+      'MISMATCH',
+      `the queue exists with ${key} ${show(found[key])}, not ${show(wanted[key])}; open it as it is`,
+    );
+  }
+}
+
+export const pureEngine: Engine = {
+  create(shape, place) {
+    const { plan, memory } = prepare(shape, place);
+    if (build(plan, memory, true)) return new PureQueue(plan, memory);
+    throw failure('EXISTS', 'the memory holds a queue in use; open it, or give other memory');
+  },
+
+  open({ name, memory }) {
+    if (!memory) refuseName(name);
+    settledMagic(memory);
+    return new PureQueue(readPlan(memory), memory);
+  },
+
+  openOrCreate(shape, place) {
+    const { plan, memory } = prepare(shape, place);
+    if (build(plan, memory, false)) return new PureQueue(plan, memory);
+    const queue = this.open({ memory });
+    checkMatch(plan.shape, queue.shape);
+    return queue;
+  },
+
+  unlink: ({ name }) => refuseName(name),
+
+  bytesNeeded: (shape) => makePlan(shape, 0).size,
+};

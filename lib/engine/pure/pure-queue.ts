@@ -1,0 +1,104 @@
+import { failure } from '../../base/errors.js';
+import { corrupt } from '../../lifecycle/failures.js';
+import { AtomicsSleeper } from '../../waiting/sleeper.js';
+import {
+  PeerRule,
+  Side,
+  Status,
+  type Census,
+  type Level,
+  type Memory,
+  type Place,
+  type QueueCore,
+  type Shape,
+} from '../contract.js';
+import { SideWord, Word, recordLimit, type QueueEvent } from '../layout.js';
+import { memoryOf } from '../shared-memory.js';
+import type { Plan } from './header.js';
+import { PureEnd } from './pure-end.js';
+import { Ring } from './ring.js';
+import { countSeats, forgetDeparture, sideWord } from './seats.js';
+
+export class PureQueue implements QueueCore {
+  readonly shape: Shape;
+  readonly sleeper: AtomicsSleeper;
+  private readonly ring: Ring;
+  private readonly ends = new Map<Side, PureEnd>();
+
+  constructor(
+    { shape, dataOffset }: Plan,
+    private readonly bytes: Uint8Array,
+  ) {
+    this.shape = shape;
+    this.ring = new Ring(memoryOf(bytes, dataOffset, shape), shape);
+    this.sleeper = new AtomicsSleeper(this.ring.header);
+  }
+
+  memory(): Memory {
+    return this.ring;
+  }
+
+  share(): Place {
+    return { memory: this.bytes };
+  }
+
+  level(): Level {
+    const { capacity, lengthBytes } = this.shape;
+    const length = this.ring.measure();
+    if (length < 0) throw corrupt();
+    const room = capacity - length;
+    const available = lengthBytes ? recordLimit(lengthBytes, room) : room;
+    return {
+      length,
+      available,
+      full: room < (lengthBytes || 1),
+      ended: this.ring.isEnded(),
+      dropped: 0,
+    };
+  }
+
+  census(): Census {
+    const { header } = this.ring;
+    return {
+      writers: countSeats(header, Side.Writer),
+      readers: countSeats(header, Side.Reader),
+      unlinked: false,
+    };
+  }
+
+  attach(side: Side, rule: PeerRule): PureEnd {
+    const end = new PureEnd(this.ring, side, rule, () => this.ends.delete(side));
+    this.ends.set(side, end);
+    return end;
+  }
+
+  rouse(event: QueueEvent): void {
+    this.ring.rouse(event);
+  }
+
+  reset(): void {
+    const { writers, readers } = this.census();
+    if (writers + readers > this.ends.size)
+      throw failure('END_TAKEN', 'another queue object holds an end; close it before a reset');
+    for (const end of this.ends.values()) end.held = 0;
+    const own = this.ends.get(Side.Reader);
+    const reader = own ?? this.attach(Side.Reader, PeerRule.Dies);
+    const status = reader.clear();
+    if (!own) reader.close();
+    if (status === Status.Corrupt) throw corrupt();
+    const { header } = this.ring;
+    for (const side of [Side.Writer, Side.Reader])
+      Atomics.store(header, sideWord(side, SideWord.LastChange), 0);
+    Atomics.store(header, Word.Ended, 0);
+  }
+
+  reopen(): void {
+    if (!this.ring.isEnded()) return;
+    forgetDeparture(this.ring.header, Side.Writer);
+    Atomics.store(this.ring.header, Word.Ended, 0);
+  }
+
+  close(): void {
+    this.sleeper.close();
+  }
+}

@@ -1,0 +1,158 @@
+/** The counters and the copies: the twin of <kfifo/ring.h>. Counters are signed 32-bit here. */
+import { copyByView } from '../../base/copy.js';
+import { byteLengthOf, byteOffsetOf, bytesOf, dataViewOf } from '../../base/typed-arrays.js';
+import { Status, type Answer, type Memory, type Shape } from '../contract.js';
+import { QueueEvent, Word, readLength, recordLimit } from '../layout.js';
+
+/** Below this, a loop beats making a view and calling `set`. */
+const LOOP_BYTES = 24;
+/** From here on, DataViews beat a `set` that goes a byte at a time, though one must be made. */
+const VIEW_BYTES = 512;
+
+export class Ring {
+  readonly header: Int32Array;
+  readonly data: Uint8Array;
+  readonly capacity: number;
+  readonly mask: number;
+  readonly elementSize: number;
+  readonly lengthBytes: number;
+  /** The most that one write can hold: elements, or a record's bytes. */
+  readonly limit: number;
+  readonly buffer: ArrayBufferLike;
+  private readonly view: DataView;
+  private readonly dataOffset: number;
+  private readonly dataBytes: number;
+
+  constructor({ header, data }: Memory, { capacity, elementSize, lengthBytes }: Shape) {
+    this.header = header;
+    this.data = data;
+    this.capacity = capacity;
+    this.mask = capacity - 1;
+    this.elementSize = elementSize;
+    this.lengthBytes = lengthBytes;
+    this.limit = lengthBytes ? recordLimit(lengthBytes, capacity) : capacity;
+    this.buffer = data.buffer;
+    this.view = dataViewOf(data);
+    this.dataOffset = data.byteOffset;
+    this.dataBytes = data.length;
+  }
+
+  /** Writer only. It looks at the reader's counter only if under `want` seem free. */
+  free(want: number): Answer {
+    const { header, capacity } = this;
+    const room = capacity - ((header[Word.In] - header[Word.OutSeen]) >>> 0);
+    if (room >= want) return room;
+    // [publish-out]
+    const out = Atomics.load(header, Word.Out);
+    const used = (header[Word.In] - out) >>> 0;
+    if (used > capacity) return Status.Corrupt;
+    if (header[Word.OutSeen] !== out) header[Word.OutSeen] = out;
+    return capacity - used;
+  }
+
+  /** Reader only. It looks at the writer's counter only if under `want` seem to wait. */
+  used(want: number): Answer {
+    const { header, capacity } = this;
+    const seen = (header[Word.InSeen] - header[Word.Out]) >>> 0;
+    if (seen >= want && seen <= capacity) return seen;
+    // [publish-in]
+    const written = Atomics.load(header, Word.In);
+    const used = (written - header[Word.Out]) >>> 0;
+    if (used > capacity) return Status.Corrupt;
+    if (header[Word.InSeen] !== written) header[Word.InSeen] = written;
+    return used;
+  }
+
+  /** Anyone. If `out` moved between the two loads, the ring may seem to hold more than it can. */
+  measure(): Answer {
+    const out = Atomics.load(this.header, Word.Out);
+    const used = (Atomics.load(this.header, Word.In) - out) >>> 0;
+    if (used <= this.capacity) return used;
+    return Atomics.load(this.header, Word.Out) === out ? Status.Corrupt : this.measure();
+  }
+
+  /** The length of the record at the counter `at`, where `used` bytes wait. */
+  recordAt(at: number, used: number): Answer {
+    const length = readLength(this.data, at, this.lengthBytes, this.mask);
+    return this.lengthBytes + length <= used ? length : Status.Corrupt;
+  }
+
+  /** [publish-in] [wake] Atomics are sequentially consistent, which covers both orderings. */
+  publishIn(counter: number): void {
+    Atomics.store(this.header, Word.In, counter | 0);
+    this.signal(QueueEvent.Data);
+  }
+
+  /** [publish-out] [wake] */
+  publishOut(counter: number): void {
+    Atomics.store(this.header, Word.Out, counter | 0);
+    this.signal(QueueEvent.Room);
+  }
+
+  signal(event: QueueEvent): void {
+    if (Atomics.load(this.header, Word.Events + event) & 1) this.rouse(event);
+  }
+
+  rouse(event: QueueEvent): void {
+    const index = Word.Events + event;
+    let value;
+    do value = Atomics.load(this.header, index);
+    while (Atomics.compareExchange(this.header, index, value, (value | 1) + 1) !== value);
+    Atomics.notify(this.header, index);
+  }
+
+  isEnded(): boolean {
+    return Atomics.load(this.header, Word.Ended) !== 0;
+  }
+
+  offsetOf(counter: number): number {
+    return (counter & this.mask) * this.elementSize;
+  }
+
+  /** Whether a view shares bytes with the queue. */
+  overlaps(view: ArrayBufferView): boolean {
+    const { buffer, byteOffset, byteLength } = bytesOf(view);
+    return (
+      buffer === this.buffer &&
+      byteOffset < this.dataOffset + this.dataBytes &&
+      this.header.byteOffset < byteOffset + byteLength
+    );
+  }
+
+  /** Copies the first `size` bytes of `from`. */
+  copyIn(counter: number, from: Uint8Array, size: number): void {
+    const at = this.offsetOf(counter);
+    const first = this.dataBytes - at;
+    if (size <= first && size < VIEW_BYTES)
+      return this.data.set(size === byteLengthOf(from) ? from : bytesOf(from, size), at);
+    // A copy could overwrite a source that lies in the ring.
+    const source = this.overlaps(from) ? new Uint8Array(from) : bytesOf(from);
+    this.write(at, source.subarray(0, Math.min(first, size)));
+    if (first < size) this.write(0, source.subarray(first, size));
+  }
+
+  copyOut(counter: number, to: Uint8Array, size: number): void {
+    const at = this.offsetOf(counter);
+    const first = Math.min(size, this.dataBytes - at);
+    this.read(at, to, 0, first);
+    if (first < size) this.read(0, to, first, size - first);
+  }
+
+  private write(at: number, from: Uint8Array): void {
+    if (this.prefersViews(at, from, 0, from.length))
+      copyByView(dataViewOf(from), 0, this.view, at, from.length);
+    else this.data.set(from, at);
+  }
+
+  private read(at: number, to: Uint8Array, toAt: number, size: number): void {
+    if (size <= LOOP_BYTES)
+      for (let index = 0; index < size; index++) to[toAt + index] = this.data[at + index];
+    else if (this.prefersViews(at, to, toAt, size))
+      copyByView(this.view, at, dataViewOf(to), toAt, size);
+    else to.set(new Uint8Array(this.buffer, this.dataOffset + at, size), toAt);
+  }
+
+  private prefersViews(at: number, other: Uint8Array, otherAt: number, size: number): boolean {
+    return size >= VIEW_BYTES && (this.dataOffset + at - byteOffsetOf(other) - otherAt) % 8 !== 0;
+  }
+}

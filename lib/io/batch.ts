@@ -1,0 +1,69 @@
+import { KfifoError, reasonOf } from '../base/errors.js';
+import { allocate, type Staging } from '../codecs/staging.js';
+import { Flag, Goal, Kind, type Answer, type Shape } from '../engine/contract.js';
+import { Limit, readLength } from '../engine/layout.js';
+import { NOT_YET, type Job } from '../waiting/waits.js';
+
+/** The size of a length field in a batch, or 0 for elements. */
+export function fieldOf({ kind, lengthBytes }: Shape): number {
+  return kind === Kind.Elements ? 0 : lengthBytes || 4;
+}
+
+/** Elements, or messages behind their length fields, that go into the queue as room comes. */
+export class Batch implements Job<void> {
+  readonly goal = Goal.Ready;
+  readonly holdsLine = true;
+  amount = 0;
+  sent = 0;
+  /** Thrown once all is stored: the batch was cut short before a bad value. */
+  flaw: Error | undefined = undefined;
+
+  /** Without `staging`, `rest` is the caller's array. */
+  constructor(
+    private readonly store: (bytes: Uint8Array, flags: Flag) => Answer,
+    private readonly state: { retry: Flag },
+    private readonly shape: Shape,
+    private rest: Uint8Array,
+    private readonly count: number,
+    private readonly staging?: Staging,
+    private readonly flags = Flag.None,
+  ) {
+    this.pass(0);
+  }
+
+  attempt(lock = this.state.retry): void | typeof NOT_YET {
+    const { rest } = this;
+    const most = Limit.DataBytes - (Limit.DataBytes % (this.shape.elementSize || 1));
+    const part = rest.length > Limit.DataBytes ? rest.subarray(0, most) : rest;
+    const stored = this.store(part, this.flags | lock);
+    if ((this.sent += stored) < this.count) return (this.pass(stored), NOT_YET);
+    this.staging?.giveBack();
+    if (this.flaw) throw this.flaw;
+  }
+
+  /** The caller may reuse its array while this waits. */
+  keepCopy(): this {
+    if (!this.staging) this.rest = allocate(this.rest.length, () => this.rest.slice());
+    return this;
+  }
+
+  private pass(count: number): void {
+    const { rest } = this;
+    const field = fieldOf(this.shape);
+    let at = field ? 0 : count * this.shape.elementSize;
+    for (let left = field && count; left > 0; left--) at += field + readLength(rest, at, field, -1);
+    if (at > 0) this.rest = rest.subarray(at);
+    if (this.count === 0) this.amount = 0;
+    else if (field) this.amount = readLength(rest, at, field, -1);
+    else this.amount = this.flags & Flag.Whole ? this.count : 1;
+  }
+}
+
+/** One error may fail several waits, so each batch gets a copy to say how far it got. */
+export function withSent(error: unknown, sent: number): unknown {
+  if (!(error instanceof KfifoError))
+    return Object.isExtensible(error) ? Object.assign(error as object, { sent }) : error;
+  const reason = reasonOf(error).replace(', and nothing was moved', '');
+  const details = 'cause' in error ? { cause: error.cause } : {};
+  return Object.assign(new KfifoError(error.code, `${reason} (${sent} sent)`, details), { sent });
+}

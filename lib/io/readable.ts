@@ -1,0 +1,66 @@
+/** A reader as a Node stream. The stream owns its end, and gives it up when it is destroyed. */
+import type { Readable } from 'node:stream';
+import { builtin } from '../base/host.js';
+import type { End } from '../lifecycle/end.js';
+import { throwLater, whenDrained } from '../waiting/clock.js';
+import { noteResult } from '../waiting/pacer.js';
+
+export const NO_CHUNK = Symbol('no chunk');
+
+/**
+ * `take` gives the next chunk or NO_CHUNK. It runs only when its chunk can be pushed at once, so
+ * that a stream which is destroyed meanwhile takes nothing with it.
+ */
+export function readable(
+  reader: End & { ready(): Promise<boolean> },
+  objectMode: boolean,
+  take: (size: number) => unknown,
+): Readable {
+  reader.checkOpen();
+  let completed = false;
+
+  function deliver(size: number): void {
+    let chunk;
+    try {
+      chunk = take(size);
+    } catch (error) {
+      return void stream.destroy(error as Error);
+    }
+    if (chunk === NO_CHUNK) return deliverLater(size);
+    noteResult();
+    stream.push(chunk);
+  }
+
+  function deliverLater(size: number): void {
+    const onReady = (more: boolean): void => {
+      if (stream.destroyed) return;
+      completed = !more;
+      try {
+        if (more) deliver(size);
+        else stream.push(null);
+      } catch (errorOfListener) {
+        throwLater(errorOfListener);
+      }
+    };
+    reader.ready().then(onReady, (error: Error) => stream.destroy(error));
+  }
+
+  const stream: Readable = new (builtin('stream', 'toStream').Readable)({
+    objectMode,
+    // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
+    highWaterMark: 0,
+    read(size): void {
+      // A stream that is not flowing answers a push within `read` by reading ahead.
+      if (!stream.readableFlowing || !reader.waits.mayAnswerNow()) deliverLater(size);
+      else if (stream.listenerCount('data') > 0) deliver(size);
+      // As after `await once(stream, 'data')`, whose caller is about to pause or destroy it.
+      else whenDrained(() => stream.destroyed || deliverLater(size));
+    },
+    destroy(error, done) {
+      if (completed) reader.close();
+      else reader.abort();
+      done(error);
+    },
+  });
+  return stream;
+}

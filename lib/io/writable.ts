@@ -1,0 +1,262 @@
+/** A writer as a Node stream. The stream owns its end, and gives it up when it is destroyed. */
+import { checkChoice, checkOptions } from '../base/arguments.js';
+import { builtin } from '../base/host.js';
+import type { Writable } from '../base/stream-types.js';
+import type { End } from '../lifecycle/end.js';
+import type { StreamBuffer } from '../lifecycle/state.js';
+import { throwLater } from '../waiting/clock.js';
+import { noteResult } from '../waiting/pacer.js';
+import { FOREVER } from '../waiting/wait-options.js';
+import { NOT_YET, type Job } from '../waiting/waits.js';
+import type { Batch } from './batch.js';
+import { Callbacks, type WriteCallback } from './write-callbacks.js';
+
+export interface WritableOptions {
+  /** With false, finishing closes this writer and leaves the queue's stream open. Default: true. */
+  end?: boolean;
+  /** Block while the queue is full, so that nothing ever waits on the heap. Default: false. */
+  sync?: boolean;
+}
+
+type Sink = End & {
+  end(): void;
+  start(batch: Batch): boolean;
+  blockFor(job: Job<void>, timeout: number): void;
+};
+
+interface Store<Chunk> {
+  objectMode: boolean;
+  /** Stores what it can now, as `put` does, and returns the job that stores the rest, if any. */
+  one(chunk: Chunk, encoding: BufferEncoding): Job<void> | undefined;
+  /** Packs several writes, without storing them. */
+  run?: (writes: Write<Chunk>[]) => Batch;
+}
+
+interface Write<Chunk> {
+  chunk: Chunk;
+  encoding: BufferEncoding;
+  callback?: WriteCallback;
+}
+
+type Done = (error?: Error) => void;
+
+/** A write whose callback has not been called. Node buffers all later writes behind it. */
+interface Pending {
+  done: Done;
+  /** What it adds to `writableLength`. */
+  length: number;
+  stored: boolean;
+}
+
+/**
+ * Node hands over the next chunk only after the callback of the one before, and a process may exit
+ * at any moment. So that callback is called as soon as the chunk is stored, and each new write
+ * first stores whatever has waited and fits by now.
+ */
+class Feeder<Chunk> implements StreamBuffer {
+  readonly stream: Writable;
+  private readonly callbacks = new Callbacks();
+  private pending: Pending | undefined = undefined;
+  private finished = false;
+  private writeHasCallback = false;
+  private awaitsTurn = false;
+  private owesDrain = false;
+  /** Node discards what is written from within `writev`, as by a `toJSON`, so that waits here. */
+  private readonly nested: (() => unknown)[] = [];
+  private inRun = false;
+
+  constructor(
+    private readonly writer: Sink,
+    private readonly options: Required<WritableOptions>,
+    private readonly store: Store<Chunk>,
+  ) {
+    const stream = (this.stream = new (builtin('stream', 'toStream').Writable)({
+      objectMode: store.objectMode,
+      write: (chunk: Chunk, encoding, done) =>
+        this.accept([{ chunk }], done, () => store.one(chunk, encoding)),
+      writev: store.run && ((writes, done) => this.acceptRun(writes, done)),
+      final: (done) => {
+        this.finish();
+        done();
+      },
+      destroy: (error, done) => {
+        // A stream that is cut short must not look, to the readers, like one that may yet go on.
+        if (this.finished) writer.close();
+        else writer.abort();
+        done(error);
+      },
+    }));
+    const write = stream.write.bind(stream) as (...given: unknown[]) => boolean;
+    const end = stream.end.bind(stream) as (...given: unknown[]) => Writable;
+    stream.write = (chunk: unknown, encoding?: unknown, callback?: unknown) => {
+      if (this.inRun)
+        return (
+          this.nested.push(() => stream.write(chunk, encoding as never, callback as never)) > 0
+        );
+      const behind = this.pending !== undefined;
+      if (typeof encoding === 'function') [encoding, callback] = [undefined, encoding];
+      this.writeHasCallback = typeof callback === 'function';
+      const wantsMore = this.writeHasCallback
+        ? this.callbacks.keepOrder(callback as WriteCallback, write.bind(stream, chunk, encoding))
+        : write(chunk, encoding);
+      this.replayNested();
+      if (!behind) return wantsMore && this.mayGoOn();
+      this.catchUp();
+      return stream.writable && !stream.writableNeedDrain && this.mayGoOn();
+    };
+    stream.end = (chunk?: unknown, encoding?: unknown, callback?: unknown) => {
+      if (this.inRun)
+        return (
+          this.nested.push(() => stream.end(chunk, encoding as never, callback as never)),
+          stream
+        );
+      while (stream.writableCorked && !stream.writableEnded) stream.uncork();
+      end(chunk, encoding, callback);
+      this.catchUp();
+      return stream;
+    };
+    const uncork = stream.uncork.bind(stream);
+    stream.uncork = () => (uncork(), this.replayNested());
+  }
+
+  catchUp(): boolean {
+    const { stream } = this;
+    this.writer.waits.catchUp();
+    while (this.pending?.stored && (stream.writableEnded || this.buffered() > 0)) this.complete();
+    const isStored = this.isStored();
+    const isOver = stream.destroyed || stream.errored || this.writer.closed;
+    if (isStored && stream.writableEnded && !isOver) this.finish();
+    return isStored;
+  }
+
+  isStored(): boolean {
+    return this.buffered() + this.nested.length === 0 && this.pending?.stored !== false;
+  }
+
+  /** What Node has yet to hand over. */
+  private buffered(): number {
+    return this.stream.writableLength - (this.pending?.length ?? 0);
+  }
+
+  private replayNested(): void {
+    if (this.nested.length > 0 && !this.inRun) for (const call of this.nested.splice(0)) call();
+  }
+
+  /** Node fails every write of a run, so those that were stored are told first that they were. */
+  private acceptRun(writes: Write<Chunk>[], done: Done): void {
+    let batch: Batch | undefined;
+    const settle: Done = (error) => {
+      let stored = error ? (batch?.sent ?? 0) : -1;
+      for (const write of writes) {
+        if ((stored -= this.lengthOf(write)) < 0) break;
+        write.callback?.(null);
+      }
+      done(error);
+    };
+    this.inRun = true;
+    try {
+      this.accept(writes, settle, () => {
+        batch = this.store.run?.(writes);
+        return batch && this.writer.start(batch) ? undefined : batch;
+      });
+    } finally {
+      this.inRun = false;
+    }
+  }
+
+  private lengthOf({ chunk }: { chunk: Chunk }): number {
+    return this.store.objectMode ? 1 : (chunk as Uint8Array).length;
+  }
+
+  private accept(writes: { chunk: Chunk }[], done: Done, start: () => Job<void> | undefined): void {
+    const { writer, stream } = this;
+    let job;
+    try {
+      job = start();
+      if (job && this.options.sync) job = void writer.blockFor(job, Infinity);
+    } catch (error) {
+      return done(error as Error);
+    }
+    // A caller that waits for the callback, or for Node's 'drain', goes on without a turn of the loop.
+    const awaited = this.writeHasCallback || stream.writableNeedDrain;
+    if (!job && !(awaited && writer.waits.pacer.mustWait())) return done();
+    const length = writes.reduce((sum, write) => sum + this.lengthOf(write), 0);
+    const pending = (this.pending = { done, length, stored: !job });
+    if (job) this.submit(job, pending);
+    else this.goOnAfterTurn();
+  }
+
+  private submit(job: Job<void>, pending: Pending): void {
+    const attempt = (): void | typeof NOT_YET => {
+      const result = job.attempt();
+      watched.amount = job.amount;
+      pending.stored = result !== NOT_YET;
+      return result;
+    };
+    const settle = (error: Error | void): void =>
+      outsidePromise(() => this.pending === pending && this.complete(error ?? undefined));
+    const watched = { goal: job.goal, amount: job.amount, holdsLine: true, attempt };
+    this.writer.waits.submit(watched, FOREVER).then(settle, settle);
+  }
+
+  private complete(error?: Error): void {
+    const { done } = this.pending as Pending;
+    this.pending = undefined;
+    done(error);
+    this.replayNested();
+  }
+
+  /** False when the event loop is due for a turn, after which there is a 'drain'. */
+  private mayGoOn(): boolean {
+    noteResult();
+    if (!this.writer.waits.pacer.mustWait()) return true;
+    this.owesDrain = true;
+    this.goOnAfterTurn();
+    return false;
+  }
+
+  private goOnAfterTurn(): void {
+    if (this.awaitsTurn) return;
+    this.awaitsTurn = true;
+    void this.writer.waits.pacer.nextTurn().then(() => outsidePromise(() => this.goOn()));
+  }
+
+  private goOn(): void {
+    const { stream } = this;
+    const drains = this.owesDrain && !stream.writableNeedDrain;
+    this.awaitsTurn = this.owesDrain = false;
+    if (this.pending?.stored) this.complete();
+    if (drains && stream.writable) stream.emit('drain');
+  }
+
+  private finish(): void {
+    if (this.finished) return;
+    if (this.options.end) this.writer.end();
+    this.finished = true;
+  }
+}
+
+/** A listener that throws is an uncaught exception, as on any stream, and not a rejection. */
+function outsidePromise(call: () => unknown): void {
+  try {
+    call();
+  } catch (error) {
+    throwLater(error);
+  }
+}
+
+/** @internal */
+export function writable<Chunk>(writer: Sink, given: unknown = {}, store: Store<Chunk>): Writable {
+  const { end = true, sync = false } = checkOptions('the options of toStream', given, [
+    'end',
+    'sync',
+  ]);
+  const options = {
+    end: checkChoice('end', end, [true, false]),
+    sync: checkChoice('sync', sync, [true, false]),
+  };
+  writer.checkOpen();
+  const feeder = new Feeder(writer, options, store);
+  writer.state.stream = feeder;
+  return feeder.stream;
+}

@@ -1,0 +1,137 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { checkChoice, checkOptions } from '../base/arguments.js';
+import type { KfifoError } from '../base/errors.js';
+import type { Goal, PeerRule, QueueCore } from '../engine/contract.js';
+import { Side, Status, type Answer, type EndCore } from '../engine/contract.js';
+import type { Pacer } from '../waiting/pacer.js';
+import { NOT_YET, type Job, type Waits } from '../waiting/waits.js';
+import { endFailure } from './failures.js';
+import { EndState, Phase } from './state.js';
+
+export interface EndOptions {
+  /**
+   * When a wait fails for want of the other side: when its last end `'dies'` (the default), when
+   * that `'leaves'` in any way, or `'never'`, to wait for a successor.
+   */
+  failWhenPeer?: 'dies' | 'leaves' | 'never';
+}
+
+/** In the order of PeerRule. */
+const PEER_RULES = ['dies', 'leaves', 'never'] as const;
+
+/** @internal */
+export function checkEndOptions(options: unknown = {}): PeerRule {
+  const { failWhenPeer = 'dies' } = checkOptions('the options of an end', options, [
+    'failWhenPeer',
+  ]);
+  return PEER_RULES.indexOf(checkChoice('failWhenPeer', failWhenPeer, PEER_RULES));
+}
+
+/** What a queue gives a new end. */
+export interface Attachment {
+  queue: QueueCore;
+  core: EndCore;
+  side: Side;
+  onClose: (end: End) => void;
+}
+
+/** What writers and readers have in common. An end belongs to the thread that made it. */
+export abstract class End {
+  /** @internal */
+  protected readonly queue: QueueCore;
+  /** @internal */
+  protected readonly core: EndCore;
+  /** @internal */
+  readonly state: EndState;
+  /** @internal */
+  readonly waits: Waits;
+  /** @internal */
+  protected readonly pacer: Pacer;
+  /** @internal */
+  private readonly attachment: Attachment;
+
+  /** @internal */
+  constructor(attachment: Attachment) {
+    this.attachment = attachment;
+    this.queue = attachment.queue;
+    this.core = attachment.core;
+    this.state = new EndState(this.core, this.queue.sleeper, (status, amount) =>
+      this.failure(status, amount),
+    );
+    this.waits = this.state.waits;
+    this.pacer = this.waits.pacer;
+  }
+
+  get closed(): boolean {
+    return this.state.phase === Phase.Closed;
+  }
+
+  /**
+   * Gives up this end; the stream goes on. Pending waits reject with `ERR_KFIFO_CLOSED`. If that
+   * cuts short a stream that was to end, it counts as `abort`.
+   */
+  close(): void {
+    if (!this.closed) this.leave(this.attachment.side === Side.Writer && !this.state.storeRest());
+  }
+
+  /** Gives up this end as failed: the other side hears of it as of a death. */
+  abort(): void {
+    this.leave(true);
+  }
+
+  private leave(failed: boolean): void {
+    if (this.closed) return;
+    this.state.close(failed);
+    this.attachment.onClose(this);
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  /** Keeps the process alive until this end is closed, even while it is idle. */
+  ref(): this {
+    if (!this.closed) this.waits.setRef(true);
+    return this;
+  }
+
+  /** Lets the process exit even while this end waits. */
+  unref(): this {
+    this.waits.setRef(false);
+    return this;
+  }
+
+  /** @internal */
+  onReset(): void {
+    this.state.reset();
+  }
+
+  /** @internal */
+  failure(status: Answer, amount = 0): KfifoError {
+    return endFailure(this.queue.shape, this.attachment.side, status, amount);
+  }
+
+  /** @internal */
+  checkOpen(): void {
+    if (this.closed) throw this.failure(Status.Closed);
+  }
+
+  /** @internal A job that ends when room or data is there, with the result that `judge` gives. */
+  protected readyJob<Result>(
+    goal: Goal,
+    amount: number,
+    judge: (met: boolean) => Result,
+  ): Job<Result> {
+    return {
+      goal,
+      amount,
+      holdsLine: false,
+      attempt: () => {
+        const status = this.core.check(goal, amount);
+        if (status === Status.Pending) return NOT_YET;
+        if (status === Status.Ok || status === Status.Ended) return judge(status === Status.Ok);
+        throw this.failure(status, amount);
+      },
+    };
+  }
+}

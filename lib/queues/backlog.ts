@@ -1,0 +1,75 @@
+import { checkFunction, checkInteger, checkOptions } from '../base/arguments.js';
+import { show } from '../base/errors.js';
+import type { NativeQueue } from '../engine/native/native-queue.js';
+import { throwLater } from '../waiting/clock.js';
+
+export interface BacklogWarning {
+  label: string;
+  /** Messages, since the queue was created. */
+  written: number;
+  read: number;
+  waiting: number;
+}
+
+export interface BacklogOptions {
+  /** Warn when more messages than this wait. Default: 100,000. */
+  threshold?: number;
+  /** The least milliseconds between two warnings, over all threads. Default: 10,000. */
+  interval?: number;
+  /** Runs in the writer's thread. Default: `process.emitWarning`. */
+  onWarning?: (warning: BacklogWarning) => void;
+}
+
+export type Backlog = Required<BacklogOptions>;
+
+/** Other writers add to the backlog too, so no writer goes longer than this without a look. */
+const MOST_WRITES_UNCHECKED = 256;
+
+function emitWarning({ label, written, read, waiting }: BacklogWarning): void {
+  const message = `the queue ${show(label)} has ${waiting} messages waiting (${written} written, ${read} read); its reader is not keeping up`;
+  process.emitWarning(message, 'KfifoBacklogWarning');
+}
+
+/** `inherited` fills in what the option leaves out. */
+export function checkBacklog(option: unknown = {}, inherited?: Backlog | false): Backlog | false {
+  if (option === false) return false;
+  const given = checkOptions('backlog, unless false,', option, [
+    'threshold',
+    'interval',
+    'onWarning',
+  ]);
+  const defaults = inherited || { threshold: 100_000, interval: 10_000 };
+  const {
+    threshold = defaults.threshold,
+    interval = defaults.interval,
+    onWarning = emitWarning,
+  } = given;
+  checkFunction('onWarning', onWarning);
+  return {
+    threshold: checkInteger('threshold', threshold, 0, 0xffffffff),
+    interval: checkInteger('interval', interval, 0, 0xffffffff),
+    onWarning: onWarning as Backlog['onWarning'],
+  };
+}
+
+/** Returns what a writer calls after it has stored `count` messages. */
+export function watchBacklog(
+  queue: NativeQueue,
+  label: string,
+  { threshold, interval, onWarning }: Backlog,
+): (count: number) => void {
+  let headroom = 0;
+  return (count) => {
+    if ((headroom -= count) >= 0) return;
+    const { due, written, read } = queue.backlog(threshold, interval);
+    const waiting = written - read;
+    headroom = Math.min(threshold - waiting, MOST_WRITES_UNCHECKED);
+    if (!due) return;
+    try {
+      onWarning({ label, written, read, waiting });
+    } catch (error) {
+      // The message is stored, so the write must not seem to have failed.
+      throwLater(error);
+    }
+  };
+}

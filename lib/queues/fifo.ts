@@ -1,0 +1,129 @@
+import { failure, show } from '../base/errors.js';
+import { formatOf, layoutOf, parseFormat, type ElementType } from '../codecs/elements.js';
+import { FifoReader } from '../ends/element-reader.js';
+import { FifoWriter } from '../ends/element-writer.js';
+import { Kind, type QueueCore, type Shape } from '../engine/contract.js';
+import { NumberReader, NumberWriter } from '../fast-paths/number-ends.js';
+import { laneMemory } from '../fast-paths/streaming-side.js';
+import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
+import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
+import { RING_OPTIONS, checkRingOptions, type RingOptions } from '../kinds/shared-options.js';
+import type { Attachment } from '../lifecycle/end.js';
+import { Queue } from './queue.js';
+import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+
+export interface FifoOptions<T extends ElementType = ElementType> extends RingOptions {
+  /** Default: `'uint8'`. */
+  type?: T;
+}
+
+export type FifoHandle<T extends ElementType = ElementType> = Handle<'Fifo', T>;
+
+/** The engine copies a longer element faster than JavaScript does. */
+const LONGEST_IN_LANE = 256;
+
+function typeOf({ format, elementSize }: Shape, asked: ElementType | undefined): ElementType {
+  const stored = parseFormat(format);
+  if (!stored || layoutOf(stored).size !== elementSize) {
+    throw failure(
+      'MISMATCH',
+      `the queue's type ${show(format)} does not describe its ${elementSize}-byte elements`,
+    );
+  }
+  if (!asked) return stored;
+  const wanted = formatOf(layoutOf(asked));
+  if (wanted === formatOf(layoutOf(stored))) return asked;
+  throw failure(
+    'MISMATCH',
+    `the queue has the type ${show(format)}, not ${show(wanted)}; leave the option out`,
+  );
+}
+
+const blueprint: Blueprint<ElementType> = {
+  kind: Kind.Elements,
+  contentOption: 'type',
+  otherOptions: RING_OPTIONS,
+  checkContent(type = 'uint8') {
+    layoutOf(type);
+    return type as ElementType;
+  },
+  shapeOf(options, type, place) {
+    const layout = layoutOf(type);
+    return {
+      elementSize: layout.size,
+      format: formatOf(layout),
+      ...checkRingOptions(options, place),
+    };
+  },
+  contentOf: typeOf,
+};
+
+/** A ring of bytes, numbers or fixed-size records. */
+export class Fifo<T extends ElementType = ElementType> extends Queue<
+  'Fifo',
+  T,
+  FifoWriter<T>,
+  FifoReader<T>
+> {
+  /** @internal */
+  static readonly blueprint = blueprint;
+
+  /** `ERR_KFIFO_EXISTS` if the name is taken. */
+  static create<T extends ElementType = 'uint8'>(options: FifoOptions<T>): Fifo<T> {
+    return create(this, 'create', options) as never;
+  }
+
+  /** Reads every option from the queue's header. A `type` is checked against it. */
+  static open<T extends ElementType = ElementType>(
+    queue: FifoHandle<T> | string | SharedMemory,
+    options?: NameOptions & { type?: T },
+  ): Fifo<T> {
+    return open(this, queue, options) as never;
+  }
+
+  /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate<T extends ElementType = 'uint8'>(options: FifoOptions<T>): Fifo<T> {
+    return create(this, 'openOrCreate', options) as never;
+  }
+
+  /** Removes a name, and tells whether it was there. Those who have the queue open keep it. */
+  static unlink(name: string, options?: Pick<NameOptions, 'directory'>): boolean {
+    return unlink(this.engine, name, options);
+  }
+
+  /** The size of `memory` that these options need. */
+  static bytesNeeded(options: FifoOptions): number {
+    return bytesNeeded(this, options);
+  }
+
+  readonly type: T;
+
+  /** @internal */
+  constructor(core: QueueCore, type: T) {
+    super(core);
+    this.type = type;
+  }
+
+  /** Bytes in an element. */
+  get elementSize(): number {
+    return this.shape.elementSize;
+  }
+
+  /** @internal */
+  protected newWriter(attachment: Attachment): FifoWriter<T> {
+    const layout = layoutOf(this.type);
+    const memory = layout.size <= LONGEST_IN_LANE && laneMemory(attachment);
+    if (!memory) return new FifoWriter(attachment, layout);
+    if (layout.number) return new NumberWriter(attachment, layout, memory) as never;
+    return new StructWriter(attachment, layout, memory) as never;
+  }
+
+  /** @internal */
+  protected newReader(attachment: Attachment): FifoReader<T> {
+    const layout = layoutOf(this.type);
+    const memory = layout.size <= LONGEST_IN_LANE && laneMemory(attachment);
+    if (!memory) return new FifoReader(attachment, layout);
+    if (layout.number) return new NumberReader(attachment, layout, memory) as never;
+    return new StructReader(attachment, layout, memory) as never;
+  }
+}

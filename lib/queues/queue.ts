@@ -1,0 +1,118 @@
+import { Side } from '../engine/contract.js';
+import { checkEndOptions, type Attachment, type End, type EndOptions } from '../lifecycle/end.js';
+import { KeepAlive } from '../waiting/keep-alive.js';
+import { SharedObject } from './shared-object.js';
+
+export interface Stats {
+  capacity: number;
+  length: number;
+  /** Elements or messages that overflow has discarded. */
+  dropped: number;
+  /** Live ends, in all threads and processes. */
+  writers: number;
+  readers: number;
+  ended: boolean;
+  /** The queue had a name, which no longer leads to it. */
+  unlinked: boolean;
+}
+
+/** What all queues have in common. Sizes count elements, a RecordFifo's bytes, or else messages. */
+export abstract class Queue<
+  Class extends string,
+  Content,
+  W extends End,
+  R extends End,
+> extends SharedObject<Class, Content> {
+  /** @internal */
+  private readonly ends = new Set<End>();
+  /** @internal */
+  private readonly keepAlive = new KeepAlive();
+
+  /** @internal */
+  protected abstract newWriter(attachment: Attachment): W;
+  /** @internal */
+  protected abstract newReader(attachment: Attachment): R;
+
+  get capacity(): number {
+    return this.shape.capacity;
+  }
+
+  get length(): number {
+    return this.core.level().length;
+  }
+
+  /** What can be written now. For a RecordFifo: the largest payload. */
+  get available(): number {
+    return this.core.level().available;
+  }
+
+  get isEmpty(): boolean {
+    return this.length === 0;
+  }
+
+  get isFull(): boolean {
+    return this.core.level().full;
+  }
+
+  /** Looks at the queue without disturbing it. */
+  stats(): Stats {
+    const { length, dropped, ended } = this.core.level();
+    const { writers, readers, unlinked } = this.core.census();
+    return { capacity: this.capacity, length, dropped, writers, readers, ended, unlinked };
+  }
+
+  /** Attaches a writer. `ERR_KFIFO_END_TAKEN` if the queue is for one writer and has it. */
+  writer(options?: EndOptions): W {
+    return this.adopt(this.newWriter(this.attach(Side.Writer, options)));
+  }
+
+  /** Attaches a reader. `ERR_KFIFO_END_TAKEN` if the queue is for one reader and has it. */
+  reader(options?: EndOptions): R {
+    return this.adopt(this.newReader(this.attach(Side.Reader, options)));
+  }
+
+  /** Back to new. `ERR_KFIFO_END_TAKEN` while another queue object holds an end. */
+  reset(): void {
+    for (const end of this.ends) end.state.checkResettable();
+    this.core.reset();
+    for (const end of this.ends) end.onReset();
+  }
+
+  /** Takes back `end()`. Unread messages stay, and attached ends go on. */
+  reopen(): void {
+    this.core.reopen();
+    for (const end of this.ends) end.state.reopen();
+  }
+
+  /** Keeps the process alive until this queue is closed, even while it is idle. */
+  ref(): this {
+    if (!this.closed) this.keepAlive.set(true);
+    for (const end of this.ends) end.ref();
+    return this;
+  }
+
+  /** Lets the process exit even while this queue's ends wait. */
+  unref(): this {
+    this.keepAlive.set(false);
+    for (const end of this.ends) end.unref();
+    return this;
+  }
+
+  /** Closes this object's ends too. A name keeps its content until `unlink`. */
+  override close(): void {
+    for (const end of this.ends) end.close();
+    this.keepAlive.set(false);
+    super.close();
+  }
+
+  private attach(side: Side, options: unknown): Attachment {
+    const queue = this.core;
+    const core = queue.attach(side, checkEndOptions(options));
+    return { queue, core, side, onClose: (end) => this.ends.delete(end) };
+  }
+
+  private adopt<E extends End>(end: E): E {
+    this.ends.add(end);
+    return this.keepAlive.duringWaits ? end : end.unref();
+  }
+}

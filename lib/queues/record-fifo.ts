@@ -1,0 +1,124 @@
+import { checkChoice } from '../base/arguments.js';
+import type { NodeBuffer } from '../base/stream-types.js';
+import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import { RecordWriter } from '../ends/message-writer.js';
+import { RecordReader } from '../ends/record-reader.js';
+import { Kind } from '../engine/contract.js';
+import { JsonReader, JsonWriter } from '../fast-paths/json-ends.js';
+import { ShortRecordReader, ShortRecordWriter } from '../fast-paths/record-ends.js';
+import { laneMemory } from '../fast-paths/streaming-side.js';
+import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
+import { RING_OPTIONS, checkRingOptions, type RingOptions } from '../kinds/shared-options.js';
+import type { Attachment } from '../lifecycle/end.js';
+import { MessageQueue, WITH_CODEC } from './message-queue.js';
+import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+
+export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
+  /** The size of each record's length field, which caps its length. Default: 4. */
+  lengthBytes?: 1 | 2 | 4;
+  /** Default: `'bytes'`. */
+  codec?: C;
+}
+
+export type RecordFifoHandle<T = unknown> = Handle<'RecordFifo', T>;
+
+const blueprint: Blueprint<Coding<unknown>> = {
+  ...WITH_CODEC,
+  kind: Kind.Records,
+  otherOptions: ['lengthBytes', ...RING_OPTIONS],
+  shapeOf({ lengthBytes = 4, ...options }, { format }, place) {
+    return {
+      lengthBytes: checkChoice('lengthBytes', lengthBytes, [1, 2, 4]),
+      format,
+      ...checkRingOptions(options, place),
+    };
+  },
+};
+
+/** A ring of messages of any length. Its sizes count bytes, length fields included. */
+export class RecordFifo<T = unknown, In = T> extends MessageQueue<
+  'RecordFifo',
+  T,
+  In,
+  RecordWriter<In>,
+  RecordReader<T>
+> {
+  /** @internal */
+  static readonly blueprint = blueprint;
+
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create(
+    options: RecordFifoOptions & { codec: 'buffer' },
+  ): RecordFifo<NodeBuffer, Uint8Array>;
+  static create<C extends CodecOption = 'bytes'>(
+    options: RecordFifoOptions<C>,
+  ): RecordFifo<Message<C>>;
+  static create<T>(options: RecordFifoOptions & { codec: CodecOption<T> }): RecordFifo<T>;
+  static create(options: RecordFifoOptions): RecordFifo {
+    return create(this, 'create', options);
+  }
+
+  /** Reads every option from the queue's header. A custom codec must be given again. */
+  static open(
+    queue: RecordFifoHandle | string | SharedMemory,
+    options: NameOptions & { codec: 'buffer' },
+  ): RecordFifo<NodeBuffer, Uint8Array>;
+  static open<T = unknown, C extends CodecOption | undefined = undefined>(
+    queue: RecordFifoHandle<T> | string | SharedMemory,
+    options?: NameOptions & { codec?: C },
+  ): RecordFifo<Opened<T, C>>;
+  static open<T>(
+    queue: RecordFifoHandle<T> | string | SharedMemory,
+    options: NameOptions & { codec: CodecOption<T> },
+  ): RecordFifo<T>;
+  static open(queue: unknown, options?: unknown): RecordFifo {
+    return open(this, queue, options);
+  }
+
+  /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate(
+    options: RecordFifoOptions & { codec: 'buffer' },
+  ): RecordFifo<NodeBuffer, Uint8Array>;
+  static openOrCreate<C extends CodecOption = 'bytes'>(
+    options: RecordFifoOptions<C>,
+  ): RecordFifo<Message<C>>;
+  static openOrCreate<T>(options: RecordFifoOptions & { codec: CodecOption<T> }): RecordFifo<T>;
+  static openOrCreate(options: RecordFifoOptions): RecordFifo {
+    return create(this, 'openOrCreate', options);
+  }
+
+  /** Removes a name, and tells whether it was there. Those who have the queue open keep it. */
+  static unlink(name: string, options?: Pick<NameOptions, 'directory'>): boolean {
+    return unlink(this.engine, name, options);
+  }
+
+  /** The size of `memory` that these options need. */
+  static bytesNeeded(options: RecordFifoOptions): number {
+    return bytesNeeded(this, options);
+  }
+
+  get lengthBytes(): 1 | 2 | 4 {
+    return this.shape.lengthBytes as 1 | 2 | 4;
+  }
+
+  /** @internal */
+  protected newWriter(attachment: Attachment): RecordWriter<In> {
+    if (this.joinsJson()) return new JsonWriter<In>(attachment, this.coding as never);
+    const memory = this.coding.format === 'bytes' && laneMemory(attachment);
+    return memory
+      ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
+      : new RecordWriter<In>(attachment, this.coding as never);
+  }
+
+  /** @internal */
+  protected newReader(attachment: Attachment): RecordReader<T> {
+    const memory = laneMemory(attachment);
+    if (!memory) return new RecordReader(attachment, this.coding);
+    const LaneReader = this.joinsJson() ? JsonReader : ShortRecordReader;
+    return new LaneReader(attachment, this.coding, memory);
+  }
+
+  private joinsJson(): boolean {
+    return this.coding.format === 'json' && this.lengthBytes === 4;
+  }
+}

@@ -1,0 +1,121 @@
+import { checkInteger } from '../base/arguments.js';
+import type { NodeBuffer } from '../base/stream-types.js';
+import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import { MessageReader } from '../ends/message-reader.js';
+import { MessageWriter } from '../ends/message-writer.js';
+import { Kind } from '../engine/contract.js';
+import { Limit } from '../engine/layout.js';
+import { nativeEngine } from '../engine/native/native-engine.js';
+import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
+import { checkOverflow, checkSize, type Overflow } from '../kinds/shared-options.js';
+import type { Attachment } from '../lifecycle/end.js';
+import { MessageQueue, WITH_CODEC } from './message-queue.js';
+import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+
+export interface SlotQueueOptions<C = CodecOption> extends Placement {
+  /** How many messages the queue holds, exactly. */
+  slots: number;
+  /** The largest message, in bytes. */
+  slotSize: number;
+  /** Default: `'bytes'`. */
+  codec?: C;
+  /** Default: `'reject'`. */
+  overflow?: Overflow;
+  /** How many ends can be stopped in mid-call before the others have fewer slots. Default: 16. */
+  spareSlots?: number;
+}
+
+export type SlotQueueHandle<T = unknown> = Handle<'SlotQueue', T>;
+
+const blueprint: Blueprint<Coding<unknown>> = {
+  ...WITH_CODEC,
+  kind: Kind.Slots,
+  otherOptions: ['slots', 'slotSize', 'overflow', 'spareSlots'],
+  shapeOf: ({ slots, slotSize, overflow, spareSlots }, { format }) => ({
+    capacity: checkSize('slots', slots),
+    elementSize: checkSize('slotSize', slotSize),
+    spareSlots:
+      spareSlots === undefined
+        ? 0
+        : checkInteger('spareSlots', spareSlots, 1, 4 * Limit.EndsPerSide),
+    format,
+    ...checkOverflow(overflow),
+  }),
+};
+
+/** Messages of bounded size, lock-free for any number of writers and readers. */
+export class SlotQueue<T = unknown, In = T> extends MessageQueue<
+  'SlotQueue',
+  T,
+  In,
+  MessageWriter<In>,
+  MessageReader<T>
+> {
+  /** @internal */
+  static readonly blueprint = blueprint;
+  /** @internal */
+  static override readonly engine = nativeEngine;
+
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  static create(options: SlotQueueOptions & { codec: 'buffer' }): SlotQueue<NodeBuffer, Uint8Array>;
+  static create<C extends CodecOption = 'bytes'>(
+    options: SlotQueueOptions<C>,
+  ): SlotQueue<Message<C>>;
+  static create<T>(options: SlotQueueOptions & { codec: CodecOption<T> }): SlotQueue<T>;
+  static create(options: SlotQueueOptions): SlotQueue {
+    return create(this, 'create', options);
+  }
+
+  /** Reads every option from the queue's header. A custom codec must be given again. */
+  static open(
+    queue: SlotQueueHandle | string | SharedMemory,
+    options: NameOptions & { codec: 'buffer' },
+  ): SlotQueue<NodeBuffer, Uint8Array>;
+  static open<T = unknown, C extends CodecOption | undefined = undefined>(
+    queue: SlotQueueHandle<T> | string | SharedMemory,
+    options?: NameOptions & { codec?: C },
+  ): SlotQueue<Opened<T, C>>;
+  static open<T>(
+    queue: SlotQueueHandle<T> | string | SharedMemory,
+    options: NameOptions & { codec: CodecOption<T> },
+  ): SlotQueue<T>;
+  static open(queue: unknown, options?: unknown): SlotQueue {
+    return open(this, queue, options);
+  }
+
+  /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
+  static openOrCreate(
+    options: SlotQueueOptions & { codec: 'buffer' },
+  ): SlotQueue<NodeBuffer, Uint8Array>;
+  static openOrCreate<C extends CodecOption = 'bytes'>(
+    options: SlotQueueOptions<C>,
+  ): SlotQueue<Message<C>>;
+  static openOrCreate<T>(options: SlotQueueOptions & { codec: CodecOption<T> }): SlotQueue<T>;
+  static openOrCreate(options: SlotQueueOptions): SlotQueue {
+    return create(this, 'openOrCreate', options);
+  }
+
+  /** Removes a name, and tells whether it was there. Those who have the queue open keep it. */
+  static unlink(name: string, options?: Pick<NameOptions, 'directory'>): boolean {
+    return unlink(this.engine, name, options);
+  }
+
+  /** The size of `memory` that these options need. */
+  static bytesNeeded(options: SlotQueueOptions): number {
+    return bytesNeeded(this, options);
+  }
+
+  get slotSize(): number {
+    return this.shape.elementSize;
+  }
+
+  /** @internal */
+  protected newWriter(attachment: Attachment): MessageWriter<In> {
+    return new MessageWriter<In>(attachment, this.coding as never);
+  }
+
+  /** @internal */
+  protected newReader(attachment: Attachment): MessageReader<T> {
+    return new MessageReader(attachment, this.coding);
+  }
+}
