@@ -105,3 +105,10 @@ export function abortError(signal: AbortSignal): Error {
   const error = new Error('The operation was aborted', { cause: signal.reason });
   return Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
 }
+
+export function corrupt(): KfifoError {
+  return failure(
+    'CORRUPT',
+    `the queue's memory holds an impossible counter or length; close the queue, unlink its name if it has one, and create it anew`,
+  );
+}

@@ -1,12 +1,12 @@
 /** How a stream of bytes is cut up for each kind of queue. */
 import { reasonOf } from '../base/errors.js';
 import { checkCodec } from '../codecs/codecs.js';
-import { Kind, type Shape } from '../engine/contract.js';
-import { messageLimit } from '../lifecycle/failures.js';
+import { type Shape } from '../engine/contract.js';
+import { kindOf } from '../kinds/registry.js';
 import { Exit, Refusal } from './exit.js';
 import { LineSplitter } from './lines.js';
 import { counted } from './output.js';
-import { holdsLines } from './queues.js';
+import { holdsElements, holdsLines } from './queues.js';
 
 /** Yields messages, or for a Fifo runs of whole elements. */
 export interface Cutter {
@@ -17,7 +17,7 @@ export interface Cutter {
 }
 
 function lines(shape: Shape): Cutter {
-  const splitter = new LineSplitter(messageLimit(shape));
+  const splitter = new LineSplitter(kindOf(shape).valueLimit(shape));
   // The parsed value is thrown away: storing it again would round big numbers.
   function* validJson(candidates: Iterable<Buffer>): Generator<Buffer> {
     for (const line of candidates) {
@@ -58,7 +58,7 @@ function elements({ elementSize }: Shape): Cutter {
 }
 
 function pieces(shape: Shape): Cutter {
-  const most = Math.max(1, messageLimit(shape));
+  const most = Math.max(1, kindOf(shape).valueLimit(shape));
   return {
     unit: 'byte',
     *push(chunk) {
@@ -70,7 +70,7 @@ function pieces(shape: Shape): Cutter {
 
 /** Only its codec knows where an encoded value ends, so all of the input is one. */
 function oneMessage(shape: Shape): Cutter {
-  const limit = messageLimit(shape);
+  const limit = kindOf(shape).valueLimit(shape);
   const chunks: Buffer[] = [];
   let size = 0;
   return {
@@ -94,7 +94,7 @@ function oneMessage(shape: Shape): Cutter {
 }
 
 export function cutterFor(shape: Shape): Cutter {
-  if (shape.kind === Kind.Elements) return elements(shape);
+  if (holdsElements(shape)) return elements(shape);
   if (holdsLines(shape)) return lines(shape);
   return shape.format === 'bytes' ? pieces(shape) : oneMessage(shape);
 }

@@ -2,12 +2,13 @@
 import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { reasonOf } from '../base/errors.js';
-import { checkCodec, type Coding } from '../codecs/codecs.js';
+import { checkCodec } from '../codecs/codecs.js';
 import { fixedBytes, type FixedBytes } from '../codecs/elements.js';
-import { Kind, type QueueCore, type Shape } from '../engine/contract.js';
+import { type QueueCore, type Shape, type Side } from '../engine/contract.js';
 import { defaultDirectory, nativeEngine } from '../engine/native/native-engine.js';
 import { Fifo, RecordFifo, SlotQueue } from '../index.js';
 import { checkPlacement, type NameOptions } from '../kinds/placement.js';
+import { kindOf } from '../kinds/registry.js';
 import { orClose } from '../queues/shared-object.js';
 import { Exit, Refusal, exitOf } from './exit.js';
 import { warn } from './output.js';
@@ -16,6 +17,12 @@ const SUFFIX = '.kfifo';
 
 /** Whatever it was made with, its values are undecoded bytes. */
 export type RawQueue = Fifo<FixedBytes> | RecordFifo<Uint8Array> | SlotQueue<Uint8Array>;
+
+const CLASSES: Record<string, new (core: QueueCore, content: never) => RawQueue> = {
+  Fifo,
+  RecordFifo,
+  SlotQueue,
+};
 
 const directoryOf = ({ directory }: NameOptions): string =>
   resolve(directory ?? defaultDirectory());
@@ -53,18 +60,25 @@ export function openRaw(
 ): { queue: RawQueue; shape: Shape } {
   const core = openCore(name, where, ifMissing);
   const { shape } = core;
-  const bytes = checkCodec('bytes') as Coding<Uint8Array>;
   const queue = orClose(core, (): RawQueue => {
-    if (shape.kind === Kind.Elements) return new Fifo(core, fixedBytes(shape.elementSize));
-    if (shape.kind === Kind.Records) return new RecordFifo(core, bytes);
-    if (shape.kind === Kind.Slots) return new SlotQueue(core, bytes);
-    throw new Refusal(Exit.Unusable, `'${name}' is a BlockPool, which carries no messages`);
+    const { className, carries } = kindOf(shape);
+    if (carries === 'nothing')
+      throw new Refusal(Exit.Unusable, `'${name}' is a ${className}, which carries no messages`);
+    return new CLASSES[className](
+      core,
+      (carries === 'elements' ? fixedBytes(shape.elementSize) : checkCodec('bytes')) as never,
+    );
   });
   return { queue, shape };
 }
 
-export const holdsLines = ({ kind, format }: Shape): boolean =>
-  kind !== Kind.Elements && (format === 'utf8' || format === 'json');
+export const holdsElements = (shape: Shape): boolean => kindOf(shape).carries === 'elements';
+
+export const holdsLines = (shape: Shape): boolean =>
+  !holdsElements(shape) && (shape.format === 'utf8' || shape.format === 'json');
+
+export const takesMany = (shape: Shape, side: Side): boolean =>
+  kindOf(shape).isLockFree || (shape.many & (1 << side)) !== 0;
 
 /** A service that died is usually started again, so a wait goes on unless told to `stop`. */
 export async function outlasting<T>(

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { Kind, Side, type Shape } from '../engine/contract.js';
+import { type Shape } from '../engine/contract.js';
 import { Pacer } from '../waiting/pacer.js';
 import {
   misuse,
@@ -12,7 +12,7 @@ import {
 import { Exit, Refusal } from './exit.js';
 import { untilSignal } from './interrupts.js';
 import { emit } from './output.js';
-import { holdsLines, openRaw, outlasting, type RawQueue } from './queues.js';
+import { holdsElements, holdsLines, openRaw, outlasting, type RawQueue } from './queues.js';
 import { sourceOf } from './source.js';
 
 const NEWLINE = Buffer.from('\n');
@@ -39,9 +39,9 @@ function lineOf(message: Buffer, format: string, quote = false): Buffer | { faul
 }
 
 async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Options) {
-  const { kind, many, format, elementSize } = shape;
+  const { format, elementSize } = shape;
   const reader = queue.reader();
-  const source = sourceOf(reader, shape, kind === Kind.Slots || (many & (1 << Side.Reader)) !== 0);
+  const source = sourceOf(reader, shape);
   const pacer = new Pacer();
   const asLines = holdsLines(shape) && !options.raw;
 
@@ -64,7 +64,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
     const bytes = source.next(most - done);
     if (!bytes) continue;
     await emit(render(bytes, done + 1));
-    const count = kind === Kind.Elements ? bytes.length / elementSize : 1;
+    const count = holdsElements(shape) ? bytes.length / elementSize : 1;
     source.consume(count);
     done += count;
   }

@@ -1,11 +1,12 @@
 /** What can be seen of a queue without attaching an end or storing a byte. */
 import { KfifoError, reasonOf } from '../base/errors.js';
-import { CLASS_NAMES, Kind, Policy, Side, type Shape } from '../engine/contract.js';
+import { Policy, Side, type Shape } from '../engine/contract.js';
 import type { NameOptions } from '../kinds/placement.js';
+import { kindOf } from '../kinds/registry.js';
 import type { Overflow } from '../kinds/shared-options.js';
 import type { Stats } from '../queues/queue.js';
 import { Exit, exitOf } from './exit.js';
-import { namesIn, openCore } from './queues.js';
+import { namesIn, openCore, takesMany } from './queues.js';
 
 export interface Report extends Omit<Stats, 'unlinked'> {
   name: string;
@@ -27,8 +28,6 @@ export interface Unreadable {
   error: string;
 }
 
-/** By kind. */
-const UNITS = ['', 'element', 'byte', 'message', 'block'];
 const BAR_CELLS = 10;
 
 function overflowOf({ overflow, dropAfterMs }: Shape): Overflow {
@@ -39,16 +38,17 @@ function overflowOf({ overflow, dropAfterMs }: Shape): Overflow {
 export function inspect(name: string, where: NameOptions): Report {
   const core = openCore(name, where);
   try {
-    const { kind, format, capacity, elementSize, many } = core.shape;
+    const { format, capacity, elementSize } = core.shape;
+    const kind = kindOf(core.shape);
     // Ends first: one that writes and leaves between the two looks must not yield an empty orphan.
     const { writers, readers } = core.census();
     const { length, available, dropped, ended } = core.level();
-    const isPool = kind === Kind.Blocks;
+    const isPool = kind.carries === 'nothing';
     return {
       name,
-      kind: CLASS_NAMES[kind],
+      kind: kind.className,
       format: isPool ? 'bytes' : format,
-      unit: UNITS[kind],
+      unit: kind.unit,
       length: isPool ? capacity - available : length,
       capacity,
       elementSize,
@@ -56,8 +56,8 @@ export function inspect(name: string, where: NameOptions): Report {
       overflow: overflowOf(core.shape),
       writers,
       readers,
-      manyWriters: kind === Kind.Slots || (many & (1 << Side.Writer)) !== 0,
-      manyReaders: kind === Kind.Slots || (many & (1 << Side.Reader)) !== 0,
+      manyWriters: takesMany(core.shape, Side.Writer),
+      manyReaders: takesMany(core.shape, Side.Reader),
       ended,
       // A pool has no ends, so nothing shows whether it is in use.
       orphan: !isPool && writers + readers === 0,

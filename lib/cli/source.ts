@@ -1,6 +1,8 @@
 /** Looking at what is next in a queue, and consuming it only later, as far as each kind allows. */
-import { Kind, Policy, type Shape } from '../engine/contract.js';
+import { Policy, Side, type Shape } from '../engine/contract.js';
 import type { FifoReader, FixedBytes, Reader, RecordReader } from '../index.js';
+import { kindOf } from '../kinds/registry.js';
+import { holdsElements, takesMany } from './queues.js';
 
 /** The most of a Fifo in one write. A pipe takes this much whole or not at all (PIPE_BUF). */
 const RUN_BYTES = 4096;
@@ -13,14 +15,15 @@ export interface Source {
   consume(count: number): void;
 }
 
-export function sourceOf(reader: Reader<Uint8Array>, shape: Shape, manyReaders: boolean): Source {
-  const { kind, elementSize, overflow } = shape;
+export function sourceOf(reader: Reader<Uint8Array>, shape: Shape): Source {
+  const { elementSize, overflow } = shape;
+  const manyReaders = takesMany(shape, Side.Reader);
   const elements = reader as FifoReader<FixedBytes>;
   const records = reader as RecordReader<Uint8Array>;
   const runOf = (most: number): number => Math.min(most, Math.floor(RUN_BYTES / elementSize) || 1);
 
   // Two readers could peek at the same message. An acquisition holds the lock against that.
-  if (manyReaders && kind !== Kind.Slots && overflow === Policy.Reject) {
+  if (manyReaders && !kindOf(shape).isLockFree && overflow === Policy.Reject) {
     return {
       keeps: true,
       next(most) {
@@ -35,7 +38,7 @@ export function sourceOf(reader: Reader<Uint8Array>, shape: Shape, manyReaders: 
   return {
     keeps,
     next(most) {
-      if (kind !== Kind.Elements) return keeps ? records.peek() : records.get();
+      if (!holdsElements(shape)) return keeps ? records.peek() : records.get();
       const run = new Uint8Array(runOf(most) * elementSize);
       const count = keeps ? elements.peekMany(run) : elements.getMany(run);
       return count > 0 ? run.subarray(0, count * elementSize) : undefined;

@@ -5,10 +5,11 @@ import { ElementBuffer, arrayOf, checkElementArray } from '../codecs/element-arr
 import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
 import { Staging } from '../codecs/staging.js';
 import { Flag, Status } from '../engine/contract.js';
+import { readableData } from '../engine/shared-memory.js';
 import { Outlet } from '../io/drain-to.js';
 import { NO_CHUNK, readable } from '../io/readable.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { InPlace, readableData } from './in-place.js';
+import { InPlace } from './in-place.js';
 import { Reader } from './reader.js';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -59,7 +60,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
    * After a write that stops inside one, other reads throw until a further call has finished it.
    */
   drainTo(fd: number, max = Infinity): number {
-    return new Outlet(this, this.queue, this.core).drain(fd, max);
+    return new Outlet(this).drain(fd, max);
   }
 
   override toStream(): Readable {
@@ -67,7 +68,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     return readable(this, false, (size) => {
       this.checkOpen();
       const chunk = Buffer.allocUnsafeSlow(
-        Math.min(size || CHUNK_BYTES, this.queue.level().length),
+        Math.min(size || CHUNK_BYTES, this.check(this.core.length())),
       );
       const count = chunk.length > 0 ? this.takeMany(chunk, Flag.NoWait) : 0;
       if (count === chunk.length) return count > 0 ? chunk : NO_CHUNK;
@@ -109,7 +110,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     this.begin();
     this.checkOpen();
     const staging = Staging.borrow();
-    const wanted = Math.min(max, Math.max(1, this.queue.level().length));
+    const wanted = Math.min(max, Math.max(1, this.check(this.core.length())));
     staging.makeRoom(wanted * size);
     const { bytes, view } = staging;
     const count = this.core.getMany(bytes.subarray(0, wanted * size), Flag.NoWait);

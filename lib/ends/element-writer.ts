@@ -60,7 +60,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
    * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
    */
   fillFrom(fd: number, max = Infinity): number {
-    return (this.inlet ??= new Inlet(this, this.queue, this.core)).fill(fd, max);
+    return (this.inlet ??= new Inlet(this)).fill(fd, max);
   }
 
   /** Whether the last `fillFrom` met the end of its file. */

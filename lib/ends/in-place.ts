@@ -2,16 +2,11 @@
 import { checkCount, checkInteger } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
 import type { CellsConstructor } from '../codecs/numbers.js';
-import { Flag, Kind, Policy, type EndCore, type QueueCore } from '../engine/contract.js';
+import { Flag, Policy, type EndCore, type QueueCore } from '../engine/contract.js';
 import { lendableMemory } from '../engine/shared-memory.js';
 import { Lender } from './lender.js';
 import type { Reader } from './reader.js';
 import type { Writer } from './writer.js';
-
-/** The data area, if a reader may look at it in place. */
-export function readableData(queue: QueueCore): Uint8Array | undefined {
-  return queue.shape.overflow === Policy.Reject ? queue.memory()?.data : undefined;
-}
 
 /** Turns what an end holds into views of the ring. */
 export class InPlace<View> {
@@ -57,7 +52,7 @@ export class InPlace<View> {
     if (!reader.waits.catchUp()) return [];
     const answer = this.core.acquire(most, Flag.None);
     const size = reader.check(answer);
-    const count = this.queue.shape.kind === Kind.Records ? Number(answer >= 0) : size;
+    const count = reader.kind.carries === 'messages' ? Number(answer >= 0) : size;
     if (count > 0) reader.state.hold = { kind: 'acquired', count };
     return this.views(lender, size);
   }

@@ -52,7 +52,7 @@ export class MessageReader<T> extends Reader<T> {
   /** @internal Only for Buffers themselves: a codec could fail when later messages are gone already. */
   protected override takeRun(values: T[], max: number): boolean {
     const { pool, format } = this.coding;
-    if (!pool || format !== 'bytes' || !this.core.getRun) return false;
+    if (!pool || format !== 'bytes') return false;
     const at = pool.start();
     const lengths = this.core.getRun(pool.slab, at, max);
     for (let index = 0; index < lengths.length; index++) values.push(pool.cut(lengths[index]) as T);

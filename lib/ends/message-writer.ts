@@ -4,10 +4,8 @@ import type { Coding, Payload } from '../codecs/codecs.js';
 import type { Staging } from '../codecs/staging.js';
 import { Status } from '../engine/contract.js';
 import { writeLength } from '../engine/layout.js';
-import { fieldOf } from '../io/batch.js';
 import { Inlet } from '../io/fill-from.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { messageLimit } from '../lifecycle/failures.js';
 import { InPlace } from './in-place.js';
 import { Writer } from './writer.js';
 
@@ -25,7 +23,7 @@ export class MessageWriter<T> extends Writer<T> {
   constructor(attachment: Attachment, coding: Coding<T>) {
     super(attachment);
     this.coding = coding;
-    this.limit = messageLimit(this.queue.shape);
+    this.limit = this.kind.valueLimit(this.queue.shape);
   }
 
   /** Stores as many values as fit, at once, and returns how many. One bad value stores none. */
@@ -53,7 +51,7 @@ export class MessageWriter<T> extends Writer<T> {
   /** @internal */
   protected pack(values: readonly T[], into: Staging, mostBytes: number): void {
     const { core, coding, limit } = this;
-    const field = fieldOf(this.queue.shape);
+    const field = this.kind.fieldBytes(this.queue.shape);
     if (coding.format === 'utf8' && field === 4) while (this.packTexts(values, into, mostBytes));
     for (let index = into.count; index < values.length; index++) {
       const payload = coding.encode(values[index]);
@@ -77,7 +75,6 @@ export class MessageWriter<T> extends Writer<T> {
 
   /** Adds the next texts with one call into the engine. It stops at any that needs a closer look. */
   private packTexts(values: readonly unknown[], into: Staging, mostBytes: number): boolean {
-    if (!this.core.encodeTexts) return false;
     const texts: string[] = [];
     const mostRoom = Math.min(JOINED_BYTES, mostBytes - into.size);
     let room = 0;
@@ -119,7 +116,7 @@ export class RecordWriter<T> extends MessageWriter<T> {
    * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
    */
   fillFrom(fd: number, max = Infinity): number {
-    return (this.inlet ??= new Inlet(this, this.queue, this.core)).fill(fd, max);
+    return (this.inlet ??= new Inlet(this)).fill(fd, max);
   }
 
   /** Whether the last `fillFrom` met the end of its file. */

@@ -203,7 +203,7 @@ export abstract class Reader<T> extends End {
 
   /** @internal `drain`, a value at a time. The length bounds it, so a busy writer cannot hold it. */
   protected visitAll(visit: (value: T) => void, max: number): number {
-    const most = Math.min(max, Math.max(1, this.queue.level().length));
+    const most = Math.min(max, Math.max(1, this.check(this.core.length())));
     const { state } = this;
     const hold = { kind: 'draining', done: 0 } as const;
     let count = 0;
@@ -229,7 +229,7 @@ export abstract class Reader<T> extends End {
     const values = [this.take(Flag.NoWait) as T];
     if (this.outcome !== Status.Ok) return undefined;
     try {
-      const most = max === Infinity ? 1 + this.queue.level().length : max;
+      const most = max === Infinity ? 1 + this.check(this.core.length()) : max;
       while (values.length < most) {
         if (this.takeRun?.(values, most - values.length)) continue;
         const value = this.take(Flag.NoWait) as T;

@@ -1,12 +1,12 @@
 import { checkCount } from '../base/arguments.js';
-import { failure } from '../base/errors.js';
+import { corrupt, failure } from '../base/errors.js';
 import { stillQueued } from '../codecs/codecs.js';
 import { allocate, newBytes } from '../codecs/staging.js';
 import { Flag, Side, Status, type Memory } from '../engine/contract.js';
 import { Limit, readLength } from '../engine/layout.js';
+import { readableData } from '../engine/shared-memory.js';
 import { Outlet } from '../io/drain-to.js';
-import { corrupt } from '../lifecycle/failures.js';
-import { InPlace, readableData } from './in-place.js';
+import { InPlace } from './in-place.js';
 import { Lender } from './lender.js';
 import { PeekingReader } from './message-reader.js';
 
@@ -51,7 +51,7 @@ export class RecordReader<T> extends PeekingReader<T> {
    * After a write that stops inside one, other reads throw until a further call has finished it.
    */
   drainTo(fd: number, max = Infinity): number {
-    return new Outlet(this, this.queue, this.core).drain(fd, max);
+    return new Outlet(this).drain(fd, max);
   }
 
   /** @internal Walks the records where they lie, and publishes once. */
@@ -102,11 +102,11 @@ export class RecordReader<T> extends PeekingReader<T> {
 
   /** The size of `max` records is not known beforehand, so the array grows until they fit. */
   private copyThroughEngine(max: number): Uint8Array[] {
-    const { core, queue } = this;
-    const waiting = queue.level().length;
+    const { core } = this;
+    const waiting = this.check(core.length());
     for (let room = Math.min(waiting, max < waiting ? Limit.ScratchBytes : Infinity); ;) {
       const framed = allocate(room, newBytes);
-      const count = core.peekMany?.(framed, max) ?? Status.Unsupported;
+      const count = core.peekMany(framed, max);
       const size = core.detail();
       if (count !== Status.TooSmall) {
         if (this.check(count) === 0) return [];

@@ -4,7 +4,7 @@ import type { Writable } from '../base/stream-types.js';
 import { encodeText } from '../base/text.js';
 import type { Payload } from '../codecs/codecs.js';
 import { Staging } from '../codecs/staging.js';
-import { Flag, Goal, Kind, Status, type Answer } from '../engine/contract.js';
+import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { Batch, withSent } from '../io/batch.js';
 import { writable, type WritableOptions } from '../io/writable.js';
@@ -198,7 +198,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** @internal */
   protected newBatch(bytes: Uint8Array, count: number, staging?: Staging, flags?: Flag): Batch {
-    return new Batch(this.storeMany, this.state, this.queue.shape, bytes, count, staging, flags);
+    return new Batch(this.storeMany, this, bytes, count, staging, flags);
   }
 
   /** @internal Stores what fits now, and tells whether that was all. */
@@ -209,10 +209,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** @internal `putMany` of a plain array. */
   protected putValues(values: readonly T[]): number {
-    const { kind, capacity, elementSize, overflow } = this.queue.shape;
-    const isRing = kind === Kind.Elements || kind === Kind.Records;
     const staging = Staging.borrow();
-    this.pack(values, staging, isRing && !overflow ? capacity * elementSize : Limit.DataBytes);
+    this.pack(values, staging, this.kind.batchLimit(this.queue.shape));
     const count = this.check(this.admit() || this.storeMany(staging.filled(), Flag.None));
     staging.giveBack();
     return count;
@@ -340,7 +338,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
       const status = this.writeNow(message, this.state.retry);
       return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
     };
-    const amount = this.queue.shape.kind === Kind.Elements ? 1 : message.length;
+    const amount = this.kind.carries === 'elements' ? 1 : message.length;
     return { goal: Goal.Ready, amount, holdsLine: true, attempt };
   }
 

@@ -63,9 +63,6 @@ export const enum Kind {
   Linked = 5,
 }
 
-/** By kind. */
-export const CLASS_NAMES = ['', 'Fifo', 'RecordFifo', 'SlotQueue', 'BlockPool', 'LinkedQueue'];
-
 /** kfifo_overflow. */
 export const enum Policy {
   Reject,
@@ -156,6 +153,7 @@ export interface Memory {
 /** An open queue. Nothing is called after `close`. */
 export interface QueueCore {
   readonly shape: Shape;
+  readonly name: string | undefined;
   readonly sleeper: Sleeper;
   /** Undefined where the runtime cannot show native memory. */
   memory(): Memory | undefined;
@@ -189,7 +187,7 @@ export interface EndCore {
   /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
   encodeText(text: string, into: Uint8Array, at: number): Answer;
   /** The same for up to 16,384 texts, each behind a 4-byte length field. Fails unless all are well formed. */
-  encodeTexts?(texts: readonly string[], into: Uint8Array, at: number): Answer;
+  encodeTexts(texts: readonly string[], into: Uint8Array, at: number): Answer;
   /** Undefined if the bytes may not be valid UTF-8. */
   decodeText(bytes: Uint8Array, at: number, size: number): string | undefined;
 
@@ -199,20 +197,20 @@ export interface EndCore {
   putMany(from: ArrayBufferView, flags: Flag): Answer;
   finish(): Answer;
   /** Takes the next cache lines, as JavaScript cannot. A lane has just published `size` bytes. */
-  warm?(size: number): void;
-  /** Only on a named queue: Status.Replaced or Status.Ok. The engine's own calls see to this. */
-  readonly checkName?: () => Answer;
+  warm(size: number): void;
+  /** Status.Replaced or Status.Ok. The engine's own calls make this check themselves. */
+  checkName(): Answer;
 
   get(into: Uint8Array, flags: Flag): Answer;
   getAt(into: Uint8Array, at: number, flags: Flag): Answer;
   /** Up to `max` messages, each to a multiple of 8 from `at`. Their lengths last until the next call. */
-  getRun?(into: Uint8Array, at: number, max: number): Uint32Array;
+  getRun(into: Uint8Array, at: number, max: number): Uint32Array;
   getShort(flags: Flag): Answer;
   /** As `getShort`, but it may answer the decoded text itself. */
   getText(flags: Flag): Answer | string;
   getMany(into: ArrayBufferView, flags: Flag): Answer;
   /** Copies records with their length fields, and answers how many. `detail` has their size. */
-  peekMany?(into: Uint8Array, max: number): Answer;
+  peekMany(into: Uint8Array, max: number): Answer;
   skip(count: number, flags: Flag): Answer;
   clear(flags: Flag): Answer;
 
@@ -224,13 +222,17 @@ export interface EndCore {
   /** Straight after Status.TooSmall: the length. After reserve or acquire: the byte offset. */
   detail(): number;
 
+  /** What waits for this reader, and what this writer can add, in the kind's unit. */
+  length(): Answer;
+  available(): Answer;
+
   check(goal: Goal, amount: number): Answer;
   /** Status.Busy: spins have been in vain of late, so `spinOn` is not worth it. */
   spinBriefly(goal: Goal, amount: number): Answer;
   spinOn(goal: Goal, amount: number): Answer;
   arm(goal: Goal, amount: number, sleep: Sleep): Answer;
   /** For a sleep that has reached its limit: true if the last `arm` holds for another. */
-  maySleepOn?(): boolean;
+  maySleepOn(): boolean;
   /** Call once no armed wait is left. */
   disarm(): void;
   mark(): Answer;

@@ -45,6 +45,7 @@ export const enum QueueEvent {
 export const enum Limit {
   HeaderBytes = 2048,
   FormatBytes = 8192,
+  BlockHeaderBytes = 16,
   EndsPerSide = 128,
   DataBytes = 0x80000000,
   /** The size of an engine's scratch array. */

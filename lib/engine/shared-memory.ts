@@ -1,5 +1,5 @@
 import { failure } from '../base/errors.js';
-import { Kind, type Memory, type QueueCore, type Shape } from './contract.js';
+import { Policy, type Memory, type QueueCore } from './contract.js';
 import { Limit } from './layout.js';
 
 export function allocateShared(size: number): Uint8Array {
@@ -23,22 +23,10 @@ export function headerOf({ buffer, byteOffset }: Uint8Array): Int32Array {
   return new Int32Array(buffer, byteOffset, Limit.HeaderBytes / 4);
 }
 
-/** The twin of native/core/pool.h. */
-export const BLOCK_HEADER_BYTES = 16;
-
-export function blockStride(blockSize: number): number {
-  return BLOCK_HEADER_BYTES + Math.ceil(blockSize / 16) * 16;
-}
-
-/** For a ring or a block pool. */
-export function dataBytesOf({ kind, capacity, elementSize }: Shape): number {
-  return capacity * (kind === Kind.Blocks ? blockStride(elementSize) : elementSize);
-}
-
-export function memoryOf(bytes: Uint8Array, dataOffset: number, shape: Shape): Memory {
+export function memoryOf(bytes: Uint8Array, dataOffset: number, size: number): Memory {
   return {
     header: headerOf(bytes),
-    data: bytes.subarray(dataOffset, dataOffset + dataBytesOf(shape)),
+    data: bytes.subarray(dataOffset, dataOffset + size),
   };
 }
 
@@ -53,4 +41,9 @@ export function lendableMemory(queue: QueueCore): Memory {
     'UNSUPPORTED',
     'this runtime refuses external ArrayBuffers, so named memory has no views; use the calls that copy',
   );
+}
+
+/** The data area, if a reader may look at it in place. */
+export function readableData(queue: QueueCore): Uint8Array | undefined {
+  return queue.shape.overflow === Policy.Reject ? queue.memory()?.data : undefined;
 }

@@ -1,4 +1,5 @@
-import { Status, type EndCore } from '../engine/contract.js';
+import { Status } from '../engine/contract.js';
+import type { End } from '../lifecycle/end.js';
 import { later, now } from '../waiting/clock.js';
 
 const MOST_UNCHECKED = 255;
@@ -15,7 +16,7 @@ export class NameCheck {
   private lastCheck = 0;
   private expiring = false;
 
-  constructor(private readonly core: EndCore) {}
+  constructor(private readonly writer: End) {}
 
   /** Call before each write. False: leave it to the engine. */
   passes(): boolean {
@@ -23,10 +24,9 @@ export class NameCheck {
   }
 
   private check(): boolean {
-    const { checkName } = this.core;
-    this.unchecked = checkName ? 0 : 2 ** 30 - 1;
-    if (!checkName) return true;
-    if (checkName() !== Status.Ok) return false;
+    this.unchecked = this.writer.queue.name === undefined ? 2 ** 30 - 1 : 0;
+    if (this.unchecked > 0) return true;
+    if (this.writer.core.checkName() !== Status.Ok) return false;
     const time = now();
     const more = Math.min(2 * this.allowance + 1, MOST_UNCHECKED);
     this.unchecked = this.allowance = time - this.lastCheck < BURST_MS ? more : 0;

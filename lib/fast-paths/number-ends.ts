@@ -17,7 +17,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
   private readonly cells: Cells;
   private readonly arrays: ArrayCopier | undefined;
   private readonly mask: number;
-  private readonly name = new NameCheck(this.core);
+  private readonly name = new NameCheck(this);
   private readonly warmMask: number;
   private readonly fits: (value: unknown) => boolean;
 
@@ -55,7 +55,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
       return super.putMany(values);
     arrays?.copyIn(at, values as Cells);
     this.lane.publish((counter + count) | 0);
-    if ((at & this.warmMask) + count > this.warmMask) this.core.warm?.(count * this.limit);
+    if ((at & this.warmMask) + count > this.warmMask) this.core.warm(count * this.limit);
     return count;
   }
 
@@ -67,7 +67,7 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     if ((at - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1)) return false;
     this.cells[at & mask] = value;
     this.lane.publish((at + 1) | 0);
-    if ((at & this.warmMask) === 0) this.core.warm?.(this.limit);
+    if ((at & this.warmMask) === 0) this.core.warm(this.limit);
     return true;
   }
 }

@@ -33,7 +33,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   private readonly mask: number;
   private readonly lengthBytes: number;
   private isPlain = false;
-  private readonly name = new NameCheck(this.core);
+  private readonly name = new NameCheck(this);
   private readonly source: ReusedArray;
   private unshared: Uint8Array | undefined = undefined;
 
@@ -77,7 +77,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     else view.setUint8(at, length);
     const next = (counter + last + 1) | 0;
     this.lane.publish(next);
-    if ((counter ^ next) >>> Limit.PrefetchBits) this.core.warm?.(last + 1);
+    if ((counter ^ next) >>> Limit.PrefetchBits) this.core.warm(last + 1);
     return true;
   }
 

@@ -6,7 +6,8 @@
  */
 import { keepsStoresInOrder } from '../base/host.js';
 import { Policy, Side, type Memory, type QueueCore } from '../engine/contract.js';
-import { QueueEvent, Word } from '../engine/layout.js';
+import { Word } from '../engine/layout.js';
+import { RingSide } from '../engine/ring-side.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { Pace } from './chase-breaker.js';
 
@@ -19,52 +20,29 @@ export function laneMemory({ queue, side }: Attachment): Memory | undefined {
   return many & (1 << side) || overflow !== Policy.Reject ? undefined : queue.memory();
 }
 
-/** One side's view of the counters. */
-export class Lane {
-  private readonly header: Int32Array;
-  private readonly counterWord: number;
-  private readonly seenWord: number;
-  private readonly otherWord: number;
-  private readonly capacity: number;
-  /** How far this side's counter may run ahead of the other's. */
-  private readonly lead: number;
-  private readonly pace = new Pace();
-  private readonly event: QueueEvent;
+/** A RingSide for an end that moves many values in a row. */
+export class Lane extends RingSide {
+  private readonly chase = new Pace();
   private readonly unfencedWord: number;
   private readonly mayUnfence = keepsStoresInOrder();
   private streak = 0;
 
-  constructor(
-    private readonly queue: QueueCore,
-    { header }: Memory,
-    side: Side,
-  ) {
-    this.header = header;
-    this.counterWord = side === Side.Writer ? Word.In : Word.Out;
-    this.seenWord = side === Side.Writer ? Word.OutSeen : Word.InSeen;
-    this.otherWord = side === Side.Writer ? Word.Out : Word.In;
-    this.capacity = queue.shape.capacity;
-    this.lead = side === Side.Writer ? this.capacity : 0;
-    this.event = side === Side.Writer ? QueueEvent.Data : QueueEvent.Room;
+  constructor(queue: QueueCore, { header }: Memory, side: Side) {
+    super(queue, header, queue.shape.capacity, side);
     this.unfencedWord = Word.Unfenced + side;
   }
 
   /** Renews the copy of the other side's counter, and tells whether `want` units are at hand. */
   refill(want: number): boolean {
-    const { header } = this;
-    const seen = header[this.seenWord];
-    // [publish-in] [publish-out]
-    let other = Atomics.load(header, this.otherWord);
+    const seen = this.header[this.copyWord];
+    let other = this.loadOther();
     if (other === seen) return false;
-    if (this.pace.pauseIfChasing()) {
+    if (this.chase.pauseIfChasing()) {
       const before = (other - seen) | 0;
-      other = Atomics.load(header, this.otherWord);
-      this.pace.judge(before, (other - seen) | 0);
+      other = this.loadOther();
+      this.chase.judge(before, (other - seen) | 0);
     }
-    const atHand = (other + this.lead - header[this.counterWord]) >>> 0;
-    if (atHand > this.capacity) return false;
-    header[this.seenWord] = other;
-    return atHand >= want;
+    return this.renewCopy(other) >= want;
   }
 
   /**
@@ -78,20 +56,19 @@ export class Lane {
   publish(counter: number): void {
     const { header } = this;
     if (this.mayUnfence === false || header[this.unfencedWord] === 0)
-      return this.publishFenced(counter);
-    header[this.counterWord] = counter;
+      return this.publishAndCount(counter);
+    header[this.ownWord] = counter;
     if (header[Word.Events + this.event] & 1) this.wake();
   }
 
-  private publishFenced(counter: number): void {
-    Atomics.store(this.header, this.counterWord, counter);
-    if (Atomics.load(this.header, Word.Events + this.event) & 1) this.wake();
-    else if (this.mayUnfence && ++this.streak === STREAK) this.setUnfenced(1);
+  private publishAndCount(counter: number): void {
+    if (!this.publishFenced(counter) && this.mayUnfence && ++this.streak === STREAK)
+      this.setUnfenced(1);
   }
 
-  private wake(): void {
+  protected override wake(): void {
     this.setUnfenced(0);
-    this.queue.rouse(this.event);
+    super.wake();
   }
 
   private setUnfenced(flag: 0 | 1): void {

@@ -15,7 +15,7 @@ export class StructWriter<T extends Struct> extends FifoWriter<T> {
   private readonly header: Int32Array;
   private readonly view: DataView;
   private readonly mask = this.queue.shape.capacity - 1;
-  private readonly name = new NameCheck(this.core);
+  private readonly name = new NameCheck(this);
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
@@ -39,7 +39,7 @@ export class StructWriter<T extends Struct> extends FifoWriter<T> {
     const at = (counter & mask) * limit;
     copyByView(spare.view, 0, this.view, at, limit);
     this.lane.publish((counter + 1) | 0);
-    if ((at ^ (at + limit)) >>> Limit.PrefetchBits) this.core.warm?.(limit);
+    if ((at ^ (at + limit)) >>> Limit.PrefetchBits) this.core.warm(limit);
     return Status.Ok;
   }
 }

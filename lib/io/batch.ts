@@ -1,13 +1,9 @@
 import { KfifoError, reasonOf } from '../base/errors.js';
 import { allocate, type Staging } from '../codecs/staging.js';
-import { Flag, Goal, Kind, type Answer, type Shape } from '../engine/contract.js';
+import { Flag, Goal, type Answer } from '../engine/contract.js';
 import { Limit, readLength } from '../engine/layout.js';
+import type { End } from '../lifecycle/end.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
-
-/** The size of a length field in a batch, or 0 for elements. */
-export function fieldOf({ kind, lengthBytes }: Shape): number {
-  return kind === Kind.Elements ? 0 : lengthBytes || 4;
-}
 
 /** Elements, or messages behind their length fields, that go into the queue as room comes. */
 export class Batch implements Job<void> {
@@ -21,8 +17,7 @@ export class Batch implements Job<void> {
   /** Without `staging`, `rest` is the caller's array. */
   constructor(
     private readonly store: (bytes: Uint8Array, flags: Flag) => Answer,
-    private readonly state: { retry: Flag },
-    private readonly shape: Shape,
+    private readonly writer: End,
     private rest: Uint8Array,
     private readonly count: number,
     private readonly staging?: Staging,
@@ -31,9 +26,9 @@ export class Batch implements Job<void> {
     this.pass(0);
   }
 
-  attempt(lock = this.state.retry): void | typeof NOT_YET {
+  attempt(lock = this.writer.state.retry): void | typeof NOT_YET {
     const { rest } = this;
-    const most = Limit.DataBytes - (Limit.DataBytes % (this.shape.elementSize || 1));
+    const most = Limit.DataBytes - (Limit.DataBytes % (this.writer.queue.shape.elementSize || 1));
     const part = rest.length > Limit.DataBytes ? rest.subarray(0, most) : rest;
     const stored = this.store(part, this.flags | lock);
     if ((this.sent += stored) < this.count) return (this.pass(stored), NOT_YET);
@@ -49,8 +44,9 @@ export class Batch implements Job<void> {
 
   private pass(count: number): void {
     const { rest } = this;
-    const field = fieldOf(this.shape);
-    let at = field ? 0 : count * this.shape.elementSize;
+    const { shape } = this.writer.queue;
+    const field = this.writer.kind.fieldBytes(shape);
+    let at = field ? 0 : count * shape.elementSize;
     for (let left = field && count; left > 0; left--) at += field + readLength(rest, at, field, -1);
     if (at > 0) this.rest = rest.subarray(at);
     if (this.count === 0) this.amount = 0;

@@ -1,18 +1,17 @@
 /** From a ring to a file descriptor. */
 import { checkCount } from '../base/arguments.js';
-import { failure } from '../base/errors.js';
-import { readableData } from '../ends/in-place.js';
-import type { Reader } from '../ends/reader.js';
-import { Flag, Kind, Side, type EndCore, type QueueCore } from '../engine/contract.js';
+import { corrupt, failure } from '../base/errors.js';
+import { Flag, Side } from '../engine/contract.js';
 import { readLength } from '../engine/layout.js';
-import { corrupt } from '../lifecycle/failures.js';
+import { readableData } from '../engine/shared-memory.js';
+import type { End } from '../lifecycle/end.js';
 import type { HalfWritten } from '../lifecycle/state.js';
 import { checkDescriptor, stretch, transfer } from './transfer.js';
 
 const RECORDS_PER_WRITE = 512;
 
 /** Acquired messages, as a descriptor gets them. */
-interface Batch {
+interface Acquired {
   count: number;
   pieces: Uint8Array[];
   /** The payload bytes of the first `count` messages. */
@@ -26,7 +25,7 @@ function piecesAt(data: Uint8Array, start: number, size: number): Uint8Array[] {
   return stretch([data, data], at, at + size);
 }
 
-function elements(data: Uint8Array, start: number, count: number, size: number): Batch {
+function elements(data: Uint8Array, start: number, count: number, size: number): Acquired {
   return {
     count,
     pieces: piecesAt(data, start, count * size),
@@ -41,7 +40,7 @@ function records(
   size: number,
   field: number,
   most: number,
-): Batch {
+): Acquired {
   const pieces: Uint8Array[] = [];
   const ends = [0];
   for (let used = 0; used < size && ends.length <= most;) {
@@ -64,11 +63,7 @@ function records(
  * the writer's `flush` still count it.
  */
 export class Outlet {
-  constructor(
-    private readonly reader: Reader<unknown>,
-    private readonly queue: QueueCore,
-    private readonly core: EndCore,
-  ) {}
+  constructor(private readonly reader: End & { begin(): void }) {}
 
   drain(fd: number, max: number): number {
     const { reader } = this;
@@ -84,17 +79,17 @@ export class Outlet {
       const { done, more } = this.writeBatch(fd, data, most - count, resumed, count > 0);
       count += done;
       // The bound keeps a busy writer from holding this call.
-      if (!more || count >= this.queue.shape.capacity) break;
+      if (!more || count >= this.reader.queue.shape.capacity) break;
     }
     return count;
   }
 
   private data(): Uint8Array {
-    const data = readableData(this.queue);
+    const data = readableData(this.reader.queue);
     if (data) return data;
     throw failure(
       'UNSUPPORTED',
-      `drainTo writes straight from the ring, which ${this.queue.memory() ? 'a queue that drops may overwrite' : 'this runtime cannot show'}; use toStream or get`,
+      `drainTo writes straight from the ring, which ${this.reader.queue.memory() ? 'a queue that drops may overwrite' : 'this runtime cannot show'}; use toStream or get`,
     );
   }
 
@@ -105,14 +100,18 @@ export class Outlet {
     resumed: HalfWritten | undefined,
     hasMoved: boolean,
   ): { done: number; more: boolean } {
-    const { reader, core } = this;
-    const { shape } = this.queue;
+    const { reader } = this;
+    const {
+      core,
+      queue: { shape },
+    } = reader;
+    const framed = reader.kind.carries === 'messages';
     if (resumed) reader.state.hold = undefined;
     reader.begin();
-    let batch: Batch;
+    let batch: Acquired;
     let bytes = resumed?.bytes ?? 0;
     try {
-      batch = this.acquire(data, resumed?.count ?? most);
+      batch = this.acquire(data, resumed?.count ?? most, framed);
       bytes += transfer('write', fd, stretch(batch.pieces, bytes, Infinity)) ?? 0;
     } catch (error) {
       core.release(resumed?.done ?? 0);
@@ -125,7 +124,7 @@ export class Outlet {
     // Releasing gives the lock back, and another reader would take the half-written message.
     const done = torn && shape.many & (1 << Side.Reader) ? 0 : whole;
     const units = (count: number): number =>
-      shape.kind === Kind.Records ? batch.bytesOf(count) + count * shape.lengthBytes : count;
+      framed ? batch.bytesOf(count) + count * shape.lengthBytes : count;
     if (done > 0 || !torn) reader.check(core.release(units(done)));
     if (torn) {
       reader.state.hold = {
@@ -136,15 +135,14 @@ export class Outlet {
         done: units(whole) - units(done),
       };
     }
-    const cutShort =
-      resumed !== undefined || (shape.kind === Kind.Records && done === RECORDS_PER_WRITE);
+    const cutShort = resumed !== undefined || (framed && done === RECORDS_PER_WRITE);
     return { done, more: cutShort && done === batch.count };
   }
 
-  private acquire(data: Uint8Array, most: number): Batch {
-    const { reader, core } = this;
-    const { kind, elementSize, lengthBytes } = this.queue.shape;
-    const framed = kind === Kind.Records;
+  private acquire(data: Uint8Array, most: number, framed: boolean): Acquired {
+    const { reader } = this;
+    const { core } = reader;
+    const { elementSize, lengthBytes } = reader.queue.shape;
     const size = reader.check(core.acquire(most, framed ? Flag.Framed : Flag.None));
     const start = size > 0 ? core.detail() : 0;
     return framed

@@ -2,23 +2,16 @@
 import { checkCount } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
 import { bytesOf } from '../base/typed-arrays.js';
-import type { Writer } from '../ends/writer.js';
-import {
-  Flag,
-  Goal,
-  Kind,
-  Policy,
-  Status,
-  type EndCore,
-  type QueueCore,
-} from '../engine/contract.js';
-import { messageLimit } from '../lifecycle/failures.js';
+import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
+import { readableData } from '../engine/shared-memory.js';
+import type { End } from '../lifecycle/end.js';
 import { NO_BYTES, type EndState } from '../lifecycle/state.js';
 import { checkDescriptor, stretch, transfer } from './transfer.js';
 
 const STAGED_BYTES = 64 * 1024;
 
-type RingWriter = Writer<never, never> & {
+type RingWriter = End & {
+  admit(): Answer;
   reserve(count: number): ArrayBufferView[];
   commit(count: number): void;
 };
@@ -30,18 +23,14 @@ export class Inlet {
   private readonly unit: number;
   private readonly records: boolean;
 
-  constructor(
-    private readonly writer: RingWriter,
-    private readonly queue: QueueCore,
-    private readonly core: EndCore,
-  ) {
+  constructor(private readonly writer: RingWriter) {
     this.state = writer.state;
-    this.unit = queue.shape.elementSize;
-    this.records = queue.shape.kind === Kind.Records;
+    this.unit = writer.queue.shape.elementSize;
+    this.records = writer.kind.carries === 'messages';
   }
 
   fill(fd: number, max: number): number {
-    const { writer, queue } = this;
+    const { writer } = this;
     checkDescriptor(fd);
     const most = checkCount('max', max);
     writer.checkOpen();
@@ -49,14 +38,14 @@ export class Inlet {
     this.state.sourceEnded = false;
     if (most === 0) return 0;
     // A reservation drops old data at once, before anyone knows how much the read will bring.
-    const direct = queue.shape.overflow === Policy.Reject && queue.memory();
+    const direct = readableData(writer.queue);
     return direct ? this.fillRing(fd, most) : this.fillStage(fd, most);
   }
 
   private fillRing(fd: number, most: number): number {
     const { writer, unit } = this;
     const kept = this.state.unstored;
-    const wanted = this.records ? Math.min(most, this.queue.level().available || 1) : most;
+    const wanted = this.records ? Math.min(most, writer.check(writer.core.available()) || 1) : most;
     const room = writer.reserve(wanted).map((view) => bytesOf(view));
     if (room.length === 0) return 0;
     let count = 0;
@@ -73,7 +62,8 @@ export class Inlet {
   }
 
   private fillStage(fd: number, most: number): number {
-    const { writer, core, unit, records } = this;
+    const { writer, unit, records } = this;
+    const { core } = writer;
     const admitted = writer.admit();
     if (admitted !== Status.Ok) return writer.check(admitted);
     if (this.state.unstored.length < unit) {
@@ -95,10 +85,13 @@ export class Inlet {
 
   /** How many of `most` units could be stored now, by dropping if that is allowed. */
   private room(most: number): number {
-    const { shape } = this.queue;
-    const wanted = Math.min(most, this.records ? messageLimit(shape) : shape.capacity);
-    const status = this.core.check(Goal.Ready, wanted);
-    if (status === Status.Pending) return Math.min(wanted, this.queue.level().available);
+    const { core, kind, queue } = this.writer;
+    const wanted = Math.min(
+      most,
+      this.records ? kind.valueLimit(queue.shape) : queue.shape.capacity,
+    );
+    const status = core.check(Goal.Ready, wanted);
+    if (status === Status.Pending) return Math.min(wanted, this.writer.check(core.available()));
     if (status === Status.Ok) return wanted;
     throw this.writer.failure(status, wanted);
   }

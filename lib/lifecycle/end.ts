@@ -3,6 +3,8 @@ import { checkChoice, checkOptions } from '../base/arguments.js';
 import type { KfifoError } from '../base/errors.js';
 import type { Goal, PeerRule, QueueCore } from '../engine/contract.js';
 import { Side, Status, type Answer, type EndCore } from '../engine/contract.js';
+import type { Description } from '../kinds/description.js';
+import { kindOf } from '../kinds/registry.js';
 import type { Pacer } from '../waiting/pacer.js';
 import { NOT_YET, type Job, type Waits } from '../waiting/waits.js';
 import { endFailure } from './failures.js';
@@ -38,9 +40,11 @@ export interface Attachment {
 /** What writers and readers have in common. An end belongs to the thread that made it. */
 export abstract class End {
   /** @internal */
-  protected readonly queue: QueueCore;
+  readonly queue: QueueCore;
   /** @internal */
-  protected readonly core: EndCore;
+  readonly kind: Description;
+  /** @internal */
+  readonly core: EndCore;
   /** @internal */
   readonly state: EndState;
   /** @internal */
@@ -54,6 +58,7 @@ export abstract class End {
   constructor(attachment: Attachment) {
     this.attachment = attachment;
     this.queue = attachment.queue;
+    this.kind = kindOf(this.queue.shape);
     this.core = attachment.core;
     this.state = new EndState(this.core, this.queue.sleeper, (status, amount) =>
       this.failure(status, amount),
@@ -110,6 +115,9 @@ export abstract class End {
   failure(status: Answer, amount = 0): KfifoError {
     return endFailure(this.queue.shape, this.attachment.side, status, amount);
   }
+
+  /** @internal A count passes, and "nothing can move now" is 0. Any other status throws. */
+  abstract check(answer: Answer, amount?: number): number;
 
   /** @internal */
   checkOpen(): void {

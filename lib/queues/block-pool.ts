@@ -1,21 +1,14 @@
 import { checkInteger } from '../base/arguments.js';
-import { failure } from '../base/errors.js';
+import { corrupt, failure } from '../base/errors.js';
 import { Lender } from '../ends/lender.js';
-import { Kind, Status } from '../engine/contract.js';
+import { Status } from '../engine/contract.js';
+import { Limit } from '../engine/layout.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
-import { BLOCK_HEADER_BYTES, blockStride, lendableMemory } from '../engine/shared-memory.js';
+import { lendableMemory } from '../engine/shared-memory.js';
+import { BLOCKS, blockStride } from '../kinds/blocks.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
-import { checkSize } from '../kinds/shared-options.js';
-import { corrupt } from '../lifecycle/failures.js';
-import {
-  SharedObject,
-  bytesNeeded,
-  create,
-  open,
-  unlink,
-  type Blueprint,
-} from './shared-object.js';
+import { SharedObject, bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface BlockPoolOptions extends Placement {
   blocks: number;
@@ -28,21 +21,10 @@ export type BlockPoolHandle = Handle<'BlockPool', undefined>;
 /** The most blocks whose buffers are kept for their next view. */
 const KEPT_BUFFERS = 4096;
 
-const blueprint: Blueprint<undefined> = {
-  kind: Kind.Blocks,
-  otherOptions: ['blocks', 'blockSize'],
-  checkContent: () => undefined,
-  contentOf: () => undefined,
-  shapeOf: ({ blocks, blockSize }) => ({
-    capacity: checkSize('blocks', blocks),
-    elementSize: checkSize('blockSize', blockSize),
-  }),
-};
-
 /** Preallocated buffers with a lock-free free list. Pass their indices through a Fifo. */
 export class BlockPool extends SharedObject<'BlockPool', undefined> {
   /** @internal */
-  static readonly blueprint = blueprint;
+  static readonly kind = BLOCKS;
   /** @internal */
   static override readonly engine = nativeEngine;
 
@@ -97,7 +79,7 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
   block(index: number): Uint8Array {
     const { buffers, blockSize } = this;
     const memory = lendableMemory(this.core);
-    const start = this.checkIndex(index) * blockStride(blockSize) + BLOCK_HEADER_BYTES;
+    const start = this.checkIndex(index) * blockStride(blockSize) + Limit.BlockHeaderBytes;
     const kept = buffers.get(index);
     if (kept?.byteLength) return new Uint8Array(kept);
     const view = new Lender(memory).viewApart<Uint8Array>(Uint8Array, start, blockSize);

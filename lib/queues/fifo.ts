@@ -1,16 +1,16 @@
-import { failure, show } from '../base/errors.js';
-import { formatOf, layoutOf, parseFormat, type ElementType } from '../codecs/elements.js';
+import { layoutOf, type ElementType } from '../codecs/elements.js';
 import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
-import { Kind, type QueueCore, type Shape } from '../engine/contract.js';
+import { type QueueCore } from '../engine/contract.js';
 import { NumberReader, NumberWriter } from '../fast-paths/number-ends.js';
 import { laneMemory } from '../fast-paths/streaming-side.js';
 import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
-import { RING_OPTIONS, checkRingOptions, type RingOptions } from '../kinds/shared-options.js';
+import { ELEMENTS } from '../kinds/rings.js';
+import { type RingOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { Queue } from './queue.js';
-import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface FifoOptions<T extends ElementType = ElementType> extends RingOptions {
   /** Default: `'uint8'`. */
@@ -22,42 +22,6 @@ export type FifoHandle<T extends ElementType = ElementType> = Handle<'Fifo', T>;
 /** The engine copies a longer element faster than JavaScript does. */
 const LONGEST_IN_LANE = 256;
 
-function typeOf({ format, elementSize }: Shape, asked: ElementType | undefined): ElementType {
-  const stored = parseFormat(format);
-  if (!stored || layoutOf(stored).size !== elementSize) {
-    throw failure(
-      'MISMATCH',
-      `the queue's type ${show(format)} does not describe its ${elementSize}-byte elements`,
-    );
-  }
-  if (!asked) return stored;
-  const wanted = formatOf(layoutOf(asked));
-  if (wanted === formatOf(layoutOf(stored))) return asked;
-  throw failure(
-    'MISMATCH',
-    `the queue has the type ${show(format)}, not ${show(wanted)}; leave the option out`,
-  );
-}
-
-const blueprint: Blueprint<ElementType> = {
-  kind: Kind.Elements,
-  contentOption: 'type',
-  otherOptions: RING_OPTIONS,
-  checkContent(type = 'uint8') {
-    layoutOf(type);
-    return type as ElementType;
-  },
-  shapeOf(options, type, place) {
-    const layout = layoutOf(type);
-    return {
-      elementSize: layout.size,
-      format: formatOf(layout),
-      ...checkRingOptions(options, place),
-    };
-  },
-  contentOf: typeOf,
-};
-
 /** A ring of bytes, numbers or fixed-size records. */
 export class Fifo<T extends ElementType = ElementType> extends Queue<
   'Fifo',
@@ -66,7 +30,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   FifoReader<T>
 > {
   /** @internal */
-  static readonly blueprint = blueprint;
+  static readonly kind = ELEMENTS;
 
   /** `ERR_KFIFO_EXISTS` if the name is taken. */
   static create<T extends ElementType = 'uint8'>(options: FifoOptions<T>): Fifo<T> {

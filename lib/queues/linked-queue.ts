@@ -11,11 +11,12 @@ import {
 } from '../codecs/codecs.js';
 import { PeekingReader } from '../ends/message-reader.js';
 import { MessageWriter } from '../ends/message-writer.js';
-import { Kind, PLAIN_SHAPE, type QueueCore } from '../engine/contract.js';
+import { PLAIN_SHAPE, type QueueCore } from '../engine/contract.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
+import { LINKED } from '../kinds/linked.js';
 import { PLACEMENT_OPTIONS, checkHandle, type Handle } from '../kinds/placement.js';
-import { checkSides, type SideOptions } from '../kinds/shared-options.js';
+import { type SideOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { checkBacklog, watchBacklog, type Backlog, type BacklogOptions } from './backlog.js';
 import { MessageQueue } from './message-queue.js';
@@ -71,24 +72,12 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
     }
     const options = checkOptions('the options of a LinkedQueue', given, [
       'codec',
-      'writers',
-      'readers',
-      'label',
-      'maxBytes',
-      'backlog',
+      ...LINKED.otherOptions,
     ]);
-    const { maxBytes = Infinity } = options;
     const coding = checkCodec(options.codec);
     const label = checkLabel(options.label);
     const backlog = checkBacklog(options.backlog);
-    const shape = {
-      ...PLAIN_SHAPE,
-      ...checkSides(options),
-      kind: Kind.Linked,
-      format: coding.format,
-      maxBytes:
-        maxBytes === Infinity ? 0 : checkInteger('maxBytes', maxBytes, 1, Number.MAX_SAFE_INTEGER),
-    };
+    const shape = { ...PLAIN_SHAPE, kind: LINKED.id, ...LINKED.shapeOf(options, coding, {}) };
     return new this(nativeEngine.create(shape, {}), coding, label, backlog);
   }
 

@@ -1,17 +1,16 @@
-import { checkChoice } from '../base/arguments.js';
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
 import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
-import { Kind } from '../engine/contract.js';
 import { JsonReader, JsonWriter } from '../fast-paths/json-ends.js';
 import { ShortRecordReader, ShortRecordWriter } from '../fast-paths/record-ends.js';
 import { laneMemory } from '../fast-paths/streaming-side.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
-import { RING_OPTIONS, checkRingOptions, type RingOptions } from '../kinds/shared-options.js';
+import { RECORDS } from '../kinds/rings.js';
+import { type RingOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { MessageQueue, WITH_CODEC } from './message-queue.js';
-import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+import { MessageQueue } from './message-queue.js';
+import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
   /** The size of each record's length field, which caps its length. Default: 4. */
@@ -22,19 +21,6 @@ export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
 
 export type RecordFifoHandle<T = unknown> = Handle<'RecordFifo', T>;
 
-const blueprint: Blueprint<Coding<unknown>> = {
-  ...WITH_CODEC,
-  kind: Kind.Records,
-  otherOptions: ['lengthBytes', ...RING_OPTIONS],
-  shapeOf({ lengthBytes = 4, ...options }, { format }, place) {
-    return {
-      lengthBytes: checkChoice('lengthBytes', lengthBytes, [1, 2, 4]),
-      format,
-      ...checkRingOptions(options, place),
-    };
-  },
-};
-
 /** A ring of messages of any length. Its sizes count bytes, length fields included. */
 export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   'RecordFifo',
@@ -44,7 +30,7 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   RecordReader<T>
 > {
   /** @internal */
-  static readonly blueprint = blueprint;
+  static readonly kind = RECORDS;
 
   /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
   static create(

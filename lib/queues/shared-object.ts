@@ -2,14 +2,13 @@
 import { checkOptions } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
 import {
-  CLASS_NAMES,
   PLAIN_SHAPE,
   type Engine,
-  type Kind,
   type Place,
   type QueueCore,
   type Shape,
 } from '../engine/contract.js';
+import type { Description } from '../kinds/description.js';
 import {
   NAME_OPTIONS,
   PLACEMENT_OPTIONS,
@@ -18,37 +17,26 @@ import {
   type Handle,
   type NameOptions,
 } from '../kinds/placement.js';
-
-/** How one class of queue reads its options. `Content` is its codec or its element type. */
-export interface Blueprint<Content> {
-  readonly kind: Kind;
-  /** The option that names the content; `open` takes it too. */
-  readonly contentOption?: string;
-  readonly otherOptions: readonly string[];
-  checkContent(option: unknown): Content;
-  shapeOf(options: Record<string, unknown>, content: Content, place: Place): Partial<Shape>;
-  /** The content of an opened queue, held against what the opener asked for. */
-  contentOf(shape: Shape, asked: Content | undefined): Content;
-}
+import { kindOf } from '../kinds/registry.js';
 
 /** The class that a static method was called on. */
 interface Maker<Content, Instance> {
   new (core: QueueCore, content: Content): Instance;
   readonly engine: Engine;
-  readonly blueprint: Blueprint<Content>;
+  readonly kind: Description<Content>;
 }
 
 function plan<Content>(
-  blueprint: Blueprint<Content>,
+  kind: Description<Content>,
   given: unknown,
 ): { shape: Shape; place: Place; content: Content } {
-  const { kind, contentOption, otherOptions } = blueprint;
+  const { id, className, contentOption, otherOptions } = kind;
   const known = [...(contentOption ? [contentOption] : []), ...otherOptions, ...PLACEMENT_OPTIONS];
-  const options = checkOptions(`the options of a ${CLASS_NAMES[kind]}`, given, known);
-  const content = blueprint.checkContent(contentOption && options[contentOption]);
+  const options = checkOptions(`the options of a ${className}`, given, known);
+  const content = kind.checkContent(contentOption && options[contentOption]);
   const place = checkPlacement(options);
   return {
-    shape: { ...PLAIN_SHAPE, kind, ...blueprint.shapeOf(options, content, place) },
+    shape: { ...PLAIN_SHAPE, kind: id, ...kind.shapeOf(options, content, place) },
     place,
     content,
   };
@@ -59,7 +47,7 @@ export function create<Content, Instance>(
   how: 'create' | 'openOrCreate',
   options: unknown,
 ): Instance {
-  const { shape, place, content } = plan(maker.blueprint, options);
+  const { shape, place, content } = plan(maker.kind, options);
   return new maker(maker.engine[how](shape, place), content);
 }
 
@@ -68,21 +56,20 @@ export function open<Content, Instance>(
   target: unknown,
   given: unknown = {},
 ): Instance {
-  const { contentOption, kind } = maker.blueprint;
-  const className = CLASS_NAMES[kind];
+  const { id, className, contentOption } = maker.kind;
   const options = checkOptions('the options of open', given, [
     ...(contentOption ? [contentOption] : []),
     ...NAME_OPTIONS,
   ]);
   const option = contentOption && options[contentOption];
-  const asked = option === undefined ? undefined : maker.blueprint.checkContent(option);
+  const asked = option === undefined ? undefined : maker.kind.checkContent(option);
   const core = maker.engine.open(checkTarget(className, target, options));
   return orClose(core, () => {
-    if (core.shape.kind !== kind) {
-      const found = CLASS_NAMES[core.shape.kind];
+    if (core.shape.kind !== id) {
+      const found = kindOf(core.shape).className;
       throw failure('MISMATCH', `the queue is a ${found}, not a ${className}; use ${found}.open`);
     }
-    return new maker(core, maker.blueprint.contentOf(core.shape, asked));
+    return new maker(core, maker.kind.contentOf(core.shape, asked));
   });
 }
 
@@ -97,7 +84,7 @@ export function orClose<Instance>(core: QueueCore, wrap: () => Instance): Instan
 }
 
 export function bytesNeeded<Content>(maker: Maker<Content, unknown>, options: unknown): number {
-  return maker.engine.bytesNeeded(plan(maker.blueprint, options).shape);
+  return maker.engine.bytesNeeded(plan(maker.kind, options).shape);
 }
 
 export function unlink(
@@ -129,7 +116,7 @@ export abstract class SharedObject<Class extends string, Content> {
         `a ${new.target.name} is not made with new; use ${new.target.name}.create`,
       );
     }
-    this.className = CLASS_NAMES[core.shape.kind] as Class;
+    this.className = kindOf(core.shape).className as Class;
     this.openCore = core;
   }
 

@@ -1,16 +1,14 @@
-import { checkInteger } from '../base/arguments.js';
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
 import { MessageReader } from '../ends/message-reader.js';
 import { MessageWriter } from '../ends/message-writer.js';
-import { Kind } from '../engine/contract.js';
-import { Limit } from '../engine/layout.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
-import { checkOverflow, checkSize, type Overflow } from '../kinds/shared-options.js';
+import { type Overflow } from '../kinds/shared-options.js';
+import { SLOTS } from '../kinds/slots.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { MessageQueue, WITH_CODEC } from './message-queue.js';
-import { bytesNeeded, create, open, unlink, type Blueprint } from './shared-object.js';
+import { MessageQueue } from './message-queue.js';
+import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface SlotQueueOptions<C = CodecOption> extends Placement {
   /** How many messages the queue holds, exactly. */
@@ -27,22 +25,6 @@ export interface SlotQueueOptions<C = CodecOption> extends Placement {
 
 export type SlotQueueHandle<T = unknown> = Handle<'SlotQueue', T>;
 
-const blueprint: Blueprint<Coding<unknown>> = {
-  ...WITH_CODEC,
-  kind: Kind.Slots,
-  otherOptions: ['slots', 'slotSize', 'overflow', 'spareSlots'],
-  shapeOf: ({ slots, slotSize, overflow, spareSlots }, { format }) => ({
-    capacity: checkSize('slots', slots),
-    elementSize: checkSize('slotSize', slotSize),
-    spareSlots:
-      spareSlots === undefined
-        ? 0
-        : checkInteger('spareSlots', spareSlots, 1, 4 * Limit.EndsPerSide),
-    format,
-    ...checkOverflow(overflow),
-  }),
-};
-
 /** Messages of bounded size, lock-free for any number of writers and readers. */
 export class SlotQueue<T = unknown, In = T> extends MessageQueue<
   'SlotQueue',
@@ -52,7 +34,7 @@ export class SlotQueue<T = unknown, In = T> extends MessageQueue<
   MessageReader<T>
 > {
   /** @internal */
-  static readonly blueprint = blueprint;
+  static readonly kind = SLOTS;
   /** @internal */
   static override readonly engine = nativeEngine;
 

@@ -178,7 +178,7 @@ export class Waits implements Spinning, Ticked {
   }
 
   tick(): boolean {
-    if (this.armedOnce && this.core.maySleepOn?.()) return true;
+    if (this.armedOnce && this.core.maySleepOn()) return true;
     this.wake();
     return this.oldest() !== undefined;
   }

@@ -208,6 +208,13 @@ napi_value CheckName(napi_env, Call<1> &call, const End &end) {
   return call.Answer(kfifo_end_check_name(end.end));
 }
 
+template <uint64_t kfifo_stats::*Field>
+napi_value Level(napi_env, Call<1> &call, const End &end) {
+  kfifo_stats stats = {};
+  kfifo_status status = kfifo_end_level(end.end, &stats);
+  return call.Answer(status, static_cast<uint32_t>(std::min<uint64_t>(stats.*Field, UINT32_MAX)));
+}
+
 napi_value Mark(napi_env, Call<1> &call, const End &end) {
   uint32_t mark = 0;
   kfifo_status status = kfifo_end_mark(end.end, &mark);
@@ -260,6 +267,8 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"maySleepOn", OnEnd<1, MaySleepOn>},
       {"disarm", OnEnd<1, Disarm>},
       {"checkName", OnEnd<1, CheckName>},
+      {"length", OnEnd<1, Level<&kfifo_stats::length>>},
+      {"available", OnEnd<1, Level<&kfifo_stats::available>>},
       {"mark", OnEnd<1, Mark>},
       {"warm", OnEnd<2, Warm>},
       {"detach", OnEnd<1, Detach>},

@@ -72,6 +72,8 @@ void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint3
 
 /* kfifo_queue_stats without the ends and `unlinked`, which cost system calls. */
 kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats);
+/* The same as one end sees it. */
+kfifo_status kfifo_end_level(kfifo_end *end, struct kfifo_stats *stats);
 /* Marks this object's ends as dead rather than closed, for a thread that is going away. */
 void kfifo_queue_abandon(kfifo_queue *queue);
 

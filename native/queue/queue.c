@@ -64,6 +64,10 @@ kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats) {
   return KFIFO_OK;
 }
 
+kfifo_status kfifo_end_level(kfifo_end *end, struct kfifo_stats *stats) {
+  return kfifo_queue_level(end->queue, stats);
+}
+
 kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
   KFIFO_TRY(kfifo_queue_level(queue, stats));
   stats->writers = kfifo_seats_count(queue, KFIFO_WRITER);

@@ -57,6 +57,8 @@ export interface Addon {
   commit: (end: EndId, count: number) => Answer;
   acquire: (end: EndId, count: number) => Answer;
   release: (end: EndId, count: number) => Answer;
+  length: (end: EndId) => Answer;
+  available: (end: EndId) => Answer;
   check: (end: EndId, amount: number) => Answer;
   spinBriefly: (end: EndId, amount: number) => Answer;
   spinOn: (end: EndId, amount: number) => Answer;

@@ -1,5 +1,4 @@
-import { failure, type KfifoErrorKind } from '../../base/errors.js';
-import { corrupt } from '../../lifecycle/failures.js';
+import { corrupt, failure, type KfifoErrorKind } from '../../base/errors.js';
 import { Status, type Answer } from '../contract.js';
 import { addon } from './addon.js';
 

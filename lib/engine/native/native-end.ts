@@ -16,15 +16,12 @@ export class NativeEnd implements EndCore {
   readonly shortBytes = 255;
   /** The id times 8, which leaves room for flags. 0, which names nothing, once closed. */
   private id: number;
-  readonly checkName: (() => Answer) | undefined;
 
   constructor(
     id: number,
-    named: boolean,
     private readonly onClose: () => void,
   ) {
     this.id = id * 8;
-    this.checkName = named ? () => checkName(this.id) : undefined;
   }
 
   put(message: Uint8Array, flags: Flag): Answer {
@@ -38,6 +35,9 @@ export class NativeEnd implements EndCore {
   }
   warm(size: number): void {
     warm(this.id, size);
+  }
+  checkName(): Answer {
+    return checkName(this.id);
   }
   finish(): Answer {
     return finish(this.id);
@@ -93,6 +93,12 @@ export class NativeEnd implements EndCore {
   }
   detail(): number {
     return results[0];
+  }
+  length(): Answer {
+    return addon.length(this.id);
+  }
+  available(): Answer {
+    return addon.available(this.id);
   }
   check(goal: Goal, amount: number): Answer {
     return check(this.id | goal, amount);

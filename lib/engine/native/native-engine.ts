@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
+import { kindOf } from '../../kinds/registry.js';
 import { useMetronome } from '../../waiting/pacer.js';
-import { Kind, Status, type Engine, type Place, type Shape } from '../contract.js';
+import { Status, type Engine, type Place, type Shape } from '../contract.js';
 import { Word } from '../layout.js';
 import { allocateShared } from '../shared-memory.js';
 import { addon } from './addon.js';
@@ -43,7 +44,7 @@ function start(
 ): NativeQueue {
   const placed = given.name !== undefined || given.memory !== undefined || !shape;
   const { mode, ...place } =
-    placed || shape.kind === Kind.Linked ? locate(given) : ({ memory: allocate(shape) } as Place);
+    placed || kindOf(shape).isOnHeap ? locate(given) : ({ memory: allocate(shape) } as Place);
   const id = explained(
     addon[how](shape, { ...place, mode }, place.memory && notifierFor(place.memory)),
   );

@@ -1,4 +1,5 @@
 import { failure } from '../../base/errors.js';
+import { kindOf } from '../../kinds/registry.js';
 import { AtomicsSleeper, type Sleeper } from '../../waiting/sleeper.js';
 import type {
   Answer,
@@ -13,7 +14,7 @@ import type {
   Side,
 } from '../contract.js';
 import type { QueueEvent } from '../layout.js';
-import { dataBytesOf, exposedBuffers, headerOf, memoryOf } from '../shared-memory.js';
+import { exposedBuffers, headerOf, memoryOf } from '../shared-memory.js';
 import { addon, results } from './addon.js';
 import { explained, intact } from './last-error.js';
 import { NativeEnd } from './native-end.js';
@@ -29,6 +30,7 @@ const inUse = new Set<NativeQueue>();
 
 export class NativeQueue implements QueueCore {
   readonly shape: Shape;
+  readonly name: string | undefined;
   readonly sleeper: Sleeper;
   private readonly dataOffset: number;
   /** Null until it is first asked for. */
@@ -45,6 +47,7 @@ export class NativeQueue implements QueueCore {
     const { dataOffset, id: linkedId, ...shape } = addon.describe(id);
     if (linkedId) this.place = { id: linkedId };
     this.shape = shape;
+    this.name = place.name;
     this.dataOffset = dataOffset;
     this.sleeper = place.memory
       ? new AtomicsSleeper(headerOf(place.memory))
@@ -55,9 +58,10 @@ export class NativeQueue implements QueueCore {
   memory(): Memory | undefined {
     if (this.views !== null) return this.views;
     const { memory } = this.place;
-    const exposed = memory ? undefined : this.expose(0, this.dataOffset + dataBytesOf(this.shape));
+    const size = kindOf(this.shape).viewBytes(this.shape);
+    const exposed = memory ? undefined : this.expose(0, this.dataOffset + size);
     const bytes = exposed ? new Uint8Array(exposed) : memory;
-    const views = bytes && memoryOf(bytes, this.dataOffset, this.shape);
+    const views = bytes && memoryOf(bytes, this.dataOffset, size);
     if (views) views.plain = memory ? this.aliasLater(views.data) : () => views.data;
     if (views && exposed) views.expose = (at, size) => this.exposeData(at, size);
     return (this.views = views);
@@ -89,7 +93,7 @@ export class NativeQueue implements QueueCore {
 
   attach(side: Side, rule: PeerRule): EndCore {
     const id = explained(addon.attach(this.id, side, rule));
-    const end = new NativeEnd(id, this.place.name !== undefined, () => this.countEnd(-1));
+    const end = new NativeEnd(id, () => this.countEnd(-1));
     this.countEnd(1);
     return end;
   }

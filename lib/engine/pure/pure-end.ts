@@ -6,6 +6,7 @@ import { Limit, QueueEvent, Word, readLength, writeLength } from '../layout.js';
 import { WaitingEnd } from './waiting-end.js';
 
 const scratch = new Uint8Array(Limit.ScratchBytes);
+const NO_LENGTHS = new Uint32Array(0);
 
 export class PureEnd extends WaitingEnd implements EndCore {
   readonly scratch = scratch;
@@ -15,6 +16,14 @@ export class PureEnd extends WaitingEnd implements EndCore {
   private lastDetail = 0;
   /** An array that is known not to overlap the queue. Asking for its buffer is slow. */
   private safeTarget: ArrayBufferView = scratch;
+
+  // What needs the addon, or gains nothing without it. Callers then take their general way.
+  readonly encodeTexts = (): Answer => Status.Unsupported;
+  readonly peekMany = (): Answer => Status.Unsupported;
+  readonly getRun = (): Uint32Array => NO_LENGTHS;
+  readonly checkName = (): Answer => Status.Ok;
+  readonly maySleepOn = (): boolean => false;
+  warm(): void {}
 
   detail(): number {
     return this.lastDetail;
@@ -57,7 +66,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
     }
     if (count === 0) return offered === 0 ? 0 : this.full();
     ring.copyIn(ring.header[Word.In], bytes, units * ring.elementSize);
-    ring.publishIn(ring.header[Word.In] + units);
+    this.counters.publishFenced(ring.header[Word.In] + units);
     return count;
   }
 
@@ -163,13 +172,13 @@ export class PureEnd extends WaitingEnd implements EndCore {
     if (this.closed) return Status.Closed;
     if (this.held) return Status.Invalid;
     // Only this end sets the flag, and whoever reopens the stream must tell it so anyway.
-    return this.ring.header[Word.Ended] ? Status.Ended : this.ring.free(want);
+    return this.ring.header[Word.Ended] ? Status.Ended : this.counters.atHand(want);
   }
 
   private publish(at: number, count: number): void {
     const { ring } = this;
     if (ring.lengthBytes) writeLength(ring.data, at, ring.lengthBytes, ring.mask, count);
-    ring.publishIn(at + ring.lengthBytes + count);
+    this.counters.publishFenced(at + ring.lengthBytes + count);
   }
 
   private write(from: Uint8Array, size: number): Answer {
@@ -189,11 +198,11 @@ export class PureEnd extends WaitingEnd implements EndCore {
   /** The units that wait, of which at least `want` are looked for. */
   private used(want: number): Answer {
     if (this.closed) return Status.Closed;
-    const used = this.ring.used(want);
+    const used = this.counters.atHand(want);
     if (used !== 0 || want === 0) return used;
     this.spinner.missed = true;
     // A ring seen empty after the end is drained; one seen empty before is not.
-    return this.ring.isEnded() ? this.ring.used(want) || Status.Ended : Status.Empty;
+    return this.ring.isEnded() ? this.counters.atHand(want) || Status.Ended : Status.Empty;
   }
 
   private waiting(most: number): Answer {
@@ -208,7 +217,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   }
 
   private consume(units: number): number {
-    this.ring.publishOut(this.ring.header[Word.Out] + units);
+    this.counters.publishFenced(this.ring.header[Word.Out] + units);
     return units;
   }
 

@@ -1,5 +1,4 @@
-import { failure } from '../../base/errors.js';
-import { corrupt } from '../../lifecycle/failures.js';
+import { corrupt, failure } from '../../base/errors.js';
 import { AtomicsSleeper } from '../../waiting/sleeper.js';
 import {
   PeerRule,
@@ -12,7 +11,7 @@ import {
   type QueueCore,
   type Shape,
 } from '../contract.js';
-import { SideWord, Word, recordLimit, type QueueEvent } from '../layout.js';
+import { SideWord, Word, type QueueEvent } from '../layout.js';
 import { memoryOf } from '../shared-memory.js';
 import type { Plan } from './header.js';
 import { PureEnd } from './pure-end.js';
@@ -21,16 +20,17 @@ import { countSeats, forgetDeparture, sideWord } from './seats.js';
 
 export class PureQueue implements QueueCore {
   readonly shape: Shape;
+  readonly name = undefined;
   readonly sleeper: AtomicsSleeper;
   private readonly ring: Ring;
   private readonly ends = new Map<Side, PureEnd>();
 
   constructor(
-    { shape, dataOffset }: Plan,
+    { shape, dataOffset, size }: Plan,
     private readonly bytes: Uint8Array,
   ) {
     this.shape = shape;
-    this.ring = new Ring(memoryOf(bytes, dataOffset, shape), shape);
+    this.ring = new Ring(memoryOf(bytes, dataOffset, size - dataOffset), shape);
     this.sleeper = new AtomicsSleeper(this.ring.header);
   }
 
@@ -46,12 +46,10 @@ export class PureQueue implements QueueCore {
     const { capacity, lengthBytes } = this.shape;
     const length = this.ring.measure();
     if (length < 0) throw corrupt();
-    const room = capacity - length;
-    const available = lengthBytes ? recordLimit(lengthBytes, room) : room;
     return {
       length,
-      available,
-      full: room < (lengthBytes || 1),
+      available: this.ring.availableAt(length),
+      full: capacity - length < (lengthBytes || 1),
       ended: this.ring.isEnded(),
       dropped: 0,
     };

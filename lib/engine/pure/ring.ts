@@ -1,4 +1,4 @@
-/** The counters and the copies: the twin of <kfifo/ring.h>. Counters are signed 32-bit here. */
+/** A ring's memory, and the copies into and out of it. RingSide moves its counters. */
 import { copyByView } from '../../base/copy.js';
 import { byteLengthOf, byteOffsetOf, bytesOf, dataViewOf } from '../../base/typed-arrays.js';
 import { Status, type Answer, type Memory, type Shape } from '../contract.js';
@@ -37,32 +37,6 @@ export class Ring {
     this.dataBytes = data.length;
   }
 
-  /** Writer only. It looks at the reader's counter only if under `want` seem free. */
-  free(want: number): Answer {
-    const { header, capacity } = this;
-    const room = capacity - ((header[Word.In] - header[Word.OutSeen]) >>> 0);
-    if (room >= want) return room;
-    // [publish-out]
-    const out = Atomics.load(header, Word.Out);
-    const used = (header[Word.In] - out) >>> 0;
-    if (used > capacity) return Status.Corrupt;
-    if (header[Word.OutSeen] !== out) header[Word.OutSeen] = out;
-    return capacity - used;
-  }
-
-  /** Reader only. It looks at the writer's counter only if under `want` seem to wait. */
-  used(want: number): Answer {
-    const { header, capacity } = this;
-    const seen = (header[Word.InSeen] - header[Word.Out]) >>> 0;
-    if (seen >= want && seen <= capacity) return seen;
-    // [publish-in]
-    const written = Atomics.load(header, Word.In);
-    const used = (written - header[Word.Out]) >>> 0;
-    if (used > capacity) return Status.Corrupt;
-    if (header[Word.InSeen] !== written) header[Word.InSeen] = written;
-    return used;
-  }
-
   /** Anyone. If `out` moved between the two loads, the ring may seem to hold more than it can. */
   measure(): Answer {
     const out = Atomics.load(this.header, Word.Out);
@@ -71,22 +45,16 @@ export class Ring {
     return Atomics.load(this.header, Word.Out) === out ? Status.Corrupt : this.measure();
   }
 
+  /** Elements, or the bytes of one record, that fit while `length` units wait. */
+  availableAt(length: number): number {
+    const room = this.capacity - length;
+    return this.lengthBytes ? recordLimit(this.lengthBytes, room) : room;
+  }
+
   /** The length of the record at the counter `at`, where `used` bytes wait. */
   recordAt(at: number, used: number): Answer {
     const length = readLength(this.data, at, this.lengthBytes, this.mask);
     return this.lengthBytes + length <= used ? length : Status.Corrupt;
-  }
-
-  /** [publish-in] [wake] Atomics are sequentially consistent, which covers both orderings. */
-  publishIn(counter: number): void {
-    Atomics.store(this.header, Word.In, counter | 0);
-    this.signal(QueueEvent.Data);
-  }
-
-  /** [publish-out] [wake] */
-  publishOut(counter: number): void {
-    Atomics.store(this.header, Word.Out, counter | 0);
-    this.signal(QueueEvent.Room);
   }
 
   signal(event: QueueEvent): void {

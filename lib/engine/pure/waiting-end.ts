@@ -2,6 +2,7 @@
 import { now } from '../../waiting/clock.js';
 import { Goal, Side, Status, type Answer, type PeerRule, type Sleep } from '../contract.js';
 import { QueueEvent, Word } from '../layout.js';
+import { RingSide } from '../ring-side.js';
 import type { Ring } from './ring.js';
 import { Seat } from './seats.js';
 import { Spinner } from './spin.js';
@@ -12,6 +13,7 @@ const SECOND_LOOK_MS = 1;
 export class WaitingEnd {
   protected closed = false;
   protected readonly spinner: Spinner = new Spinner(this);
+  protected readonly counters: RingSide;
   private readonly seat: Seat;
   private markedWait = false;
   private announced = 0;
@@ -24,6 +26,7 @@ export class WaitingEnd {
     private readonly onClose: () => void,
   ) {
     const { header } = ring;
+    this.counters = new RingSide(ring, header, ring.capacity, side);
     this.seat = new Seat(header, side, rule);
     Atomics.store(header, Word.Unfenced + side, 0);
     if (side === Side.Writer) header[Word.OutSeen] = Atomics.load(header, Word.In) - ring.capacity;
@@ -32,6 +35,15 @@ export class WaitingEnd {
 
   mark(): Answer {
     return this.closed ? Status.Closed : Atomics.load(this.ring.header, Word.In) >>> 0;
+  }
+
+  length(): Answer {
+    return this.closed ? Status.Closed : this.ring.measure();
+  }
+
+  available(): Answer {
+    const length = this.length();
+    return length < 0 ? length : this.ring.availableAt(length);
   }
 
   check(goal: Goal, amount: number): Answer {
