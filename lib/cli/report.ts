@@ -41,7 +41,7 @@ export function inspect(name: string, where: NameOptions): Report {
     const { format, capacity, elementSize } = core.shape;
     const kind = kindOf(core.shape);
     // Ends first: one that writes and leaves between the two looks must not yield an empty orphan.
-    const { writers, readers } = core.census();
+    const { writers, readers } = core.countEnds();
     const { length, available, dropped, ended } = core.level();
     const isPool = kind.carries === 'nothing';
     return {

@@ -6,7 +6,7 @@ import type { Element, ElementArray, ElementLayout, ElementType } from '../codec
 import { Staging } from '../codecs/staging.js';
 import { Flag, Status } from '../engine/contract.js';
 import { readableData } from '../engine/shared-memory.js';
-import { Outlet } from '../io/drain-to.js';
+import { DrainTo } from '../io/drain-to.js';
 import { NO_CHUNK, readable } from '../io/readable.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
@@ -60,7 +60,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
    * After a write that stops inside one, other reads throw until a further call has finished it.
    */
   drainTo(fd: number, max = Infinity): number {
-    return new Outlet(this).drain(fd, max);
+    return new DrainTo(this).drain(fd, max);
   }
 
   override toStream(): Readable {

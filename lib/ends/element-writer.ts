@@ -6,7 +6,7 @@ import { Staging } from '../codecs/staging.js';
 import { Flag, Side } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import type { Batch } from '../io/batch.js';
-import { Inlet } from '../io/fill-from.js';
+import { FillFrom } from '../io/fill-from.js';
 import { writable, type WritableOptions } from '../io/writable.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
@@ -26,7 +26,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
   /** @internal Undefined while in use: a struct's getter may itself write to this end. */
   protected spare: ElementBuffer | undefined = undefined;
   /** @internal */
-  private inlet: Inlet | undefined = undefined;
+  private filler: FillFrom | undefined = undefined;
 
   /** @internal */
   constructor(attachment: Attachment, layout: ElementLayout) {
@@ -60,7 +60,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
    * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
    */
   fillFrom(fd: number, max = Infinity): number {
-    return (this.inlet ??= new Inlet(this)).fill(fd, max);
+    return (this.filler ??= new FillFrom(this)).fill(fd, max);
   }
 
   /** Whether the last `fillFrom` met the end of its file. */

@@ -4,13 +4,13 @@ import { failure } from '../base/errors.js';
 import type { CellsConstructor } from '../codecs/numbers.js';
 import { Flag, Policy, type EndCore, type QueueCore } from '../engine/contract.js';
 import { lendableMemory } from '../engine/shared-memory.js';
-import { Lender } from './lender.js';
 import type { Reader } from './reader.js';
+import { ViewMaker } from './view-maker.js';
 import type { Writer } from './writer.js';
 
 /** Turns what an end holds into views of the ring. */
 export class InPlace<View> {
-  private lender: Lender | undefined = undefined;
+  private viewMaker: ViewMaker | undefined = undefined;
 
   constructor(
     private readonly queue: QueueCore,
@@ -21,12 +21,12 @@ export class InPlace<View> {
   reserve(writer: Writer<never, never>, count: number): View[] {
     const wanted = checkCount('count', count);
     writer.checkOpen();
-    const lender = this.lend();
+    const viewMaker = this.lend();
     let answer = writer.admit();
     if (answer === 0) answer = this.core.reserve(wanted, Flag.None);
     else this.core.commit(0);
     writer.state.hold = answer > 0 ? { kind: 'reserved', count: answer } : undefined;
-    return this.views(lender, writer.check(answer, count));
+    return this.views(viewMaker, writer.check(answer, count));
   }
 
   commit(writer: Writer<never, never>, count: number): void {
@@ -46,7 +46,7 @@ export class InPlace<View> {
         `a queue that drops could overwrite a view while it is read; use peek or peekMany, and skip`,
       );
     }
-    const lender = this.lend();
+    const viewMaker = this.lend();
     reader.begin();
     // A pending receive would later take what is acquired now.
     if (!reader.waits.catchUp()) return [];
@@ -54,7 +54,7 @@ export class InPlace<View> {
     const size = reader.check(answer);
     const count = reader.kind.carries === 'messages' ? Number(answer >= 0) : size;
     if (count > 0) reader.state.hold = { kind: 'acquired', count };
-    return this.views(lender, size);
+    return this.views(viewMaker, size);
   }
 
   release(reader: Reader<unknown>, count: number = reader.state.held('acquired')): void {
@@ -66,18 +66,18 @@ export class InPlace<View> {
     reader.check(this.core.release(count));
   }
 
-  private lend(): Lender {
-    return (this.lender ??= new Lender(lendableMemory(this.queue)));
+  private lend(): ViewMaker {
+    return (this.viewMaker ??= new ViewMaker(lendableMemory(this.queue)));
   }
 
-  private views(lender: Lender, count: number): View[] {
+  private views(viewMaker: ViewMaker, count: number): View[] {
     if (count === 0) return [];
     const { capacity, elementSize } = this.queue.shape;
     const offset = this.core.detail();
     const size = count * elementSize;
     const first = Math.min(size, capacity * elementSize - offset);
-    const views = [lender.view<View>(this.array, offset, first)];
-    if (first < size) views.push(lender.viewApart(this.array, 0, size - first));
+    const views = [viewMaker.view<View>(this.array, offset, first)];
+    if (first < size) views.push(viewMaker.viewApart(this.array, 0, size - first));
     return views;
   }
 }

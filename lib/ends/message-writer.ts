@@ -4,7 +4,7 @@ import type { Coding, Payload } from '../codecs/codecs.js';
 import type { Staging } from '../codecs/staging.js';
 import { Status } from '../engine/contract.js';
 import { writeLength } from '../engine/layout.js';
-import { Inlet } from '../io/fill-from.js';
+import { FillFrom } from '../io/fill-from.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
 import { Writer } from './writer.js';
@@ -99,7 +99,7 @@ export class RecordWriter<T> extends MessageWriter<T> {
   /** @internal */
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
   /** @internal */
-  private inlet: Inlet | undefined = undefined;
+  private filler: FillFrom | undefined = undefined;
 
   /** Views of the ring for one record of `count` bytes, or none if it does not fit now. */
   reserve(count: number): Uint8Array[] {
@@ -116,7 +116,7 @@ export class RecordWriter<T> extends MessageWriter<T> {
    * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
    */
   fillFrom(fd: number, max = Infinity): number {
-    return (this.inlet ??= new Inlet(this)).fill(fd, max);
+    return (this.filler ??= new FillFrom(this)).fill(fd, max);
   }
 
   /** Whether the last `fillFrom` met the end of its file. */

@@ -13,8 +13,8 @@ import {
   deadlineAfter,
   timeLeft,
   timedOut,
-  type Patience,
   type SyncWaitOptions,
+  type WaitLimits,
   type WaitOptions,
 } from '../waiting/wait-options.js';
 import { NOT_YET } from '../waiting/waits.js';
@@ -81,12 +81,12 @@ export abstract class Reader<T> extends End {
   /** The next value, once there is one. Undefined: the stream has ended and is drained. */
   receive(wait?: WaitOptions): Promise<T | undefined> {
     try {
-      const patience = checkWait(wait);
+      const limits = checkWait(wait);
       if (!this.waits.queued.first) {
         const value = this.take(Flag.NoWait);
         if (this.isAnswered()) return this.pacer.result(value);
       }
-      return this.takeLater(patience, () => this.take(Flag.NoWait));
+      return this.takeLater(limits, () => this.take(Flag.NoWait));
     } catch (error) {
       return this.pacer.failure(error);
     }
@@ -112,10 +112,10 @@ export abstract class Reader<T> extends End {
   ready(count = 1, wait?: WaitOptions): Promise<boolean> {
     try {
       const amount = checkCount('count', count);
-      const patience = checkWait(wait);
+      const limits = checkWait(wait);
       this.checkOpen();
-      const job = this.readyJob(goalFor(amount, patience.timeout), amount, Boolean);
-      return this.waits.submit(job, patience);
+      const job = this.readyJob(goalFor(amount, limits.timeout), amount, Boolean);
+      return this.waits.submit(job, limits);
     } catch (error) {
       return this.pacer.failure(error);
     }
@@ -277,12 +277,12 @@ export abstract class Reader<T> extends End {
   }
 
   /** `take` sets `outcome`. */
-  private takeLater<Result>(patience: Patience, take: () => Result): Promise<Result> {
+  private takeLater<Result>(limits: WaitLimits, take: () => Result): Promise<Result> {
     const attempt = (): Result | typeof NOT_YET => {
       const result = take();
       return this.isAnswered() ? result : NOT_YET;
     };
-    return this.waits.submit({ goal: Goal.Ready, amount: 1, holdsLine: true, attempt }, patience);
+    return this.waits.submit({ goal: Goal.Ready, amount: 1, keepsOrder: true, attempt }, limits);
   }
 }
 

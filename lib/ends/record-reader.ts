@@ -5,17 +5,17 @@ import { allocate, newBytes } from '../codecs/staging.js';
 import { Flag, Side, Status, type Memory } from '../engine/contract.js';
 import { Limit, readLength } from '../engine/layout.js';
 import { readableData } from '../engine/shared-memory.js';
-import { Outlet } from '../io/drain-to.js';
+import { DrainTo } from '../io/drain-to.js';
 import { InPlace } from './in-place.js';
-import { Lender } from './lender.js';
 import { PeekingReader } from './message-reader.js';
+import { ViewMaker } from './view-maker.js';
 
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {
   /** @internal */
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
   /** @internal */
-  private lender: Lender | undefined = undefined;
+  private viewMaker: ViewMaker | undefined = undefined;
 
   /**
    * Up to `max` of the next values, left in the queue for `skip` to consume. It stops before one
@@ -51,7 +51,7 @@ export class RecordReader<T> extends PeekingReader<T> {
    * After a write that stops inside one, other reads throw until a further call has finished it.
    */
   drainTo(fd: number, max = Infinity): number {
-    return new Outlet(this).drain(fd, max);
+    return new DrainTo(this).drain(fd, max);
   }
 
   /** @internal Walks the records where they lie, and publishes once. */
@@ -63,7 +63,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     const { lengthBytes } = this.queue.shape;
     const { format, pool } = this.coding;
     const lends = format === 'bytes' && !pool;
-    const lender = (this.lender ??= new Lender(this.queue.memory() as Memory));
+    const viewMaker = (this.viewMaker ??= new ViewMaker(this.queue.memory() as Memory));
     const mask = data.length - 1;
     return this.whileDraining((hold) => {
       let count = 0;
@@ -74,7 +74,8 @@ export class RecordReader<T> extends PeekingReader<T> {
         const wrapped = at + length > data.length && this.copyOut(data, at, length);
         hold.done += lengthBytes + length;
         if (wrapped) visit(this.coding.decode(wrapped));
-        else visit(lends ? lender.view(Uint8Array, at, length) : this.decodeAt(data, at, length));
+        else
+          visit(lends ? viewMaker.view(Uint8Array, at, length) : this.decodeAt(data, at, length));
       }
       return count;
     });

@@ -63,9 +63,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** Stores a value once there is room. Overlapping sends keep their call order. */
   send(value: T, wait?: WaitOptions): Promise<void> {
     try {
-      const patience = checkWait(wait);
+      const limits = checkWait(wait);
       const job = this.storeOrDefer(value, Flag.NoWait);
-      return job ? this.waits.submit(job, patience) : this.pacer.done();
+      return job ? this.waits.submit(job, limits) : this.pacer.done();
     } catch (error) {
       return this.pacer.failure(error);
     }
@@ -91,10 +91,10 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   sendMany(values: Values, wait?: WaitOptions): Promise<void> {
     let batch: Batch | undefined;
     try {
-      const patience = checkWait(wait);
+      const limits = checkWait(wait);
       batch = this.batchOf(values);
       if (this.start(batch, Flag.NoWait)) return this.pacer.done();
-      return this.waits.submit(batch.keepCopy(), patience).catch((error) => {
+      return this.waits.submit(batch.keepCopy(), limits).catch((error) => {
         throw withSent(error, batch?.sent ?? 0);
       });
     } catch (error) {
@@ -138,9 +138,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** Waits until all that was written, or sent, before this call has been read. */
   flush(wait?: WaitOptions): Promise<void> {
     try {
-      const patience = checkWait(wait);
+      const limits = checkWait(wait);
       this.checkOpen();
-      return this.waits.submit(this.flushJob(), patience);
+      return this.waits.submit(this.flushJob(), limits);
     } catch (error) {
       return this.pacer.failure(error);
     }
@@ -187,7 +187,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     });
   }
 
-  /** @internal A lane stores a value without the engine, in the plain case. */
+  /** @internal A fast path stores a value without the engine, in the plain case. */
   protected putDirectly?(value: T): boolean;
 
   /** @internal */
@@ -339,14 +339,14 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
       return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
     };
     const amount = this.kind.carries === 'elements' ? 1 : message.length;
-    return { goal: Goal.Ready, amount, holdsLine: true, attempt };
+    return { goal: Goal.Ready, amount, keepsOrder: true, attempt };
   }
 
   private flushJob(): Job<void> {
     const job: Job<void> = {
       goal: Goal.Flushed,
       amount: -1,
-      holdsLine: false,
+      keepsOrder: false,
       attempt: () => {
         if (job.amount < 0) job.amount = this.check(this.core.mark());
         const status = this.core.check(Goal.Flushed, job.amount);

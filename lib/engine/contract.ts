@@ -123,7 +123,7 @@ export interface Level {
   dropped: number;
 }
 
-export interface Census {
+export interface EndCounts {
   writers: number;
   readers: number;
   unlinked: boolean;
@@ -161,10 +161,10 @@ export interface QueueCore {
   share(): Place;
   level(): Level;
   /** What costs system calls to find out. */
-  census(): Census;
+  countEnds(): EndCounts;
   attach(side: Side, rule: PeerRule): EndCore;
   /** Wakes an event's sleepers. */
-  rouse(event: QueueEvent): void;
+  wakeAll(event: QueueEvent): void;
   reset(): void;
   reopen(): void;
   close(): void;
@@ -181,7 +181,7 @@ export interface Sleep {
 export interface EndCore {
   /** Where `getShort` and `getText` leave a message. One serves the whole thread. */
   readonly scratch: Uint8Array;
-  /** Up to this length, a lane's DataViews copy a message faster than the engine does. */
+  /** Up to this length, a fast path's DataViews copy a message faster than the engine does. */
   readonly shortBytes: number;
 
   /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
@@ -196,8 +196,8 @@ export interface EndCore {
   putText(text: string, flags: Flag): Answer;
   putMany(from: ArrayBufferView, flags: Flag): Answer;
   finish(): Answer;
-  /** Takes the next cache lines, as JavaScript cannot. A lane has just published `size` bytes. */
-  warm(size: number): void;
+  /** Takes the next cache lines, as JavaScript cannot. A fast path has just published `size` bytes. */
+  prefetch(size: number): void;
   /** Status.Replaced or Status.Ok. The engine's own calls make this check themselves. */
   checkName(): Answer;
 

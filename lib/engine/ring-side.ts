@@ -14,7 +14,7 @@ export class RingSide {
   private readonly lead: number;
 
   constructor(
-    private readonly queue: { rouse(event: QueueEvent): void },
+    private readonly queue: { wakeAll(event: QueueEvent): void },
     protected readonly header: Int32Array,
     private readonly capacity: number,
     side: Side,
@@ -45,7 +45,7 @@ export class RingSide {
   }
 
   protected wake(): void {
-    this.queue.rouse(this.event);
+    this.queue.wakeAll(this.event);
   }
 
   /** [publish-in] [publish-out] */

@@ -15,7 +15,7 @@ const MAX_PENALTY = 8192;
  * A pause of a few microseconds breaks that up. Where pauses gain little, as with a peer on the
  * same thread or one that waits for answers, they become ever rarer.
  */
-export class Pace {
+export class ChaseBreaker {
   private lastLook = 0.5;
   private penalty = 0;
   private looksToSkip = 0;

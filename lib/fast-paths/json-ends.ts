@@ -121,7 +121,7 @@ export class JsonReader<T> extends ShortRecordReader<T> {
     const value = this.parsed[this.index] as T;
     this.index += 2;
     if (this.index > this.parsed.length) this.parsed = NO_VALUES;
-    this.lane.publish((this.next = (this.next + size) | 0));
+    this.counters.publish((this.next = (this.next + size) | 0));
     this.outcome = Status.Ok;
     return value;
   }

@@ -1,4 +1,4 @@
-/** Numbers, moved in JavaScript. See lane.ts. */
+/** Numbers, moved in JavaScript. See streaming-side.ts. */
 import type { Element, ElementArray, ElementLayout } from '../codecs/elements.js';
 import type { Cells, NumberTraits, NumberType } from '../codecs/numbers.js';
 import { FifoReader } from '../ends/element-reader.js';
@@ -9,26 +9,26 @@ import type { Attachment } from '../lifecycle/end.js';
 import type { SyncWaitOptions } from '../waiting/wait-options.js';
 import { ArrayCopier, cellsOf } from './array-copier.js';
 import { NameCheck } from './name-check.js';
-import { Lane } from './streaming-side.js';
+import { StreamingSide } from './streaming-side.js';
 
 export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
-  private readonly lane: Lane;
+  private readonly counters: StreamingSide;
   private readonly header: Int32Array;
   private readonly cells: Cells;
   private readonly arrays: ArrayCopier | undefined;
   private readonly mask: number;
   private readonly name = new NameCheck(this);
-  private readonly warmMask: number;
+  private readonly prefetchMask: number;
   private readonly fits: (value: unknown) => boolean;
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
-    this.lane = new Lane(this.queue, memory, Side.Writer);
+    this.counters = new StreamingSide(this.queue, memory, Side.Writer);
     this.header = memory.header;
     this.cells = cellsOf(memory.data, layout);
     this.arrays = memory.plain && new ArrayCopier(memory, layout);
     this.mask = this.cells.length - 1;
-    this.warmMask = (1 << Limit.PrefetchBits) / layout.size - 1;
+    this.prefetchMask = (1 << Limit.PrefetchBits) / layout.size - 1;
     this.fits = (layout.number as NumberTraits).fits;
   }
 
@@ -50,12 +50,13 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     const last = count - 1;
     if (
       at + last > mask ||
-      ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.lane.refill(count))
+      ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.counters.refill(count))
     )
       return super.putMany(values);
     arrays?.copyIn(at, values as Cells);
-    this.lane.publish((counter + count) | 0);
-    if ((at & this.warmMask) + count > this.warmMask) this.core.warm(count * this.limit);
+    this.counters.publish((counter + count) | 0);
+    if ((at & this.prefetchMask) + count > this.prefetchMask)
+      this.core.prefetch(count * this.limit);
     return count;
   }
 
@@ -64,16 +65,16 @@ export class NumberWriter<T extends NumberType> extends FifoWriter<T> {
     if (!this.isUnhindered() || header[Word.Ended] !== 0 || !this.name.passes()) return false;
     const at = header[Word.In];
     if (!this.fits(value)) return false;
-    if ((at - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1)) return false;
+    if ((at - header[Word.OutSeen]) >>> 0 > mask && !this.counters.refill(1)) return false;
     this.cells[at & mask] = value;
-    this.lane.publish((at + 1) | 0);
-    if ((at & this.warmMask) === 0) this.core.warm(this.limit);
+    this.counters.publish((at + 1) | 0);
+    if ((at & this.prefetchMask) === 0) this.core.prefetch(this.limit);
     return true;
   }
 }
 
 export class NumberReader<T extends NumberType> extends FifoReader<T> {
-  private readonly lane: Lane;
+  private readonly counters: StreamingSide;
   private readonly header: Int32Array;
   private readonly cells: Cells;
   private readonly arrays: ArrayCopier | undefined;
@@ -81,7 +82,7 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
-    this.lane = new Lane(this.queue, memory, Side.Reader);
+    this.counters = new StreamingSide(this.queue, memory, Side.Reader);
     this.header = memory.header;
     this.cells = cellsOf(memory.data, layout);
     this.arrays = memory.plain && new ArrayCopier(memory, layout);
@@ -97,11 +98,11 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
     const waiting = (header[Word.InSeen] - counter) >>> 0;
     if (
       at + count - 1 > mask ||
-      ((waiting < count || waiting - 1 > mask) && !this.lane.refill(count))
+      ((waiting < count || waiting - 1 > mask) && !this.counters.refill(count))
     )
       return super.getMany(into);
     arrays?.copyOut(at, count, into as Cells);
-    this.lane.publish((counter + count) | 0);
+    this.counters.publish((counter + count) | 0);
     return count;
   }
 
@@ -109,10 +110,10 @@ export class NumberReader<T extends NumberType> extends FifoReader<T> {
     const { header, mask } = this;
     if (!this.isUnhindered() || flags & Flag.Peek) return super.take(flags);
     const at = header[Word.Out];
-    if ((header[Word.InSeen] - at - 1) >>> 0 > mask && !this.lane.refill(1))
+    if ((header[Word.InSeen] - at - 1) >>> 0 > mask && !this.counters.refill(1))
       return super.take(flags);
     const value = this.cells[at & mask] as Element<T>;
-    this.lane.publish((at + 1) | 0);
+    this.counters.publish((at + 1) | 0);
     this.outcome = Status.Ok;
     return value;
   }

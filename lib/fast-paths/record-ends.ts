@@ -1,4 +1,4 @@
-/** Records that do not wrap, moved in JavaScript. See lane.ts. */
+/** Records that do not wrap, moved in JavaScript. See streaming-side.ts. */
 import { isBytes } from '../base/arguments.js';
 import { copyByView } from '../base/copy.js';
 import { byteLengthOf, dataViewOf, isUnshared } from '../base/typed-arrays.js';
@@ -11,7 +11,7 @@ import type { Attachment } from '../lifecycle/end.js';
 import type { SyncWaitOptions } from '../waiting/wait-options.js';
 import { NameCheck } from './name-check.js';
 import { ReusedArray } from './reused-array.js';
-import { Lane } from './streaming-side.js';
+import { StreamingSide } from './streaming-side.js';
 
 const enum Short {
   /** Up to here `set` beats a call into the engine even if it goes a byte at a time. */
@@ -24,7 +24,7 @@ const enum Short {
 
 /** For the 'bytes' codec. */
 export class ShortRecordWriter extends RecordWriter<Uint8Array> {
-  private readonly lane: Lane;
+  private readonly counters: StreamingSide;
   private readonly header: Int32Array;
   private readonly memory: Memory;
   /** The plain view, once there is one. */
@@ -39,7 +39,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
 
   constructor(attachment: Attachment, coding: Coding<Uint8Array>, memory: Memory) {
     super(attachment, coding);
-    this.lane = new Lane(this.queue, memory, Side.Writer);
+    this.counters = new StreamingSide(this.queue, memory, Side.Writer);
     this.header = memory.header;
     this.memory = memory;
     this.data = memory.data;
@@ -68,7 +68,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     const at = counter & mask;
     const last = lengthBytes + length - 1;
     if (at + last > mask) return false;
-    if ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.lane.refill(last + 1))
+    if ((counter - header[Word.OutSeen]) >>> 0 > mask - last && !this.counters.refill(last + 1))
       return false;
     if (reused) copyByView(source.view, 0, view, at + lengthBytes, length);
     else this.data.set(value, at + lengthBytes);
@@ -76,8 +76,8 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     else if (lengthBytes === 2) view.setInt16(at, length, true);
     else view.setUint8(at, length);
     const next = (counter + last + 1) | 0;
-    this.lane.publish(next);
-    if ((counter ^ next) >>> Limit.PrefetchBits) this.core.warm(last + 1);
+    this.counters.publish(next);
+    if ((counter ^ next) >>> Limit.PrefetchBits) this.core.prefetch(last + 1);
     return true;
   }
 
@@ -104,7 +104,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
 }
 
 export class ShortRecordReader<T> extends RecordReader<T> {
-  protected readonly lane: Lane;
+  protected readonly counters: StreamingSide;
   protected readonly header: Int32Array;
   protected readonly view: DataView;
   protected readonly mask: number;
@@ -114,7 +114,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
 
   constructor(attachment: Attachment, coding: Coding<T>, memory: Memory) {
     super(attachment, coding);
-    this.lane = new Lane(this.queue, memory, Side.Reader);
+    this.counters = new StreamingSide(this.queue, memory, Side.Reader);
     this.header = memory.header;
     this.view = dataViewOf(memory.data);
     this.mask = memory.data.length - 1;
@@ -133,7 +133,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
     const length = this.shortLength(counter);
     if (length < 0 || length > target.length) return super.getInto(bytes);
     copyByView(this.view, (counter & this.mask) + lengthBytes, target.view, 0, length);
-    this.lane.publish((counter + lengthBytes + length) | 0);
+    this.counters.publish((counter + lengthBytes + length) | 0);
     return length;
   }
 
@@ -144,7 +144,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
   }
 
   private refillIfSpent(counter: number): void {
-    if (this.header[Word.InSeen] === counter) this.lane.refill(1);
+    if (this.header[Word.InSeen] === counter) this.counters.refill(1);
   }
 
   /** The next record's length, or -1 for what the engine should see. */

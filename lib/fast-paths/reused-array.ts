@@ -23,7 +23,7 @@ export class ReusedArray {
     if (!repeated || !isBytes(array) || byteLengthOf(array) === 0) return;
     const buffer = bufferOf(array);
     if (buffer === this.memory.data.buffer || exposedBuffers.has(buffer)) return;
-    // A resizable one would spoil the lanes' reads of `length`: see byteLengthOf.
+    // A resizable one would spoil the fast paths' reads of `length`: see byteLengthOf.
     if (isResizable(buffer)) return;
     this.array = array;
     this.length = byteLengthOf(array);

@@ -9,20 +9,20 @@ import { Policy, Side, type Memory, type QueueCore } from '../engine/contract.js
 import { Word } from '../engine/layout.js';
 import { RingSide } from '../engine/ring-side.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { Pace } from './chase-breaker.js';
+import { ChaseBreaker } from './chase-breaker.js';
 
 /** Publishes in a row that found nobody asleep, after which this end counts as streaming. */
 const STREAK = 256;
 
 /** The queue's memory, if this end may work on it directly. */
-export function laneMemory({ queue, side }: Attachment): Memory | undefined {
+export function directMemory({ queue, side }: Attachment): Memory | undefined {
   const { many, overflow } = queue.shape;
   return many & (1 << side) || overflow !== Policy.Reject ? undefined : queue.memory();
 }
 
 /** A RingSide for an end that moves many values in a row. */
-export class Lane extends RingSide {
-  private readonly chase = new Pace();
+export class StreamingSide extends RingSide {
+  private readonly chase = new ChaseBreaker();
   private readonly unfencedWord: number;
   private readonly mayUnfence = keepsStoresInOrder();
   private streak = 0;

@@ -1,4 +1,4 @@
-/** Structs, moved in JavaScript. See lane.ts. */
+/** Structs, moved in JavaScript. See streaming-side.ts. */
 import { copyByView } from '../base/copy.js';
 import { dataViewOf } from '../base/typed-arrays.js';
 import type { Element, ElementLayout, Struct } from '../codecs/elements.js';
@@ -8,10 +8,10 @@ import { Flag, Side, Status, type Answer, type Memory } from '../engine/contract
 import { Limit, Word } from '../engine/layout.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { NameCheck } from './name-check.js';
-import { Lane } from './streaming-side.js';
+import { StreamingSide } from './streaming-side.js';
 
 export class StructWriter<T extends Struct> extends FifoWriter<T> {
-  private readonly lane: Lane;
+  private readonly counters: StreamingSide;
   private readonly header: Int32Array;
   private readonly view: DataView;
   private readonly mask = this.queue.shape.capacity - 1;
@@ -19,7 +19,7 @@ export class StructWriter<T extends Struct> extends FifoWriter<T> {
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
-    this.lane = new Lane(this.queue, memory, Side.Writer);
+    this.counters = new StreamingSide(this.queue, memory, Side.Writer);
     this.header = memory.header;
     this.view = dataViewOf(memory.data);
   }
@@ -33,26 +33,26 @@ export class StructWriter<T extends Struct> extends FifoWriter<T> {
       !this.isUnhindered() ||
       header[Word.Ended] !== 0 ||
       !this.name.passes() ||
-      ((counter - header[Word.OutSeen]) >>> 0 > mask && !this.lane.refill(1))
+      ((counter - header[Word.OutSeen]) >>> 0 > mask && !this.counters.refill(1))
     )
       return super.store(payload, flags);
     const at = (counter & mask) * limit;
     copyByView(spare.view, 0, this.view, at, limit);
-    this.lane.publish((counter + 1) | 0);
-    if ((at ^ (at + limit)) >>> Limit.PrefetchBits) this.core.warm(limit);
+    this.counters.publish((counter + 1) | 0);
+    if ((at ^ (at + limit)) >>> Limit.PrefetchBits) this.core.prefetch(limit);
     return Status.Ok;
   }
 }
 
 export class StructReader<T extends Struct> extends FifoReader<T> {
-  private readonly lane: Lane;
+  private readonly counters: StreamingSide;
   private readonly header: Int32Array;
   private readonly view: DataView;
   private readonly mask = this.queue.shape.capacity - 1;
 
   constructor(attachment: Attachment, layout: ElementLayout, memory: Memory) {
     super(attachment, layout);
-    this.lane = new Lane(this.queue, memory, Side.Reader);
+    this.counters = new StreamingSide(this.queue, memory, Side.Reader);
     this.header = memory.header;
     this.view = dataViewOf(memory.data);
   }
@@ -61,10 +61,10 @@ export class StructReader<T extends Struct> extends FifoReader<T> {
     const { header, mask, layout } = this;
     if (!this.isUnhindered() || flags & Flag.Peek) return super.take(flags);
     const counter = header[Word.Out];
-    if ((header[Word.InSeen] - counter - 1) >>> 0 > mask && !this.lane.refill(1))
+    if ((header[Word.InSeen] - counter - 1) >>> 0 > mask && !this.counters.refill(1))
       return super.take(flags);
     const value = layout.read(this.view, (counter & mask) * layout.size) as Element<T>;
-    this.lane.publish((counter + 1) | 0);
+    this.counters.publish((counter + 1) | 0);
     this.outcome = Status.Ok;
     return value;
   }

@@ -8,7 +8,7 @@ import { NOT_YET, type Job } from '../waiting/waits.js';
 /** Elements, or messages behind their length fields, that go into the queue as room comes. */
 export class Batch implements Job<void> {
   readonly goal = Goal.Ready;
-  readonly holdsLine = true;
+  readonly keepsOrder = true;
   amount = 0;
   sent = 0;
   /** Thrown once all is stored: the batch was cut short before a bad value. */

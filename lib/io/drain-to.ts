@@ -62,7 +62,7 @@ function records(
  * A reader's `drainTo`. A message stays in the queue until its last byte is written, so `ready` and
  * the writer's `flush` still count it.
  */
-export class Outlet {
+export class DrainTo {
   constructor(private readonly reader: End & { begin(): void }) {}
 
   drain(fd: number, max: number): number {

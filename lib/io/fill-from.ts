@@ -17,7 +17,7 @@ type RingWriter = End & {
 };
 
 /** A writer's `fillFrom`. A unit is an element, or one byte of a record. */
-export class Inlet {
+export class FillFrom {
   private readonly state: EndState;
   private stage: Uint8Array | undefined = undefined;
   private readonly unit: number;

@@ -53,7 +53,7 @@ interface Pending {
  * at any moment. So that callback is called as soon as the chunk is stored, and each new write
  * first stores whatever has waited and fits by now.
  */
-class Feeder<Chunk> implements StreamBuffer {
+class WritableAdapter<Chunk> implements StreamBuffer {
   readonly stream: Writable;
   private readonly callbacks = new Callbacks();
   private pending: Pending | undefined = undefined;
@@ -195,7 +195,7 @@ class Feeder<Chunk> implements StreamBuffer {
     };
     const settle = (error: Error | void): void =>
       outsidePromise(() => this.pending === pending && this.complete(error ?? undefined));
-    const watched = { goal: job.goal, amount: job.amount, holdsLine: true, attempt };
+    const watched = { goal: job.goal, amount: job.amount, keepsOrder: true, attempt };
     this.writer.waits.submit(watched, FOREVER).then(settle, settle);
   }
 
@@ -256,7 +256,7 @@ export function writable<Chunk>(writer: Sink, given: unknown = {}, store: Store<
     sync: checkChoice('sync', sync, [true, false]),
   };
   writer.checkOpen();
-  const feeder = new Feeder(writer, options, store);
-  writer.state.stream = feeder;
-  return feeder.stream;
+  const adapter = new WritableAdapter(writer, options, store);
+  writer.state.stream = adapter;
+  return adapter.stream;
 }

@@ -1,8 +1,8 @@
-import { Line, type InLine } from '../waiting/line.js';
+import { LinkedList, type ListNode } from '../waiting/linked-list.js';
 
 export type WriteCallback = (error?: Error | null) => void;
 
-interface Owed extends InLine<Owed> {
+interface Owed extends ListNode<Owed> {
   /** Undefined once it has been called. */
   callback: WriteCallback | undefined;
 }
@@ -12,7 +12,7 @@ interface Owed extends InLine<Owed> {
  * stored at once until the next tick, so that of a later write, which had waited, can overtake it.
  */
 export class Callbacks {
-  private readonly owed = new Line<Owed>();
+  private readonly owed = new LinkedList<Owed>();
 
   /** Runs `write` with a callback that stands in for the user's. */
   keepOrder(callback: WriteCallback, write: (standIn: WriteCallback) => boolean): boolean {

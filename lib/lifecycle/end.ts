@@ -133,7 +133,7 @@ export abstract class End {
     return {
       goal,
       amount,
-      holdsLine: false,
+      keepsOrder: false,
       attempt: () => {
         const status = this.core.check(goal, amount);
         if (status === Status.Pending) return NOT_YET;

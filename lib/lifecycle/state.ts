@@ -75,16 +75,16 @@ export class EndState implements Waiter {
   end(): void {
     this.cutShort = false;
     this.phase = Phase.Ending;
-    if (this.waits.catchUp()) this.onLineEmpty();
+    if (this.waits.catchUp()) this.onOrderedDone();
   }
 
-  onLineEmpty(): void {
+  onOrderedDone(): void {
     if (this.phase !== Phase.Ending) return;
     this.phase = Phase.Open;
     this.core.finish();
   }
 
-  onLineBroken(): void {
+  onOrderedFailed(): void {
     if (this.phase !== Phase.Ending) return;
     this.phase = Phase.Open;
     this.cutShort = true;

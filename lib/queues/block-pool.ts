@@ -1,6 +1,6 @@
 import { checkInteger } from '../base/arguments.js';
 import { corrupt, failure } from '../base/errors.js';
-import { Lender } from '../ends/lender.js';
+import { ViewMaker } from '../ends/view-maker.js';
 import { Status } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
@@ -82,7 +82,7 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
     const start = this.checkIndex(index) * blockStride(blockSize) + Limit.BlockHeaderBytes;
     const kept = buffers.get(index);
     if (kept?.byteLength) return new Uint8Array(kept);
-    const view = new Lender(memory).viewApart<Uint8Array>(Uint8Array, start, blockSize);
+    const view = new ViewMaker(memory).viewApart<Uint8Array>(Uint8Array, start, blockSize);
     if (buffers.size === KEPT_BUFFERS) buffers.clear();
     if (memory.expose) buffers.set(index, view.buffer);
     return view;

@@ -3,7 +3,7 @@ import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
 import { type QueueCore } from '../engine/contract.js';
 import { NumberReader, NumberWriter } from '../fast-paths/number-ends.js';
-import { laneMemory } from '../fast-paths/streaming-side.js';
+import { directMemory } from '../fast-paths/streaming-side.js';
 import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { ELEMENTS } from '../kinds/rings.js';
@@ -20,7 +20,7 @@ export interface FifoOptions<T extends ElementType = ElementType> extends RingOp
 export type FifoHandle<T extends ElementType = ElementType> = Handle<'Fifo', T>;
 
 /** The engine copies a longer element faster than JavaScript does. */
-const LONGEST_IN_LANE = 256;
+const LONGEST_FAST_ELEMENT = 256;
 
 /** A ring of bytes, numbers or fixed-size records. */
 export class Fifo<T extends ElementType = ElementType> extends Queue<
@@ -76,7 +76,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   /** @internal */
   protected newWriter(attachment: Attachment): FifoWriter<T> {
     const layout = layoutOf(this.type);
-    const memory = layout.size <= LONGEST_IN_LANE && laneMemory(attachment);
+    const memory = layout.size <= LONGEST_FAST_ELEMENT && directMemory(attachment);
     if (!memory) return new FifoWriter(attachment, layout);
     if (layout.number) return new NumberWriter(attachment, layout, memory) as never;
     return new StructWriter(attachment, layout, memory) as never;
@@ -85,7 +85,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   /** @internal */
   protected newReader(attachment: Attachment): FifoReader<T> {
     const layout = layoutOf(this.type);
-    const memory = layout.size <= LONGEST_IN_LANE && laneMemory(attachment);
+    const memory = layout.size <= LONGEST_FAST_ELEMENT && directMemory(attachment);
     if (!memory) return new FifoReader(attachment, layout);
     if (layout.number) return new NumberReader(attachment, layout, memory) as never;
     return new StructReader(attachment, layout, memory) as never;

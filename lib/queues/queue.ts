@@ -57,7 +57,7 @@ export abstract class Queue<
   /** Looks at the queue without disturbing it. */
   stats(): Stats {
     const { length, dropped, ended } = this.core.level();
-    const { writers, readers, unlinked } = this.core.census();
+    const { writers, readers, unlinked } = this.core.countEnds();
     return { capacity: this.capacity, length, dropped, writers, readers, ended, unlinked };
   }
 

@@ -4,7 +4,7 @@ import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
 import { JsonReader, JsonWriter } from '../fast-paths/json-ends.js';
 import { ShortRecordReader, ShortRecordWriter } from '../fast-paths/record-ends.js';
-import { laneMemory } from '../fast-paths/streaming-side.js';
+import { directMemory } from '../fast-paths/streaming-side.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { RECORDS } from '../kinds/rings.js';
 import { type RingOptions } from '../kinds/shared-options.js';
@@ -90,7 +90,7 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<In> {
     if (this.joinsJson()) return new JsonWriter<In>(attachment, this.coding as never);
-    const memory = this.coding.format === 'bytes' && laneMemory(attachment);
+    const memory = this.coding.format === 'bytes' && directMemory(attachment);
     return memory
       ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
       : new RecordWriter<In>(attachment, this.coding as never);
@@ -98,10 +98,10 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
 
   /** @internal */
   protected newReader(attachment: Attachment): RecordReader<T> {
-    const memory = laneMemory(attachment);
+    const memory = directMemory(attachment);
     if (!memory) return new RecordReader(attachment, this.coding);
-    const LaneReader = this.joinsJson() ? JsonReader : ShortRecordReader;
-    return new LaneReader(attachment, this.coding, memory);
+    const FastReader = this.joinsJson() ? JsonReader : ShortRecordReader;
+    return new FastReader(attachment, this.coding, memory);
   }
 
   private joinsJson(): boolean {

@@ -5,28 +5,28 @@
 import { later, laterPrecedesTimers, now } from './clock.js';
 
 const RUN_MS = 2;
-/** A run with this many results is busy enough for the metronome. */
+/** A run with this many results is busy enough for the coarse clock. */
 const BUSY_READINGS = 256;
-/** A loaded machine may keep the metronome's thread waiting, so the clock is still read this often. */
+/** A loaded machine may keep the coarse clock's thread waiting, so the clock is still read this often. */
 const RESULTS_PER_READING = 32;
 
-/** Reading the clock takes longer than a whole message, so the addon counts beats of RUN_MS. */
-const enum Beats {
+/** Reading the clock takes longer than a whole message, so the addon counts steps of RUN_MS. */
+const enum Steps {
   Count,
   IsRunning,
 }
-let beats: Int32Array = new Int32Array(2);
-let startMetronome: (() => void) | undefined;
+let steps: Int32Array = new Int32Array(2);
+let startCoarseClock: (() => void) | undefined;
 
-export function useMetronome(words: Int32Array, start: () => void): void {
-  beats = words;
-  startMetronome = start;
+export function useCoarseClock(words: Int32Array, start: () => void): void {
+  steps = words;
+  startCoarseClock = start;
 }
 
 /** Whether a result has been handed out since the event loop last turned, and when the first was. */
 let running = false;
 let runStart = 0;
-let startBeat = 0;
+let startStep = 0;
 let readings = 0;
 let resultsUntilReading = 0;
 /** The ends that wait for a turn. Each gets one of its own, so that slow loops do not add up. */
@@ -35,7 +35,7 @@ const resumers = new Set<() => void>();
 function startRun(): void {
   running = true;
   runStart = now();
-  startBeat = beats[Beats.Count];
+  startStep = steps[Steps.Count];
   readings = resultsUntilReading = 0;
   later(laterPrecedesTimers() ? passTimers : endRun);
 }
@@ -55,14 +55,14 @@ function endRun(): void {
 }
 
 function isOverdue(): boolean {
-  return beats[Beats.Count] !== startBeat || (--resultsUntilReading < 0 && readClock());
+  return steps[Steps.Count] !== startStep || (--resultsUntilReading < 0 && readClock());
 }
 
 function readClock(): boolean {
   resultsUntilReading = 0;
   if (now() - runStart > RUN_MS) return true;
-  if (beats[Beats.IsRunning] !== 0) resultsUntilReading = RESULTS_PER_READING;
-  else if (++readings === BUSY_READINGS) startMetronome?.();
+  if (steps[Steps.IsRunning] !== 0) resultsUntilReading = RESULTS_PER_READING;
+  else if (++readings === BUSY_READINGS) startCoarseClock?.();
   return false;
 }
 

@@ -11,12 +11,12 @@ export interface WaitOptions extends SyncWaitOptions {
   signal?: AbortSignal;
 }
 
-export interface Patience {
+export interface WaitLimits {
   readonly timeout: number;
   readonly signal?: AbortSignal;
 }
 
-export const FOREVER: Patience = { timeout: Infinity };
+export const FOREVER: WaitLimits = { timeout: Infinity };
 
 function checkTimeout(timeout: unknown = Infinity): number {
   if (typeof timeout === 'number' && timeout >= 0) return timeout;
@@ -30,7 +30,7 @@ export function checkSyncWait(wait: unknown): number {
 }
 
 /** Throws the abort error if the signal has fired already. */
-export function checkWait(wait: unknown): Patience {
+export function checkWait(wait: unknown): WaitLimits {
   if (wait === undefined) return FOREVER;
   const options = checkOptions('the wait options', wait, ['timeout', 'signal']);
   const timeout = checkTimeout(options.timeout);

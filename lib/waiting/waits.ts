@@ -4,12 +4,12 @@ import { LONGEST_TIMER_MS, setTimerRef, soon, startTimer, stopTimer, type Timer 
 import { Heap, type InHeap } from './heap.js';
 import { spinWhenIdle, type Spinning } from './idle-spin.js';
 import { KeepAlive } from './keep-alive.js';
-import { Line, type InLine } from './line.js';
+import { LinkedList, type ListNode } from './linked-list.js';
 import { Pacer, noteResult } from './pacer.js';
 import { onAbort } from './signals.js';
 import type { Sleeper } from './sleeper.js';
 import { Ticker, type Ticked } from './ticker.js';
-import { deadlineAfter, timeLeft, timedOut, type Patience } from './wait-options.js';
+import { deadlineAfter, timeLeft, timedOut, type WaitLimits } from './wait-options.js';
 
 export const NOT_YET = Symbol('not yet');
 
@@ -18,7 +18,7 @@ export interface Job<Result> {
   goal: Goal;
   amount: number;
   /** Whether later jobs wait until this one is done. Otherwise it steps aside after its first try. */
-  holdsLine: boolean;
+  keepsOrder: boolean;
   attempt(): Result | typeof NOT_YET;
 }
 
@@ -26,15 +26,15 @@ export interface Job<Result> {
 export interface Waiter {
   explain(status: Answer, amount: number): KfifoError;
   /** A job that held the line has failed, and not because its caller withdrew it. */
-  onLineBroken(): void;
-  onLineEmpty(): void;
+  onOrderedFailed(): void;
+  onOrderedDone(): void;
 }
 
-interface Entry extends InLine<Entry>, InHeap {
+interface Entry extends ListNode<Entry>, InHeap {
   job: Job<unknown>;
   serial: number;
   /** Undefined once it is settled. */
-  group: Line<Entry> | Heap<Entry> | undefined;
+  group: LinkedList<Entry> | Heap<Entry> | undefined;
   resolve: (value: never) => void;
   reject: (error: unknown) => void;
   timeout: number;
@@ -59,8 +59,8 @@ const isDeparture = (status: Answer): boolean =>
 export class Waits implements Spinning, Ticked {
   readonly pacer = new Pacer();
   /** The line: jobs in call order. */
-  readonly queued = new Line<Entry>();
-  private readonly flushes = new Line<Entry>();
+  readonly queued = new LinkedList<Entry>();
+  private readonly flushes = new LinkedList<Entry>();
   private readonly readies = new Heap<Entry>(wantsLess);
   private readonly keepAlive = new KeepAlive();
   private readonly sleep: Sleep = { event: 0, expected: 0, limitMs: 0 };
@@ -115,7 +115,7 @@ export class Waits implements Spinning, Ticked {
     return !this.queued.first;
   }
 
-  submit<Result>(job: Job<Result>, { timeout, signal }: Patience): Promise<Result> {
+  submit<Result>(job: Job<Result>, { timeout, signal }: WaitLimits): Promise<Result> {
     return new Promise<Result>((resolve, reject) => {
       const entry: Entry = {
         job,
@@ -233,7 +233,7 @@ export class Waits implements Spinning, Ticked {
     const { group } = entry;
     group?.leave(entry);
     entry.group = undefined;
-    if (group === this.queued && !group.first) this.waiter.onLineEmpty();
+    if (group === this.queued && !group.first) this.waiter.onOrderedDone();
   }
 
   private remove(entry: Entry): void {
@@ -254,7 +254,7 @@ export class Waits implements Spinning, Ticked {
   }
 
   private fail(entry: Entry, error: unknown): void {
-    if (entry.job.holdsLine) this.waiter.onLineBroken();
+    if (entry.job.keepsOrder) this.waiter.onOrderedFailed();
     this.withdraw(entry, error);
   }
 
@@ -290,7 +290,7 @@ export class Waits implements Spinning, Ticked {
       if (result === NOT_YET) return false;
       entry.resolve(result as never);
     } catch (error) {
-      if (entry.job.holdsLine) this.waiter.onLineBroken();
+      if (entry.job.keepsOrder) this.waiter.onOrderedFailed();
       entry.reject(error);
     } finally {
       this.attempting = undefined;
@@ -305,7 +305,7 @@ export class Waits implements Spinning, Ticked {
     while (readies.first && this.attempt(readies.first));
     for (let entry; (entry = queued.first);) {
       if (this.attempt(entry)) continue;
-      if (entry.job.holdsLine) break;
+      if (entry.job.keepsOrder) break;
       this.leaveGroup(entry);
       (entry.group = entry.job.goal === Goal.Flushed ? flushes : readies).join(entry);
     }

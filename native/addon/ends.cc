@@ -221,8 +221,8 @@ napi_value Mark(napi_env, Call<1> &call, const End &end) {
   return call.Answer(status, mark);
 }
 
-napi_value Warm(napi_env, Call<2> &call, const End &end) {
-  kfifo_end_warm(end.end, call.Number(1));
+napi_value Prefetch(napi_env, Call<2> &call, const End &end) {
+  kfifo_end_prefetch(end.end, call.Number(1));
   return nullptr;
 }
 
@@ -270,7 +270,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"length", OnEnd<1, Level<&kfifo_stats::length>>},
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},
       {"mark", OnEnd<1, Mark>},
-      {"warm", OnEnd<2, Warm>},
+      {"prefetch", OnEnd<2, Prefetch>},
       {"detach", OnEnd<1, Detach>},
   };
   for (const auto &call : calls) {

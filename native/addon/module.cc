@@ -1,6 +1,6 @@
 // Loading the addon into a thread, and that thread's end.
 #include "call.h"
-#include "metronome.h"
+#include "coarse_clock.h"
 #include "queue.h"
 
 namespace kfifo {
@@ -90,7 +90,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("onWake", Napi::Function::New(env, OnWake, "onWake", state));
   ExportQueueCalls(env, exports, state);
   ExportEndCalls(env, exports, state);
-  ExportMetronome(env, exports);
+  ExportCoarseClock(env, exports);
   return exports;
 }
 

@@ -155,8 +155,8 @@ uint32_t EventAt(Info info) {
   return WordAt(info, 1) % kEventCount;
 }
 
-Napi::Value Rouse(Info info, Queue &queue) {
-  kfifo_queue_rouse(queue.get(), EventAt(info));
+Napi::Value WakeAll(Info info, Queue &queue) {
+  kfifo_queue_wake_all(queue.get(), EventAt(info));
   return Answer(info, KFIFO_OK);
 }
 
@@ -206,7 +206,7 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"allocBlock", OnQueue<AllocBlock>},
       {"freeBlock", OnQueue<FreeBlock>},
       {"backlog", OnQueue<Backlog>},
-      {"rouse", OnQueue<Rouse>},
+      {"wakeAll", OnQueue<WakeAll>},
       {"sleep", OnQueue<Sleep>},
       {"watch", OnQueue<Watch>},
   };

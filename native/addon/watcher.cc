@@ -53,7 +53,7 @@ class WatcherThread {
 
   // Makes the thread begin another pass.
   void Interrupt() {
-    if (capacity() == kOwn) return kfifo_queue_rouse(at(0)->queue_, at(0)->event_);
+    if (capacity() == kOwn) return kfifo_queue_wake_all(at(0)->queue_, at(0)->event_);
     kfifo_os_wake(nullptr, &interrupts_, interrupts_++);
   }
 

@@ -51,7 +51,7 @@ void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, ui
  * For a host that writes to the ring itself. Call when a write of `size` bytes has passed a
  * multiple of KFIFO_PREFETCH_STEP.
  */
-void kfifo_end_warm(kfifo_end *writer, uint32_t size);
+void kfifo_end_prefetch(kfifo_end *writer, uint32_t size);
 
 /* For such a host too: KFIFO_REPLACED, or KFIFO_OK. Call it at least every so often. */
 kfifo_status kfifo_end_check_name(kfifo_end *end);
@@ -65,7 +65,7 @@ uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event);
 struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
                                             uint32_t expected);
 /* Wakes all that sleep on an event, announced or not. */
-void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event);
+void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event);
 /* Wakes sleepers through `wake` instead of the operating system. */
 void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
                            void *context);

@@ -142,7 +142,7 @@ bool kfifo_queue_is_final(kfifo_queue *queue);
 /* Needs a full fence before it; see kfifo_signal. */
 static inline void kfifo_wake_sleepers(kfifo_queue *queue, uint32_t event) {
   if (atomic_load_explicit(&queue->header->events[event], memory_order_relaxed) & 1) {
-    kfifo_queue_rouse(queue, event);
+    kfifo_queue_wake_all(queue, event);
   }
 }
 

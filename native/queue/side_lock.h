@@ -33,14 +33,15 @@ static inline kfifo_status kfifo_take_turn(kfifo_end *end, unsigned flags) {
 
 /*
  * [wake] kfifo_signal for a side's one end. Its host may publish without a fence while the header
- * says so (lib/fast-paths/streaming-side.ts). The first sleeper that either of them sees takes that back.
+ * says so (lib/fast-paths/streaming-side.ts). The first sleeper that either of them sees takes that
+ * back.
  */
 static inline void kfifo_signal_alone(kfifo_end *end, uint32_t event) {
   atomic_thread_fence(memory_order_seq_cst);
   if (!(atomic_load_explicit(&end->header->events[event], memory_order_relaxed) & 1)) return;
   _Atomic uint32_t *unfenced = &end->header->unfenced[end->side];
   if (atomic_load_explicit(unfenced, memory_order_relaxed)) atomic_store(unfenced, 0);
-  kfifo_queue_rouse(end->queue, event);
+  kfifo_queue_wake_all(end->queue, event);
 }
 
 /* Gives the lock back, and with `signal` also wakes the sleepers of `event`, behind one fence. */

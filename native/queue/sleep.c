@@ -24,7 +24,7 @@ void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint3
 }
 
 /* Nobody counts the sleepers, so one that is killed costs a single needless wake. */
-void kfifo_queue_rouse(kfifo_queue *queue, uint32_t event) {
+void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event) {
   _Atomic uint32_t *word = &queue->header->events[event];
   uint32_t value = atomic_load(word);
   while (!atomic_compare_exchange_weak(word, &value, (value | 1) + 1)) continue;
@@ -77,9 +77,9 @@ static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
 }
 
 /*
- * [wake] A streaming peer may leave out its fence (lib/fast-paths/streaming-side.ts), and says so beforehand. Its
- * store can then still be on its way while it overlooks our announcement, so the first sleep is
- * short.
+ * [wake] A streaming peer may leave out its fence (lib/fast-paths/streaming-side.ts), and says so
+ * beforehand. Its store can then still be on its way while it overlooks our announcement, so the
+ * first sleep is short.
  */
 static bool may_be_missed(kfifo_end *end, const struct kfifo_sleep *sleep) {
   uint64_t announced = (uint64_t)sleep->event << 32 | sleep->expected;

@@ -79,7 +79,7 @@ kfifo_status kfifo_end_finish(kfifo_end *end) {
   return KFIFO_OK;
 }
 
-void kfifo_end_warm(kfifo_end *end, uint32_t size) {
+void kfifo_end_prefetch(kfifo_end *end, uint32_t size) {
   bool may_write = end->side == KFIFO_WRITER && end->alone && !end->hold;
   if (!may_write || !end->verbs->take_over) return;
   kfifo_warm_after(&end->ring, size > KFIFO_PREFETCH_STEP ? size : KFIFO_PREFETCH_STEP);

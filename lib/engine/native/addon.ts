@@ -10,8 +10,8 @@ export interface Addon {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
   onWake(queue: number, listener: Notify): void;
-  beats: ArrayBuffer;
-  startMetronome: () => void;
+  clockSteps: ArrayBuffer;
+  startCoarseClock: () => void;
   lastError(): string;
   defaultDirectory(): string | Answer;
   misalignment(place: Place): number;
@@ -36,7 +36,7 @@ export interface Addon {
   allocBlock(queue: number): Answer;
   freeBlock(queue: number, index: number): Answer;
   backlog(queue: number, threshold: number, intervalMs: number): Answer;
-  rouse(queue: number, event: number): Answer;
+  wakeAll(queue: number, event: number): Answer;
   sleep(queue: number, event: number, expected: number, ms: number): Answer;
   watch(queue: number, event: number, expected: number): Answer;
 
@@ -67,7 +67,7 @@ export interface Addon {
   disarm: (end: EndId) => Answer;
   checkName: (end: EndId) => Answer;
   mark: (end: EndId) => Answer;
-  warm: (end: EndId, size: number) => void;
+  prefetch: (end: EndId, size: number) => void;
   detach: (end: EndId) => Answer;
 }
 

@@ -3,8 +3,19 @@ import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
-const { reserve, commit, acquire, release, check, spinBriefly, spinOn, arm, mark, warm, detach } =
-  addon;
+const {
+  reserve,
+  commit,
+  acquire,
+  release,
+  check,
+  spinBriefly,
+  spinOn,
+  arm,
+  mark,
+  prefetch,
+  detach,
+} = addon;
 const { encodeTexts, getRun } = addon;
 const { encodeText, decodeText, getAt, peekMany, maySleepOn, disarm, checkName } = addon;
 
@@ -33,8 +44,8 @@ export class NativeEnd implements EndCore {
   putMany(from: ArrayBufferView, flags: Flag): Answer {
     return putMany(this.id | flags, from);
   }
-  warm(size: number): void {
-    warm(this.id, size);
+  prefetch(size: number): void {
+    prefetch(this.id, size);
   }
   checkName(): Answer {
     return checkName(this.id);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { kindOf } from '../../kinds/registry.js';
-import { useMetronome } from '../../waiting/pacer.js';
+import { useCoarseClock } from '../../waiting/pacer.js';
 import { Status, type Engine, type Place, type Shape } from '../contract.js';
 import { Word } from '../layout.js';
 import { allocateShared } from '../shared-memory.js';
@@ -8,7 +8,7 @@ import { addon } from './addon.js';
 import { explained } from './last-error.js';
 import { NativeQueue } from './native-queue.js';
 
-useMetronome(new Int32Array(addon.beats), addon.startMetronome);
+useCoarseClock(new Int32Array(addon.clockSteps), addon.startCoarseClock);
 
 /** The header keeps each side's counters on cache lines of their own, if it starts on one. */
 const ALIGNMENT = 128;

@@ -3,8 +3,8 @@ import { kindOf } from '../../kinds/registry.js';
 import { AtomicsSleeper, type Sleeper } from '../../waiting/sleeper.js';
 import type {
   Answer,
-  Census,
   EndCore,
+  EndCounts,
   Level,
   Memory,
   PeerRule,
@@ -86,7 +86,7 @@ export class NativeQueue implements QueueCore {
     };
   }
 
-  census(): Census {
+  countEnds(): EndCounts {
     intact(addon.stats(this.id));
     return { writers: results[5], readers: results[6], unlinked: results[7] !== 0 };
   }
@@ -98,8 +98,8 @@ export class NativeQueue implements QueueCore {
     return end;
   }
 
-  rouse(event: QueueEvent): void {
-    addon.rouse(this.id, event);
+  wakeAll(event: QueueEvent): void {
+    addon.wakeAll(this.id, event);
   }
 
   allocBlock(): Answer {

@@ -23,7 +23,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   readonly getRun = (): Uint32Array => NO_LENGTHS;
   readonly checkName = (): Answer => Status.Ok;
   readonly maySleepOn = (): boolean => false;
-  warm(): void {}
+  prefetch(): void {}
 
   detail(): number {
     return this.lastDetail;

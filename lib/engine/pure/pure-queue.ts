@@ -4,7 +4,7 @@ import {
   PeerRule,
   Side,
   Status,
-  type Census,
+  type EndCounts,
   type Level,
   type Memory,
   type Place,
@@ -55,7 +55,7 @@ export class PureQueue implements QueueCore {
     };
   }
 
-  census(): Census {
+  countEnds(): EndCounts {
     const { header } = this.ring;
     return {
       writers: countSeats(header, Side.Writer),
@@ -70,12 +70,12 @@ export class PureQueue implements QueueCore {
     return end;
   }
 
-  rouse(event: QueueEvent): void {
-    this.ring.rouse(event);
+  wakeAll(event: QueueEvent): void {
+    this.ring.wakeAll(event);
   }
 
   reset(): void {
-    const { writers, readers } = this.census();
+    const { writers, readers } = this.countEnds();
     if (writers + readers > this.ends.size)
       throw failure('END_TAKEN', 'another queue object holds an end; close it before a reset');
     for (const end of this.ends.values()) end.held = 0;

@@ -58,10 +58,10 @@ export class Ring {
   }
 
   signal(event: QueueEvent): void {
-    if (Atomics.load(this.header, Word.Events + event) & 1) this.rouse(event);
+    if (Atomics.load(this.header, Word.Events + event) & 1) this.wakeAll(event);
   }
 
-  rouse(event: QueueEvent): void {
+  wakeAll(event: QueueEvent): void {
     const index = Word.Events + event;
     let value;
     do value = Atomics.load(this.header, index);

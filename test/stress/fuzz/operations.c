@@ -144,12 +144,12 @@ static void wait_in_steps(const struct call *call) {
   uint32_t mark;
   checked(kfifo_end_mark(call->end, &mark));
   checked(kfifo_end_spin(call->end, goal, call->count));
-  if (is_writer(call)) kfifo_end_warm(call->end, call->size);
+  if (is_writer(call)) kfifo_end_prefetch(call->end, call->size);
   if (checked(kfifo_end_arm(call->end, goal, call->count, &sleep)) != KFIFO_TIMEOUT) return;
   /* A sleep that returned at once every time would be a spin. */
   REQUIRE(sleep.event < KFIFO_EVENTS && sleep.limit_ms > 0 && sleep.limit_ms <= 250);
   REQUIRE(kfifo_queue_event(queue, sleep.event) == sleep.expected);
-  kfifo_queue_rouse(queue, sleep.event);
+  kfifo_queue_wake_all(queue, sleep.event);
   if (call->flags & KFIFO_NO_WAIT) kfifo_end_disarm(call->end);
 }
 

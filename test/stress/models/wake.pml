@@ -23,7 +23,7 @@ end:
   do :: STEP(counter < stored -> counter++) od
 }
 
-inline rouse() {
+inline wake_all() {
   STEP(value = event);
   do
   :: STEP(DRAINED; CAS(event, value, (value | 1) + 1, skip); value = event);
@@ -50,7 +50,7 @@ active proctype Publisher() {
 #endif
      STEP(ok = event & 1);
      if
-     :: ok -> WHEN(unfenced, set_unfenced(false)); rouse()
+     :: ok -> WHEN(unfenced, set_unfenced(false)); wake_all()
 #ifdef STREAMING
      :: !ok && !unfenced -> set_unfenced(true)
 #endif

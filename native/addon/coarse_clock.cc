@@ -1,4 +1,4 @@
-#include "metronome.h"
+#include "coarse_clock.h"
 
 #include <atomic>
 
@@ -8,21 +8,21 @@ namespace kfifo {
 namespace {
 
 // With a timer's usual slack, that makes 2 ms.
-constexpr uint64_t kBeatNs = 1900000;
+constexpr uint64_t kStepNs = 1900000;
 // Then the thread ends, so none is left once the loop is no longer busy.
-constexpr int kBeatsPerStart = 50;
+constexpr int kStepsPerStart = 50;
 
-struct Metronome {
+struct CoarseClock {
   Napi::Reference<Napi::ArrayBuffer> buffer;
   std::atomic<uint32_t> *count, *running;
   std::atomic<bool> stopping{false};
   kfifo_os_thread *thread = nullptr;
 
   void Run() {
-    for (int beat = 1; beat <= kBeatsPerStart; beat++) {
-      if (!stopping) kfifo_os_nap(kBeatNs);
-      // Before the last beat, so that whoever has seen it running will see another.
-      if (beat == kBeatsPerStart) *running = 0;
+    for (int step = 1; step <= kStepsPerStart; step++) {
+      if (!stopping) kfifo_os_nap(kStepNs);
+      // Before the last step, so that whoever has seen it running will see another.
+      if (step == kStepsPerStart) *running = 0;
       ++*count;
     }
   }
@@ -34,16 +34,17 @@ struct Metronome {
 };
 
 void Start(const Napi::CallbackInfo &info) {
-  auto *self = static_cast<Metronome *>(info.Data());
+  auto *self = static_cast<CoarseClock *>(info.Data());
   if (*self->running) return;
   self->Join();
   *self->running = 1;
-  self->thread = kfifo_os_thread_start([](void *it) { static_cast<Metronome *>(it)->Run(); }, self);
+  self->thread =
+      kfifo_os_thread_start([](void *it) { static_cast<CoarseClock *>(it)->Run(); }, self);
   if (!self->thread) *self->running = 0;
 }
 
 void Destroy(void *data) {
-  auto *self = static_cast<Metronome *>(data);
+  auto *self = static_cast<CoarseClock *>(data);
   self->stopping = true;
   self->Join();
   delete self;
@@ -51,14 +52,14 @@ void Destroy(void *data) {
 
 }  // namespace
 
-void ExportMetronome(Napi::Env env, Napi::Object exports) {
+void ExportCoarseClock(Napi::Env env, Napi::Object exports) {
   Napi::ArrayBuffer buffer = Napi::ArrayBuffer::New(env, 2 * sizeof(uint32_t));
   if (buffer.IsEmpty()) return;
   auto *words = static_cast<std::atomic<uint32_t> *>(buffer.Data());
-  auto *self = new Metronome{Napi::Persistent(buffer), words, words + 1};
+  auto *self = new CoarseClock{Napi::Persistent(buffer), words, words + 1};
   napi_add_env_cleanup_hook(env, Destroy, self);
-  exports.Set("beats", buffer);
-  exports.Set("startMetronome", Napi::Function::New(env, Start, "startMetronome", self));
+  exports.Set("clockSteps", buffer);
+  exports.Set("startCoarseClock", Napi::Function::New(env, Start, "startCoarseClock", self));
 }
 
 }  // namespace kfifo

@@ -1,10 +1,10 @@
-export interface InLine<T> {
+export interface ListNode<T> {
   ahead: T | undefined;
   behind: T | undefined;
 }
 
 /** First come, first served; anyone can leave in constant time. */
-export class Line<T extends InLine<T>> {
+export class LinkedList<T extends ListNode<T>> {
   first: T | undefined = undefined;
   private last: T | undefined = undefined;
 

@@ -6,7 +6,7 @@ import type { Memory } from '../engine/contract.js';
  * stream does, and that empties every other view of the buffer. So the package's own views never
  * share one with these. A SharedArrayBuffer cannot be detached, and needs none of this.
  */
-export class Lender {
+export class ViewMaker {
   private buffer: ArrayBufferLike | undefined;
   private readonly offset: number;
 
