@@ -36,7 +36,7 @@ endif()
 find_package(Threads REQUIRED)
 
 # Each file in native/os compiles to nothing on the platforms that it is not for.
-file(GLOB library_sources CONFIGURE_DEPENDS native/core/*.c native/queue/*.c native/os/*.c)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS native/core/*.c native/queue/*.c native/os/*.c)
 add_library(kfifo STATIC ${library_sources})
 add_library(kfifo::kfifo ALIAS kfifo)
 target_include_directories(kfifo PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/native/include>)

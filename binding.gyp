@@ -23,7 +23,7 @@
       'type': 'static_library',
       'win_delay_load_hook': 'false',
       'sources': [
-        "<!@(node -p \"['core', 'queue', 'os'].flatMap((d) => fs.readdirSync('native/' + d).filter((f) => f.endsWith('.c')).map((f) => 'native/' + d + '/' + f)).join(' ')\")",
+        "<!@(node -p \"['core', 'queue', 'os'].flatMap((d) => fs.readdirSync('native/' + d, { recursive: true }).filter((f) => f.endsWith('.c')).map((f) => 'native/' + d + '/' + f.split(path.sep).join('/'))).join(' ')\")",
       ],
       'cflags_c': ['-std=c11', '-fPIC'],
       'xcode_settings': {'GCC_C_LANGUAGE_STANDARD': 'c11'},

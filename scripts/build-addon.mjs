@@ -9,7 +9,10 @@ const nodeGyp = createRequire(import.meta.url).resolve('node-gyp/bin/node-gyp.js
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 // binding.gyp lists the sources at configure time; adding or removing one touches its directory.
-const inputs = ['binding.gyp', ...readdirSync('native').map((name) => `native/${name}`)];
+const folders = readdirSync('native', { recursive: true, encoding: 'utf8' })
+  .map((name) => `native/${name}`)
+  .filter((path) => statSync(path).isDirectory());
+const inputs = ['binding.gyp', ...folders];
 const configured = modified('build/Makefile') > Math.max(...inputs.map(modified));
 const steps = configured ? ['build'] : ['configure', 'build'];
 const { status, stdout } = spawnSync(

@@ -5,7 +5,7 @@
 #ifndef KFIFO_POOL_H
 #define KFIFO_POOL_H
 
-#include "warm.h"
+#include "prefetch.h"
 
 /* A link is a block's index plus 1, so that 0 is none. */
 #define KFIFO_NO_LINK 0u

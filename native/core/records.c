@@ -2,7 +2,7 @@
 
 #include "failure.h"
 #include "framing.h"
-#include "warm.h"
+#include "prefetch.h"
 
 uint32_t kfifo_record_limit(const struct kfifo_ring *ring, uint32_t free_bytes) {
   if (free_bytes < ring->length_bytes) return 0;

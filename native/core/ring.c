@@ -1,7 +1,7 @@
 #include <kfifo/ring.h>
 
 #include "failure.h"
-#include "warm.h"
+#include "prefetch.h"
 
 /* An onlooker's two loads can straddle any amount of traffic; this many tries settle it. */
 enum { MEASURE_TRIES = 16 };

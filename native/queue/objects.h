@@ -5,7 +5,7 @@
 #include "../core/failure.h"
 #include "../os/os.h"
 #include "host.h"
-#include "layout.h"
+#include "format/layout.h"
 
 struct kfifo_level {
   uint64_t length;

@@ -9,7 +9,7 @@
 
 #include "race.h"
 
-#include "../../native/queue/seats.h"
+#include "../../native/queue/liveness/seats.h"
 
 /* Longer than the second for which a deserted end carries on. */
 enum { PAST_GRACE_MS = 1300 };

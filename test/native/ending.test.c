@@ -4,7 +4,7 @@
 /* This program has its own copy of the side lock, whose naps are where the other ends act. */
 static void (*during_nap)(void);
 #define kfifo_os_nap(ns) ((void)(ns), during_nap())
-#include "../../native/queue/side_lock.c"
+#include "../../native/queue/liveness/side_lock.c"
 
 static const kfifo_kind kinds[] = {KFIFO_ELEMENTS, KFIFO_RECORDS, KFIFO_LINKED};
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "../../../native/queue/host.h"
-#include "../../../native/queue/layout.h"
+#include "../../../native/queue/format/layout.h"
 #include "input.h"
 
 enum { ENDS = 4 };

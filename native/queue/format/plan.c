@@ -1,0 +1,156 @@
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "../../core/failure.h"
+#include "shape.h"
+
+static uint32_t fnv1a(uint32_t hash, const void *bytes, size_t size) {
+  for (size_t i = 0; i < size; i++) hash = (hash ^ ((const uint8_t *)bytes)[i]) * 16777619u;
+  return hash;
+}
+
+static uint32_t checksum(const struct kfifo_plan *plan) {
+  uint32_t hash = fnv1a(2166136261u, &plan->shape, sizeof plan->shape);
+  return fnv1a(hash, plan->format, plan->shape.format_length);
+}
+
+static uint32_t data_offset(uint32_t format_length) {
+  return (uint32_t)sizeof(struct kfifo_header) + ((format_length + 127) & ~127u);
+}
+
+static kfifo_status complete(struct kfifo_plan *plan, const void *format) {
+  plan->data_offset = data_offset(plan->shape.format_length);
+  plan->size = plan->data_offset + kfifo_shape_data_bytes(&plan->shape);
+  plan->format = calloc(1, plan->shape.format_length + 1);
+  if (!plan->format) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+  memcpy(plan->format, format, plan->shape.format_length);
+  return KFIFO_OK;
+}
+
+static const char *default_format(const struct kfifo_options *options, char text[24]) {
+  if (options->kind != KFIFO_ELEMENTS) return "bytes";
+  if (options->element_size <= 1) return "uint8";
+  snprintf(text, 24, "bytes:%" PRIu32, options->element_size);
+  return text;
+}
+
+kfifo_status kfifo_plan_make(const struct kfifo_options *options, uint64_t room,
+                             struct kfifo_plan *plan) {
+  char text[24];
+  const char *format = options->format ? options->format : default_format(options, text);
+  size_t length = strlen(format);
+  if (length > KFIFO_MAX_FORMAT) {
+    return kfifo_fail(KFIFO_TOO_LARGE,
+                      "the type's description takes %zu bytes, and a header holds at most %u; use "
+                      "fewer or shorter field names",
+                      length, KFIFO_MAX_FORMAT);
+  }
+  uint32_t offset = data_offset((uint32_t)length);
+  /* Memory with no room for data still gets the least capacity, so that the error can name it. */
+  uint64_t data_room = room > offset ? room - offset : room > 0;
+  KFIFO_TRY(kfifo_shape_make(options, data_room, &plan->shape));
+  plan->shape.format_length = (uint32_t)length;
+  return complete(plan, format);
+}
+
+/* A shape is possible if making it again from its own options changes nothing. */
+static bool is_possible(const struct kfifo_shape *shape) {
+  struct kfifo_options options = kfifo_shape_options(shape);
+  struct kfifo_shape again;
+  /* A linked queue holds pointers, which must never be taken from memory that others can write. */
+  if (shape->kind == KFIFO_LINKED) return false;
+  if (kfifo_shape_make(&options, 0, &again) != KFIFO_OK) return false;
+  again.format_length = shape->format_length;
+  return shape->format_length <= KFIFO_MAX_FORMAT && memcmp(shape, &again, sizeof again) == 0;
+}
+
+static kfifo_status cut_short(const char *what, size_t size, uint64_t needed) {
+  return kfifo_fail(KFIFO_CORRUPT, "%s is cut short: it has %zu bytes of %" PRIu64, what, size,
+                    needed);
+}
+
+kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
+                             struct kfifo_plan *plan) {
+  struct kfifo_header *header = (struct kfifo_header *)memory;
+  /* [magic] Acquire: the rest of the header is complete. */
+  if (size < sizeof *header ||
+      atomic_load_explicit(&header->magic, memory_order_acquire) != KFIFO_MAGIC) {
+    return kfifo_fail(KFIFO_MISMATCH, "%s does not hold a queue", what);
+  }
+  if (header->version != KFIFO_VERSION) {
+    return kfifo_fail(KFIFO_MISMATCH,
+                      "%s has format version %" PRIu32 ", and this release reads %u; upgrade kfifo",
+                      what, header->version, KFIFO_VERSION);
+  }
+  plan->shape = header->shape;
+  /* From here on only the copy counts: the compiler must not look at the original again. */
+  atomic_signal_fence(memory_order_seq_cst);
+  if (!is_possible(&plan->shape)) {
+    return kfifo_fail(
+        KFIFO_CORRUPT,
+        "%s has an impossible header; unlink its name, if it has one, and create the queue anew",
+        what);
+  }
+  uint64_t needed = data_offset(plan->shape.format_length) + kfifo_shape_data_bytes(&plan->shape);
+  if (size < needed) return cut_short(what, size, needed);
+  KFIFO_TRY(complete(plan, header + 1));
+  if (checksum(plan) == header->checksum) return KFIFO_OK;
+  kfifo_plan_free(plan);
+  return kfifo_fail(
+      KFIFO_CORRUPT,
+      "%s has a damaged header; unlink its name, if it has one, and create the queue anew", what);
+}
+
+void kfifo_plan_write(const struct kfifo_plan *plan, void *memory) {
+  struct kfifo_header *header = memory;
+  memset(&header->version, 0, plan->data_offset - offsetof(struct kfifo_header, version));
+  header->version = KFIFO_VERSION;
+  header->shape = plan->shape;
+  header->checksum = checksum(plan);
+  memcpy((uint8_t *)memory + sizeof *header, plan->format, plan->shape.format_length);
+}
+
+kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kfifo_plan *found) {
+  const struct kfifo_shape *a = &wanted->shape, *b = &found->shape;
+  const struct {
+    const char *name;
+    uint32_t wanted, found;
+  } fields[] = {
+      {"capacity", a->capacity, b->capacity},
+      {"element size", a->element_size, b->element_size},
+      {"length bytes", a->length_bytes, b->length_bytes},
+      {"many writers set to", a->many & 1, b->many & 1},
+      {"many readers set to", a->many >> 1, b->many >> 1},
+      {"overflow policy", a->overflow, b->overflow},
+      {"milliseconds before a drop", a->drop_after_ms, b->drop_after_ms},
+      {"spare slots", a->spare_slots, b->spare_slots},
+  };
+  const char *remedy =
+      "open it with its own options, or use another name. Unlinking it discards its unread "
+      "messages and strands those who have it open";
+  if (a->kind != b->kind) {
+    return kfifo_fail(KFIFO_MISMATCH, "the queue exists, but is of another kind; %s", remedy);
+  }
+  if (strcmp(wanted->format, found->format) != 0) {
+    return kfifo_fail(KFIFO_MISMATCH, "the queue exists with format %.200s, not %.200s; %s",
+                      found->format, wanted->format, remedy);
+  }
+  for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
+    if (fields[i].wanted == fields[i].found) continue;
+    return kfifo_fail(KFIFO_MISMATCH, "the queue exists with %s %" PRIu32 ", not %" PRIu32 "; %s",
+                      fields[i].name, fields[i].found, fields[i].wanted, remedy);
+  }
+  return KFIFO_OK;
+}
+
+struct kfifo_options kfifo_plan_options(const struct kfifo_plan *plan) {
+  struct kfifo_options options = kfifo_shape_options(&plan->shape);
+  options.format = plan->format;
+  return options;
+}
+
+void kfifo_plan_free(struct kfifo_plan *plan) {
+  free(plan->format);
+  plan->format = NULL;
+}

@@ -1,0 +1,27 @@
+/* The linked queues of this process. They hold pointers, so they are found by id and never shared.
+ */
+#ifndef KFIFO_LINKED_QUEUES_H
+#define KFIFO_LINKED_QUEUES_H
+
+#include "../../../core/linked.h"
+#include "../../objects.h"
+
+struct kfifo_linked_queue {
+  struct kfifo_header header;
+  struct kfifo_linked list;
+  _Atomic uint64_t warned_at;
+  /* Under the registry's lock. */
+  struct kfifo_linked_queue *next;
+  uint64_t id;
+  uint32_t users;
+  struct kfifo_plan plan;
+};
+
+/* Takes over `plan`. */
+kfifo_status kfifo_linked_queue_create(struct kfifo_plan *plan, uint64_t max_bytes,
+                                       kfifo_queue **queue);
+kfifo_status kfifo_linked_queue_open(uint64_t id, kfifo_queue **queue);
+/* The last user frees it. */
+void kfifo_linked_queue_release(struct kfifo_linked_queue *linked);
+
+#endif

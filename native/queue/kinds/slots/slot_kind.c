@@ -1,0 +1,127 @@
+/* The slot queue: a writer fills a block of the pool and enqueues it; a reader copies and frees it.
+ */
+#include "../batch.h"
+#include "../overflow.h"
+#include "reclaim.h"
+#include "../../liveness/seats.h"
+
+static struct kfifo_claims *claims_of(kfifo_end *end) {
+  return &end->queue->claims[kfifo_token_seat(end->token)];
+}
+
+static void drop_claims(struct kfifo_claims *claims) {
+  for (int i = 0; i < 2; i++) {
+    atomic_store_explicit(&claims->links[i], KFIFO_NO_LINK, memory_order_release);
+  }
+}
+
+static kfifo_status give_back(kfifo_end *end, uint32_t link) {
+  kfifo_status status = kfifo_pool_push(&end->queue->slots.pool, link);
+  kfifo_signal(end->queue, KFIFO_EVENT_ROOM);
+  return status;
+}
+
+static kfifo_status fill_and_enqueue(kfifo_end *end, const void *from, uint32_t size,
+                                     bool may_drop) {
+  const struct kfifo_slots *slots = &end->queue->slots;
+  struct kfifo_claims *claims = claims_of(end);
+  uint32_t link, evicted;
+  kfifo_status status = kfifo_pool_pop(&slots->pool, &claims->links[0], &link);
+  if (status != KFIFO_OK) return status == KFIFO_EMPTY ? KFIFO_FULL : status;
+
+  struct kfifo_block *block = kfifo_pool_at(&slots->pool, link);
+  if (size > 0) memcpy((uint8_t *)(block + 1), from, size);
+  atomic_store_explicit(&block->length, size, memory_order_release);
+  status = kfifo_slots_enqueue(slots, link, may_drop ? &claims->links[1] : NULL, &evicted);
+  if (status != KFIFO_OK) {
+    give_back(end, link);
+  } else if (evicted != KFIFO_NO_LINK) {
+    atomic_fetch_add_explicit(&end->header->dropped, 1, memory_order_relaxed);
+    give_back(end, evicted);
+  }
+  return status;
+}
+
+static bool has_buffer(kfifo_queue *queue) {
+  return (uint32_t)atomic_load(queue->slots.pool.top) != KFIFO_NO_LINK;
+}
+
+static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
+  if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
+  bool may_drop = kfifo_drop_delay(end->queue) == 0;
+  if (!may_drop) KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
+  kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
+  drop_claims(claims_of(end));
+  if (status != KFIFO_FULL || has_buffer(end->queue)) return status;
+  /* The spare blocks are all out, perhaps with the dead. */
+  kfifo_reclaim(end);
+  status = fill_and_enqueue(end, from, size, may_drop);
+  drop_claims(claims_of(end));
+  return status;
+}
+
+static kfifo_status put_many(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored) {
+  return kfifo_put_each(end, from, size, put, stored);
+}
+
+/* Without `copy`, the message is discarded. */
+static kfifo_status take(kfifo_end *end, bool copy, void *to, uint32_t room, uint32_t *length) {
+  const struct kfifo_slots *slots = &end->queue->slots;
+  uint32_t link, most = end->queue->options.element_size;
+  kfifo_status status = kfifo_slots_dequeue(slots, room < most ? room : most,
+                                            &claims_of(end)->links[0], &link, length);
+  if (status == KFIFO_OK) {
+    if (copy && *length > 0) memcpy(to, kfifo_pool_at(&slots->pool, link) + 1, *length);
+    /* The message is the caller's now, whatever has become of the pool. */
+    kfifo_pool_push(&slots->pool, link);
+  }
+  drop_claims(claims_of(end));
+  return status == KFIFO_TOO_SMALL && *length > most ? KFIFO_CORRUPT : status;
+}
+
+static kfifo_status get(kfifo_end *end, void *to, uint32_t room, bool consume, uint32_t *length) {
+  return consume ? take(end, true, to, room, length) : KFIFO_UNSUPPORTED;
+}
+
+static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
+  kfifo_status status = KFIFO_OK;
+  if (count > end->queue->slots.count) count = end->queue->slots.count;
+  for (uint32_t length; *skipped < count && status == KFIFO_OK; *skipped += status == KFIFO_OK) {
+    status = take(end, false, NULL, UINT32_MAX, &length);
+  }
+  return *skipped > 0 ? KFIFO_OK : status;
+}
+
+static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
+  uint32_t length, free_blocks;
+  uint64_t tail;
+  KFIFO_TRY(kfifo_slots_measure(&queue->slots, &length, &tail));
+  KFIFO_TRY(kfifo_pool_count(&queue->slots.pool, &free_blocks));
+  uint32_t room = queue->slots.count - length;
+  if (room > free_blocks) room = free_blocks;
+  *level = (struct kfifo_level){length, room, (uint32_t)tail, room == 0};
+  return KFIFO_OK;
+}
+
+static kfifo_status has_room(kfifo_end *end, uint32_t size) {
+  if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
+  KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
+  return has_buffer(end->queue) ? KFIFO_OK : KFIFO_FULL;
+}
+
+static bool seal(kfifo_queue *queue) {
+  /* In this order, a seal cannot get the number of a stream that has not ended. */
+  uint32_t stream = atomic_load(&queue->header->reopenings);
+  return atomic_load(&queue->header->ended) && kfifo_slots_seal(&queue->slots, stream);
+}
+
+const struct kfifo_verbs kfifo_slot_verbs = {
+    .put = put,
+    .put_many = put_many,
+    .get = get,
+    .skip = skip,
+    .measure = measure,
+    .has_room = has_room,
+    .has_buffer = has_buffer,
+    .seal = seal,
+};

@@ -1,0 +1,140 @@
+/* An open queue: looking at it, resetting it and closing it. */
+#include <stdlib.h>
+
+#include "../format/geometry.h"
+#include "../kinds/linked/linked_queues.h"
+#include "../liveness/seats.h"
+
+static void release(struct kfifo_os_mapping mapping, bool owns_memory) {
+  if (mapping.file) kfifo_os_close(mapping.file);
+  if (owns_memory) (mapping.file ? kfifo_os_unmap : kfifo_os_free)(mapping.memory, mapping.size);
+}
+
+kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping mapping,
+                             bool owns_memory, kfifo_queue **result) {
+  kfifo_queue *queue = calloc(1, sizeof *queue);
+  if (!queue) {
+    kfifo_plan_free(plan);
+    release(mapping, owns_memory);
+    return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+  }
+  queue->header = mapping.memory;
+  queue->plan = *plan;
+  queue->options = kfifo_plan_options(plan);
+  queue->mapping = mapping;
+  queue->owns_memory = owns_memory;
+  kfifo_queue_lay_out(queue);
+  *result = queue;
+  return KFIFO_OK;
+}
+
+void kfifo_queue_close(kfifo_queue *queue) {
+  if (!queue) return;
+  for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
+    kfifo_end_close(atomic_load(&queue->ends[seat]));
+  }
+  release(queue->mapping, queue->owns_memory);
+  if (queue->linked) kfifo_linked_queue_release(queue->linked);
+  kfifo_plan_free(&queue->plan);
+  free(queue);
+}
+
+void kfifo_queue_close_mapped(kfifo_queue *queue) {
+  queue->owns_memory = false;
+  kfifo_queue_close(queue);
+}
+
+const struct kfifo_options *kfifo_queue_options(const kfifo_queue *queue) {
+  return &queue->options;
+}
+
+struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue) {
+  return (struct kfifo_memory){queue->mapping.memory, queue->mapping.size, queue->plan.data_offset};
+}
+
+kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats) {
+  struct kfifo_level level;
+  KFIFO_TRY(queue->verbs->measure(queue, &level));
+  *stats = (struct kfifo_stats){.capacity = queue->linked ? UINT64_MAX : queue->options.capacity,
+                                .length = level.length,
+                                .available = level.available,
+                                .dropped = atomic_load(&queue->header->dropped),
+                                .full = level.full,
+                                .ended = atomic_load(&queue->header->ended) != 0};
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_end_level(kfifo_end *end, struct kfifo_stats *stats) {
+  return kfifo_queue_level(end->queue, stats);
+}
+
+kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
+  KFIFO_TRY(kfifo_queue_level(queue, stats));
+  stats->writers = kfifo_seats_count(queue, KFIFO_WRITER);
+  stats->readers = kfifo_seats_count(queue, KFIFO_READER);
+  uint64_t age;
+  kfifo_os_file *file = queue->mapping.file;
+  stats->unlinked = file && kfifo_os_follow_name(file, &age) != KFIFO_NAME_OURS;
+  return KFIFO_OK;
+}
+
+/* A writer looks at the flag once it has the lock, so one that takes it after this look stores
+ * nothing. */
+bool kfifo_queue_is_final(kfifo_queue *queue) {
+  if (!atomic_load(&queue->header->ended)) return false;
+  if (queue->verbs->seal) return queue->verbs->seal(queue);
+  return !queue->options.many_writers ||
+         !kfifo_seat_is_alive(queue, atomic_load(&queue->header->sides[KFIFO_WRITER].lock));
+}
+
+/* Cancels what this object's ends hold, once it is clear that there are no others. */
+static kfifo_status claim_for_reset(kfifo_queue *queue, kfifo_end **reader) {
+  uint32_t own = 0;
+  for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++)
+    own += atomic_load(&queue->ends[seat]) != NULL;
+  if (kfifo_seats_sweep(queue, KFIFO_WRITER) + kfifo_seats_sweep(queue, KFIFO_READER) > own) {
+    return kfifo_fail(KFIFO_END_TAKEN,
+                      "another queue object holds an end; close it before a reset");
+  }
+  for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
+    kfifo_end *end = atomic_load(&queue->ends[seat]);
+    if (!end) continue;
+    (end->side == KFIFO_WRITER ? kfifo_end_commit : kfifo_end_release)(end, 0);
+    end->peek = (struct kfifo_peek){0};
+    if (end->side == KFIFO_READER) *reader = end;
+  }
+  return KFIFO_OK;
+}
+
+/* A reset reads the queue empty, so that it is whole at every step, whoever attaches or dies. */
+kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
+  kfifo_end *own = NULL, *borrowed = NULL;
+  KFIFO_TRY(claim_for_reset(queue, &own));
+  if (!own) KFIFO_TRY(kfifo_queue_attach(queue, KFIFO_READER, &borrowed));
+  kfifo_status status = kfifo_end_clear(own ? own : borrowed, 0);
+  kfifo_end_close(borrowed);
+  if (status != KFIFO_OK) {
+    return kfifo_fail(status, "cannot reset the queue: it is %s", kfifo_status_name(status));
+  }
+  for (int side = 0; side < 2; side++) atomic_store(&queue->header->sides[side].last_change, 0);
+  atomic_store(&queue->header->dropped, 0);
+  atomic_store(&queue->header->ended, 0);
+  if (queue->options.kind == KFIFO_SLOTS) kfifo_slots_unseal(&queue->slots);
+  return KFIFO_OK;
+}
+
+/* Writers that left after the end have not failed, so the new stream starts without news of them.
+ */
+kfifo_status kfifo_queue_reopen(kfifo_queue *queue) {
+  _Atomic uint32_t *last_change = &queue->header->sides[KFIFO_WRITER].last_change;
+  if (!queue->verbs->put) return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no stream");
+  if (!atomic_load(&queue->header->ended)) return KFIFO_OK;
+  kfifo_seats_sweep(queue, KFIFO_WRITER);
+  uint32_t change = atomic_load(last_change);
+  if (kfifo_token_state(change) != KFIFO_SEAT_LIVE) {
+    atomic_compare_exchange_strong(last_change, &change, 0);
+  }
+  atomic_store(&queue->header->ended, 0);
+  if (queue->verbs->seal) atomic_fetch_add(&queue->header->reopenings, 1);
+  return KFIFO_OK;
+}

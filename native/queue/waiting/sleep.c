@@ -1,0 +1,151 @@
+/* Sleeping, waking, and noticing that nobody is left to wake us. */
+#include "goals.h"
+#include "../kinds/slots/reclaim.h"
+#include "../liveness/replacement.h"
+#include "../liveness/side_lock.h"
+#include "../io/stall.h"
+
+enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
+
+uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event) {
+  return atomic_load(&queue->header->events[event]);
+}
+
+struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
+                                            uint32_t expected) {
+  return (struct kfifo_os_word){queue->mapping.file, (const void *)&queue->header->events[event],
+                                expected};
+}
+
+void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
+                           void *context) {
+  queue->wake = wake;
+  queue->wake_context = context;
+}
+
+/* Nobody counts the sleepers, so one that is killed costs a single needless wake. */
+void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event) {
+  _Atomic uint32_t *word = &queue->header->events[event];
+  uint32_t value = atomic_load(word);
+  while (!atomic_compare_exchange_weak(word, &value, (value | 1) + 1)) continue;
+  kfifo_note_wake();
+  if (queue->wake) {
+    queue->wake(queue->wake_context, event);
+  } else {
+    kfifo_os_wake(queue->mapping.file, (const void *)word, value);
+  }
+}
+
+void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns) {
+  kfifo_os_sleep(queue->mapping.file, (const void *)&queue->header->events[event], expected,
+                 timeout_ns);
+}
+
+static bool fails_wait(const kfifo_end *end, uint32_t change) {
+  if (change == 0 || change == end->departure_seen) return false;
+  if (kfifo_token_state(change) == KFIFO_SEAT_DEAD) return end->peer_rule != KFIFO_PEER_NEVER;
+  return kfifo_token_state(change) == KFIFO_SEAT_FREE && end->peer_rule == KFIFO_PEER_LEAVES;
+}
+
+/*
+ * Records deaths. Returns the death or the close that left the other side without an end, if this
+ * end has yet to report it; else 0.
+ */
+static uint32_t probe(kfifo_end *end) {
+  uint64_t now = kfifo_os_now_ns();
+  if (now < end->next_probe) return 0;
+  end->next_probe = now + PROBE_INTERVAL_NS;
+  if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
+  kfifo_reclaim(end);
+  kfifo_side other = kfifo_other_side(end->side);
+  if (kfifo_seats_sweep(end->queue, other) > 0) {
+    kfifo_note_live_peer(end);
+    return 0;
+  }
+  uint32_t change = atomic_load(&end->header->sides[other].last_change);
+  if (!fails_wait(end, change)) return 0;
+  /* One report stands for every end that attached before this burial was over, so all must be gone:
+   * the first sweep may have passed a seat just before it was taken. */
+  kfifo_seat_is_alive(end->queue, kfifo_token_as(change, KFIFO_SEAT_LIVE));
+  return kfifo_seats_sweep(end->queue, other) > 0 ? 0 : change;
+}
+
+/* A lock is freed by this side, and a writer that may drop makes its own room. */
+static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
+  if (event == KFIFO_EVENT_DATA) return true;
+  return event == KFIFO_EVENT_ROOM && (goal == KFIFO_GOAL_FLUSHED || end->overflow == KFIFO_REJECT);
+}
+
+/*
+ * [wake] A streaming peer may leave out its fence (lib/fast-paths/streaming-side.ts), and says so
+ * beforehand. Its store can then still be on its way while it overlooks our announcement, so the
+ * first sleep is short.
+ */
+static bool may_be_missed(kfifo_end *end, const struct kfifo_sleep *sleep) {
+  uint64_t announced = (uint64_t)sleep->event << 32 | sleep->expected;
+  if (!atomic_load(&end->header->unfenced[!end->side])) return false;
+  uint64_t now = kfifo_os_now_ns();
+  if (announced != end->announced) {
+    end->announced = announced;
+    end->announced_at = now;
+  }
+  return now - end->announced_at < SECOND_LOOK_MS * UINT64_C(1000000);
+}
+
+/* Announces a sleep and looks again, until what the wait lacks is what was announced. */
+static kfifo_status announce(kfifo_end *end, kfifo_goal goal, uint32_t amount,
+                             struct kfifo_sleep *sleep) {
+  for (;;) {
+    uint32_t event = sleep->event;
+    sleep->expected = atomic_fetch_or(&end->header->events[event], 1) | 1;
+    /* [wake] Orders the announcement before the look; see kfifo_signal. */
+    atomic_thread_fence(memory_order_seq_cst);
+    bool briefly = may_be_missed(end, sleep);
+    kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
+    if (briefly) sleep->limit_ms = SECOND_LOOK_MS;
+    if (status != KFIFO_TIMEOUT || sleep->event == event) return status;
+  }
+}
+
+kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
+                           struct kfifo_sleep *sleep) {
+  kfifo_status status = kfifo_goal_check(end, goal, amount, sleep);
+  if (status != KFIFO_TIMEOUT) return status;
+  /* The look that follows comes after the probe, so what the dead peer wrote is delivered first. */
+  uint32_t departure = probe(end);
+  status = announce(end, goal, amount, sleep);
+  bool on_peer = status == KFIFO_TIMEOUT && needs_peer(end, goal, sleep->event);
+  if (on_peer && departure) {
+    end->departure_seen = departure;
+    atomic_store(&end->header->sides[!end->side].reported, departure);
+    return kfifo_token_state(departure) == KFIFO_SEAT_DEAD ? KFIFO_PEER_DIED : KFIFO_PEER_LEFT;
+  }
+  if (departure) end->next_probe = 0;
+  if (status == KFIFO_TIMEOUT && sleep->event == KFIFO_EVENT_ROOM)
+    kfifo_mark_stall(end, &end->header->awaited);
+  end->armed = (struct kfifo_armed){goal, amount, *sleep};
+  return status;
+}
+
+/* For a side's one end, a live holder of the other side's lock leaves nothing to probe for. */
+static bool peer_holds_lock(kfifo_end *end) {
+  if (!end->alone) return false;
+  uint32_t holder = atomic_load(&end->header->sides[!end->side].lock);
+  if (!kfifo_seat_is_alive(end->queue, holder)) return false;
+  kfifo_note_live_peer(end);
+  return true;
+}
+
+bool kfifo_end_may_sleep_on(kfifo_end *end) {
+  /* Both this call and the kfifo_end_arm that may follow it probe, however recent the last was. */
+  end->next_probe = 0;
+  bool departed = !peer_holds_lock(end) && probe(end);
+  end->next_probe = 0;
+  if (departed) return false;
+  const struct kfifo_armed *armed = &end->armed;
+  struct kfifo_sleep sleep;
+  if (kfifo_goal_check(end, armed->goal, armed->amount, &sleep) != KFIFO_TIMEOUT) return false;
+  if (sleep.event == KFIFO_EVENT_ROOM) kfifo_mark_stall(end, &end->header->awaited);
+  return sleep.event == armed->sleep.event && sleep.limit_ms == armed->sleep.limit_ms &&
+         kfifo_queue_event(end->queue, sleep.event) == armed->sleep.expected;
+}

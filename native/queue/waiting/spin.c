@@ -1,0 +1,147 @@
+/* The first part of a wait. lib/engine/pure/spin.ts does the same, without long spins or yields. */
+#include "../../core/relax.h"
+#include "goals.h"
+
+enum {
+  BRIEF_NS = 8000,
+  SPIN_NS = 50000,
+  /* Longer than a sleeping peer takes to wake and answer, even on a virtual machine. */
+  LONG_SPIN_NS = 400000,
+  MIN_PAUSE_NS = 32,
+  MAX_PAUSE_NS = 4096,
+  MAX_FULL_PAUSE_NS = 16384,
+  MAX_PENALTY = 64,
+  MAX_LONG_PENALTY = 512,
+  /* Answers in a row that only a long spin caught, before those count as in vain too. */
+  MAX_LATE_ANSWERS = 32,
+  /* A yield that lasts this long has run a process that is not about to answer. */
+  SLOW_YIELD_NS = 1000000,
+  /* Two such yields within this many show that the cores have more work than they can do. */
+  CROWDED_YIELDS = 16,
+  CROWDED_NS = 100000000
+};
+
+static KFIFO_THREAD_LOCAL bool woke_peer;
+
+void kfifo_note_wake(void) {
+  woke_peer = true;
+}
+
+static bool is_due(struct kfifo_back_off *back_off) {
+  if (back_off->to_skip == 0) return true;
+  back_off->to_skip--;
+  return false;
+}
+
+static void note_vain_try(struct kfifo_back_off *back_off, uint32_t max_penalty) {
+  back_off->to_skip = back_off->penalty;
+  if (back_off->penalty < max_penalty) back_off->penalty = 2 * back_off->penalty + 1;
+}
+
+static uint64_t pause_for(uint64_t now, uint64_t ns) {
+  uint64_t until = now + ns;
+  while (now < until) {
+    kfifo_relax();
+    now = kfifo_os_now_ns();
+  }
+  return now;
+}
+
+/*
+ * Each look at the peer's counter takes its cache line away from the peer. An end that keeps up
+ * with a stream therefore lets some of it build up before it looks; one that waits for single
+ * answers looks at once. A writer whose ring stays nearly full holds nobody up by pausing longer,
+ * and then gets to write many messages for each wait.
+ */
+static void learn_pace(kfifo_end *end, uint32_t amount) {
+  uint32_t pause = end->first_pause, longer = 2 * pause + MIN_PAUSE_NS;
+  if (!kfifo_goal_is_outrun(end, amount)) {
+    end->first_pause = pause / 2;
+  } else if (pause < MAX_PAUSE_NS) {
+    end->first_pause = longer;
+  } else if (kfifo_goal_is_nearly_full(end)) {
+    end->first_pause = longer < MAX_FULL_PAUSE_NS ? longer : MAX_FULL_PAUSE_NS;
+  } else if (pause >= 2 * MAX_PAUSE_NS) {
+    end->first_pause = pause / 2;
+  }
+}
+
+/* The peer may be waiting for this very core. */
+static uint64_t give_way(kfifo_end *end, uint64_t now) {
+  kfifo_os_yield();
+  uint64_t after = kfifo_os_now_ns();
+  if (after - now >= SLOW_YIELD_NS) {
+    if (end->yields_on_probation > 0) end->crowded_until = after + CROWDED_NS;
+    end->yields_on_probation = CROWDED_YIELDS;
+  } else if (end->yields_on_probation > 0) {
+    end->yields_on_probation--;
+  }
+  return after;
+}
+
+/* On crowded cores the scheduler runs a thread that has slept sooner than one that has spun. */
+static bool is_crowded(kfifo_end *end) {
+  if (end->crowded_until && kfifo_os_now_ns() >= end->crowded_until) end->crowded_until = 0;
+  return end->crowded_until != 0;
+}
+
+static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, uint32_t first_pause,
+                             uint64_t limit, bool yields) {
+  uint64_t now = pause_for(kfifo_os_now_ns(), first_pause), start = now;
+  for (;;) {
+    kfifo_status status = kfifo_end_check(end, goal, amount);
+    if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) learn_pace(end, amount);
+    if (status != KFIFO_TIMEOUT || now - start >= limit) return status;
+    uint64_t pause = MIN_PAUSE_NS + (now - start) / 8;
+    now = yields ? give_way(end, now) : now;
+    now = pause_for(now, pause < MAX_PAUSE_NS ? pause : MAX_PAUSE_NS);
+  }
+}
+
+static kfifo_status in_good_time(kfifo_end *end, kfifo_status status) {
+  if (end->late_answers > 0) end->long_spins = (struct kfifo_back_off){0};
+  end->spins = (struct kfifo_back_off){0};
+  end->late_answers = 0;
+  return status;
+}
+
+/*
+ * Two ends that answer each other can both spin or both sleep. Waking takes longer than an ordinary
+ * spin lasts, so from sleeping they would never get back to spinning. Hence a thread that has just
+ * woken its peer spins for longer, for as long as that does get them back.
+ */
+kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
+  kfifo_status status = end->missed ? KFIFO_TIMEOUT : kfifo_end_check(end, goal, amount);
+  end->missed = false;
+  if (status != KFIFO_TIMEOUT) return status;
+  if (is_crowded(end)) return KFIFO_BUSY;
+  end->spins_long = woke_peer && is_due(&end->long_spins);
+  /* A peer that needs no waking any more is making such a spin. */
+  if (end->woke_peer_before && !woke_peer) end->spins.to_skip = 0;
+  end->woke_peer_before = woke_peer;
+  woke_peer = false;
+  status = spin_for(end, goal, amount, end->first_pause, BRIEF_NS, false);
+  if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  return is_due(&end->spins) || end->spins_long ? KFIFO_TIMEOUT : KFIFO_BUSY;
+}
+
+kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
+  kfifo_status status = spin_for(end, goal, amount, 0, SPIN_NS - BRIEF_NS, true);
+  if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  if (end->crowded_until) return status;
+  if (end->spins_long) {
+    status = spin_for(end, goal, amount, 0, LONG_SPIN_NS - SPIN_NS, true);
+    if (status != KFIFO_TIMEOUT && ++end->late_answers <= MAX_LATE_ANSWERS) return status;
+    note_vain_try(&end->long_spins, MAX_LONG_PENALTY);
+  }
+  /* Where messages come far apart, spinning only burns time. */
+  note_vain_try(&end->spins, MAX_PENALTY);
+  end->late_answers = 0;
+  return status;
+}
+
+kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
+  kfifo_status status = kfifo_end_spin_briefly(end, goal, amount);
+  if (status == KFIFO_BUSY) return KFIFO_TIMEOUT;
+  return status == KFIFO_TIMEOUT ? kfifo_end_spin_on(end, goal, amount) : status;
+}
