@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "call.h"
+#include "queue.h"
 #include "text.h"
 
 namespace kfifo {
@@ -211,7 +212,7 @@ napi_value CheckName(napi_env, Call<1> &call, const End &end) {
 template <uint64_t kfifo_stats::*Field>
 napi_value Level(napi_env, Call<1> &call, const End &end) {
   kfifo_stats stats = {};
-  kfifo_status status = kfifo_end_level(end.end, &stats);
+  kfifo_status status = kfifo_queue_level(end.queue->get(), end.end, &stats);
   return call.Answer(status, static_cast<uint32_t>(std::min<uint64_t>(stats.*Field, UINT32_MAX)));
 }
 

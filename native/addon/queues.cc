@@ -89,10 +89,11 @@ Napi::Value Expose(Info info, Queue &queue) {
   return queue.Expose(info.Env(), WordAt(info, 1), WordAt(info, 2));
 }
 
-template <kfifo_status (*Look)(kfifo_queue *, kfifo_stats *)>
+template <bool kWithEnds>
 Napi::Value Measure(Info info, Queue &queue) {
   kfifo_stats stats = {};
-  kfifo_status status = Look(queue.get(), &stats);
+  kfifo_status status = kWithEnds ? kfifo_queue_stats(queue.get(), &stats)
+                                  : kfifo_queue_level(queue.get(), nullptr, &stats);
   const uint64_t numbers[] = {stats.length,  stats.available, stats.full,    stats.ended,
                               stats.dropped, stats.writers,   stats.readers, stats.unlinked};
   double *result = StateOf(info).results;
@@ -196,8 +197,8 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"lastError", LastError},
       {"describe", OnQueue<Describe>},
       {"expose", OnQueue<Expose>},
-      {"level", OnQueue<Measure<kfifo_queue_level>>},
-      {"stats", OnQueue<Measure<kfifo_queue_stats>>},
+      {"level", OnQueue<Measure<false>>},
+      {"stats", OnQueue<Measure<true>>},
       {"reset", OnQueue<Reset>},
       {"reopen", OnQueue<Reopen>},
       {"attach", OnQueue<Attach>},

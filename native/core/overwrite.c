@@ -4,7 +4,7 @@
 #include "framing.h"
 #include "relax.h"
 
-enum { MAX_TRIES = 1000, MIN_COURTESY = 256, MAX_COURTESY = 65536 };
+enum { MAX_TRIES = 1000, MIN_HOLD_BACK = 256, MAX_HOLD_BACK = 65536 };
 
 static void store_bytes(uint8_t *ring, const uint8_t *from, size_t size) {
   for (size_t done = 0; done < size;) {
@@ -91,7 +91,7 @@ static bool let_reader_finish(const struct kfifo_overwrite *self, uint64_t out) 
   _Atomic uint32_t *starving = &self->counters->starving;
   uint32_t bytes = atomic_load_explicit(starving, memory_order_relaxed);
   if (bytes == 0) return false;
-  uint32_t rounds = bytes / 16 < MAX_COURTESY ? MIN_COURTESY + bytes / 16 : MAX_COURTESY;
+  uint32_t rounds = bytes / 16 < MAX_HOLD_BACK ? MIN_HOLD_BACK + bytes / 16 : MAX_HOLD_BACK;
   while (rounds-- > 0 && atomic_load(&self->counters->out) == out) kfifo_relax();
   atomic_store_explicit(starving, 0, memory_order_relaxed);
   return true;

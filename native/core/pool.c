@@ -32,7 +32,7 @@ kfifo_status kfifo_pool_pop(const struct kfifo_pool *pool, _Atomic uint32_t *cla
     uint32_t below = atomic_load_explicit(&block->next, memory_order_relaxed);
     atomic_store_explicit(claim, *link, memory_order_release);
     if (atomic_compare_exchange_strong(pool->top, &top, next_top(top, below))) {
-      kfifo_pool_warm(pool, below);
+      kfifo_pool_prefetch(pool, below);
       kfifo_block_pass(block);
       return KFIFO_OK;
     }

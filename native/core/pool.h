@@ -39,7 +39,7 @@ static inline struct kfifo_block *kfifo_pool_at(const struct kfifo_pool *pool, u
 }
 
 /* Blocks are used in no order that a processor could guess. `link` may be anything. */
-static inline void kfifo_pool_warm(const struct kfifo_pool *pool, uint32_t link) {
+static inline void kfifo_pool_prefetch(const struct kfifo_pool *pool, uint32_t link) {
   if (!kfifo_pool_holds(pool, link)) return;
   const uint8_t *block = (const uint8_t *)kfifo_pool_at(pool, link);
   kfifo_prefetch_for_write(block);

@@ -2,8 +2,8 @@
  * What an end is about to touch was last in the other end's cache. Taking each line from there only
  * when it is needed can cost more than all the rest of a call, so the ends take them ahead of time.
  */
-#ifndef KFIFO_WARM_H
-#define KFIFO_WARM_H
+#ifndef KFIFO_PREFETCH_H
+#define KFIFO_PREFETCH_H
 
 #include <kfifo/ring.h>
 
@@ -27,7 +27,7 @@ static inline void kfifo_prefetch_for_write(const uint8_t *address) {
 
 /* Writer only. Call after publishing `size` bytes. A long copy takes its lines in bulk by itself.
  */
-static inline void kfifo_warm_after(const struct kfifo_ring *ring, size_t size) {
+static inline void kfifo_prefetch_after(const struct kfifo_ring *ring, size_t size) {
   if (size <= KFIFO_PREFETCH_DISTANCE) kfifo_ring_warm(ring, (uint32_t)size);
 }
 

@@ -80,7 +80,7 @@ kfifo_status kfifo_record_write(const struct kfifo_ring *ring, const void *from,
   KFIFO_TRY(reserve(ring, length, &payload));
   kfifo_ring_copy_in(ring, payload.start, from, length);
   commit(ring, payload);
-  kfifo_warm_after(ring, ring->length_bytes + length);
+  kfifo_prefetch_after(ring, ring->length_bytes + length);
   return KFIFO_OK;
 }
 
@@ -121,7 +121,7 @@ kfifo_status kfifo_record_write_framed(const struct kfifo_ring *ring, const void
   KFIFO_TRY(kfifo_framed_prefix(ring, from, size, room.count, &bytes, records));
   kfifo_ring_copy_in(ring, room.start, from, bytes);
   kfifo_ring_publish_in(ring, room.start + bytes);
-  kfifo_warm_after(ring, bytes);
+  kfifo_prefetch_after(ring, bytes);
   return KFIFO_OK;
 }
 

@@ -44,7 +44,7 @@ kfifo_status kfifo_ring_write(const struct kfifo_ring *ring, const void *from, u
   KFIFO_TRY(kfifo_ring_reserve(ring, count, &span));
   kfifo_ring_copy_in(ring, span.start, from, span.count);
   kfifo_ring_publish_in(ring, span.start + span.count);
-  kfifo_warm_after(ring, (size_t)span.count * ring->element_size);
+  kfifo_prefetch_after(ring, (size_t)span.count * ring->element_size);
   *moved = span.count;
   return KFIFO_OK;
 }

@@ -4,7 +4,7 @@
 
 #define SEALED 0x80000000u
 
-enum { WARM_AHEAD = 8 };
+enum { PREFETCH_AHEAD = 8 };
 
 /* What a cell holds, as seen from one position. */
 enum stage {
@@ -121,11 +121,11 @@ static kfifo_status confirm_empty(const struct kfifo_slots *slots, struct look h
 }
 
 /* Fetches the block that is due a few messages from now. */
-static inline void warm_ahead(const struct kfifo_slots *slots, struct look head) {
-  size_t index = (size_t)(head.cell - slots->cells) + WARM_AHEAD;
+static inline void prefetch_ahead(const struct kfifo_slots *slots, struct look head) {
+  size_t index = (size_t)(head.cell - slots->cells) + PREFETCH_AHEAD;
   if (index >= slots->count) return;
-  kfifo_pool_warm(&slots->pool,
-                  (uint32_t)atomic_load_explicit(&slots->cells[index], memory_order_relaxed));
+  kfifo_pool_prefetch(&slots->pool,
+                      (uint32_t)atomic_load_explicit(&slots->cells[index], memory_order_relaxed));
 }
 
 kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
@@ -133,7 +133,7 @@ kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
   for (struct look head;;) {
     KFIFO_TRY(find_head(slots, &head));
     if (head.stage == VACANT) return confirm_empty(slots, head);
-    warm_ahead(slots, head);
+    prefetch_ahead(slots, head);
     *link = link_of(head);
     if (!kfifo_pool_holds(&slots->pool, *link)) return KFIFO_CORRUPT;
     struct kfifo_block *block = kfifo_pool_at(&slots->pool, *link);

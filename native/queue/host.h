@@ -70,10 +70,9 @@ void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event);
 void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
                            void *context);
 
-/* kfifo_queue_stats without the ends and `unlinked`, which cost system calls. */
-kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats);
-/* The same as one end sees it. */
-kfifo_status kfifo_end_level(kfifo_end *end, struct kfifo_stats *stats);
+/* kfifo_queue_stats without the ends and `unlinked`, which cost system calls. The length is what
+ * waits for `viewer`, unless that is NULL. */
+kfifo_status kfifo_queue_level(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_stats *stats);
 /* Marks this object's ends as dead rather than closed, for a thread that is going away. */
 void kfifo_queue_abandon(kfifo_queue *queue);
 

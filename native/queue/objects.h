@@ -4,8 +4,8 @@
 
 #include "../core/failure.h"
 #include "../os/os.h"
-#include "host.h"
 #include "format/layout.h"
+#include "host.h"
 
 struct kfifo_level {
   uint64_t length;
@@ -14,9 +14,33 @@ struct kfifo_level {
   bool full;
 };
 
-/* What differs between kinds of queue. NULL: unsupported, or not needed. The caller holds the
- * side's lock. */
-struct kfifo_verbs {
+/* What a kind supports, beyond put, get, skip and clear. */
+enum {
+  KFIFO_CAN_ATTACH = 1,     /* it has ends and a stream */
+  KFIFO_CAN_PLACE = 2,      /* it holds no pointers, so it may lie in a file or a caller's memory */
+  KFIFO_CAN_DROP = 4,       /* it takes an overflow policy */
+  KFIFO_HAS_ELEMENTS = 8,   /* elements of one size, not messages; `get_many` */
+  KFIFO_CAN_PEEK_MANY = 16, /* `peek_many` */
+  KFIFO_CAN_RESERVE = 32,   /* `reserve` and `commit` */
+  KFIFO_CAN_ACQUIRE = 64,   /* `acquire`; the ring's counters are those of <kfifo/ring.h> */
+  KFIFO_CAN_ALLOC = 128,    /* the kfifo_pool_ calls */
+  KFIFO_LOCK_FREE = 256,    /* any number of ends on each side, which take no lock */
+  KFIFO_LOOKS_FIRST = 512   /* a reader among many takes no lock to find the queue empty */
+};
+
+/* All that differs between kinds of queue. kinds/kinds.h has the functions that several share. */
+struct kfifo_description {
+  unsigned features;
+  /* Checks the options and fills in the sizes. With no capacity, takes what fits `room` bytes. */
+  kfifo_status (*shape)(const struct kfifo_options *options, uint64_t room,
+                        struct kfifo_shape *shape);
+  uint64_t (*data_bytes)(const struct kfifo_shape *shape);
+  /* Prepares a new queue's data area. `zeroed` spares touching what is zero already. */
+  void (*prepare)(const struct kfifo_plan *plan, void *memory, bool zeroed);
+  /* Points the queue object at its algorithm's parts. */
+  void (*lay_out)(kfifo_queue *queue);
+
+  /* The verbs. The caller holds the side's lock. */
   kfifo_status (*put)(kfifo_end *end, const void *from, uint32_t size);
   kfifo_status (*put_many)(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored);
   kfifo_status (*get)(kfifo_end *end, void *to, uint32_t room, bool consume, uint32_t *length);
@@ -24,33 +48,34 @@ struct kfifo_verbs {
   kfifo_status (*peek_many)(kfifo_end *end, void *to, uint32_t room, uint32_t max, uint32_t *count,
                             uint32_t *size);
   kfifo_status (*skip)(kfifo_end *end, uint32_t count, uint32_t *skipped);
-  kfifo_status (*clear)(kfifo_end *end); /* where it is quicker than skipping all */
+  kfifo_status (*clear)(kfifo_end *end);
   kfifo_status (*reserve)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
   void (*commit)(kfifo_end *end, struct kfifo_span span);
   kfifo_status (*acquire)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
-  /* KFIFO_OK if `count` messages wait; NULL where the length tells. */
+  /* KFIFO_OK if `count` messages wait. Asked only where the length counts bytes. */
   kfifo_status (*has_messages)(kfifo_end *end, uint32_t count);
 
-  /* A side's one end has just attached. */
-  void (*take_over)(kfifo_end *end);
-
-  /* The rest need no lock. */
-  kfifo_status (*measure)(kfifo_queue *queue, struct kfifo_level *level);
-  /* KFIFO_OK or KFIFO_FULL for `count` elements, or for a message of `count` bytes. */
+  /* The rest need no lock. What waits for `viewer` or, if that is NULL, in the whole queue. */
+  kfifo_status (*measure)(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level);
+  /* KFIFO_OK or KFIFO_FULL for `count` elements, or for a message of `count` bytes. KFIFO_NO_SPACE
+   * if there is nowhere to build a message, which dropping one does not mend. */
   kfifo_status (*has_room)(kfifo_end *end, uint32_t count);
-  /* Whether there is somewhere to build a message, which dropping one does not provide. */
-  bool (*has_buffer)(kfifo_queue *queue);
-  /* After the end of the stream: shuts out writers that take no lock, if the queue is empty. */
-  bool (*seal)(kfifo_queue *queue);
-  bool looks_before_locking; /* a reader among many takes no lock to find the queue empty */
+  /* Asked once the stream has ended: whether no write is still on its way. */
+  bool (*is_final)(kfifo_queue *queue);
+  /* The stream has been reopened, or with `emptied` reset. */
+  void (*restart)(kfifo_queue *queue, bool emptied);
+  /* The end has just attached. */
+  void (*join)(kfifo_end *end);
+  /* Takes back what dead ends held. `end` is between calls. */
+  void (*recover)(kfifo_end *end);
 };
 
-extern const struct kfifo_verbs kfifo_element_verbs, kfifo_record_verbs, kfifo_overwrite_verbs,
-    kfifo_slot_verbs, kfifo_block_verbs, kfifo_linked_verbs;
+/* NULL if the options name no kind. */
+const struct kfifo_description *kfifo_describe(const struct kfifo_options *options);
 
 struct kfifo_queue {
   struct kfifo_header *header;
-  const struct kfifo_verbs *verbs;
+  const struct kfifo_description *kind;
   /* Each kind uses its own among these. */
   struct kfifo_ring ring;
   struct kfifo_overwrite overwrite;
@@ -86,7 +111,7 @@ struct kfifo_back_off {
 struct kfifo_end {
   kfifo_queue *queue;
   struct kfifo_header *header;
-  const struct kfifo_verbs *verbs;
+  const struct kfifo_description *kind;
   struct kfifo_ring ring;
   kfifo_side side;
   uint32_t token;
@@ -104,11 +129,11 @@ struct kfifo_end {
   bool missed;          /* the last call found the queue full or empty */
   uint32_t first_pause; /* ns that a spin lets pass before it first looks */
   struct kfifo_back_off spins, long_spins;
-  bool spins_long;              /* this spin may last until a peer that was asleep has answered */
-  bool woke_peer_before;        /* its last wait began just after a wake by this thread */
-  uint32_t late_answers;        /* waits in a row that ended only because their spin was long */
-  uint64_t crowded_until;       /* no spins before this time; or 0 */
-  uint32_t yields_on_probation; /* another slow yield among this many sets that time */
+  bool spins_long;         /* this spin may last until a peer that was asleep has answered */
+  bool woke_peer_before;   /* its last wait began just after a wake by this thread */
+  uint32_t late_answers;   /* waits in a row that ended only because their spin was long */
+  uint64_t crowded_until;  /* no spins before this time; or 0 */
+  uint32_t watched_yields; /* another slow yield among this many sets that time */
   uint64_t announced; /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
   struct kfifo_armed armed;
@@ -133,11 +158,30 @@ kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place
                                kfifo_queue **queue);
 kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queue);
 
-/* Tells this thread's next spin that a peer has just been woken. */
-void kfifo_note_wake(void);
+/* Notes that the end holds `span`, and says where that lies. */
+static inline void kfifo_end_hold(kfifo_end *end, enum kfifo_hold hold, struct kfifo_span span,
+                                  struct kfifo_region *region) {
+  const struct kfifo_ring *ring = &end->ring;
+  uint32_t first = kfifo_ring_linear(ring, span.start, span.count);
+  end->hold = hold;
+  end->held = span;
+  *region = (struct kfifo_region){
+      {kfifo_ring_at(ring, span.start), ring->data},
+      {(size_t)first * ring->element_size, (size_t)(span.count - first) * ring->element_size},
+      span.count};
+}
+
+static inline kfifo_status kfifo_measure(kfifo_end *end, struct kfifo_level *level) {
+  return end->kind->measure(end->queue, end, level);
+}
 
 /* Whether the stream has ended and nothing more can arrive. */
-bool kfifo_queue_is_final(kfifo_queue *queue);
+static inline bool kfifo_is_final(kfifo_end *end) {
+  return atomic_load(&end->header->ended) && end->kind->is_final(end->queue);
+}
+
+/* Set by each wake, and cleared by this thread's next spin. */
+extern KFIFO_THREAD_LOCAL bool kfifo_woke_peer;
 
 /* Needs a full fence before it; see kfifo_signal. */
 static inline void kfifo_wake_sleepers(kfifo_queue *queue, uint32_t event) {

@@ -197,7 +197,8 @@ static void check_deserted(const struct named *without_reader, const struct name
   EQUAL(kfifo_end_flush(writer, DEADLINE_MS), KFIFO_REPLACED);
   EQUAL(put(writer), KFIFO_REPLACED);
   EQUAL(kfifo_end_ready(writer, 1, 0), KFIFO_REPLACED);
-  if (writer->verbs->reserve) EQUAL(kfifo_end_reserve(writer, 1, 0, &region), KFIFO_REPLACED);
+  if (writer->kind->features & KFIFO_CAN_RESERVE)
+    EQUAL(kfifo_end_reserve(writer, 1, 0, &region), KFIFO_REPLACED);
   OK(kfifo_queue_attach(without_reader->queue, KFIFO_READER, &late));
   OK(put(writer));
 

@@ -33,7 +33,7 @@ static void end_the_stream_and_free_the_lock(void) {
   EQUAL(take(readers[0]), KFIFO_EMPTY);
   EQUAL(kfifo_end_ready(readers[0], 1, 0), KFIFO_TIMEOUT);
   EQUAL(kfifo_end_ready(finisher, 1, 0), KFIFO_ENDED);
-  kfifo_end_turn(holder, false, 0);
+  kfifo_finish_turn(holder, false, 0);
   EQUAL(take(readers[0]), KFIFO_ENDED);
   /* A reader that saw the latecomer with the lock would go to sleep like this. */
   atomic_fetch_or(&queue->header->events[KFIFO_EVENT_DATA], 1);
@@ -82,7 +82,7 @@ static void a_reader_is_busy_and_not_done_while_messages_wait_behind_the_lock(vo
     EQUAL(take(readers[1]), KFIFO_BUSY);
     OK(kfifo_end_finish(finisher));
     EQUAL(take(readers[1]), KFIFO_BUSY);
-    kfifo_end_turn(readers[0], false, 0);
+    kfifo_finish_turn(readers[0], false, 0);
     OK(take(readers[1]));
     OK(kfifo_take_turn(readers[0], KFIFO_NO_WAIT));
     EQUAL(take(readers[1]), KFIFO_ENDED);

@@ -21,7 +21,7 @@ const PROGRAMS = {
 };
 
 /** The part of the library that the typed fifos need: all of it takes several times as long. */
-const LIBRARY = /^(core\/.*|os\/(?!windows).*|queue\/(.*\/)?lock)\.c$/;
+const LIBRARY = /^(core\/.*|os\/(?!windows).*|queue\/(io\/typed_)?lock)\.c$/;
 
 /** @param {string} directory */
 const filesIn = (directory) =>

@@ -115,6 +115,7 @@ _Static_assert(sizeof(struct kfifo_header) == 2048, "format version 1");
 /* A checked, private copy of what a header says. All geometry comes from here. */
 struct kfifo_plan {
   struct kfifo_shape shape;
+  const struct kfifo_description *kind;
   char *format; /* owned, and terminated */
   uint32_t data_offset;
   uint64_t size;

@@ -2,8 +2,43 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../core/failure.h"
-#include "shape.h"
+#include "../kinds/kinds.h"
+
+static kfifo_status make_shape(const struct kfifo_options *options, uint64_t room,
+                               struct kfifo_shape *shape) {
+  const struct kfifo_description *kind = kfifo_describe(options);
+  if (!kind) return kfifo_fail(KFIFO_INVALID, "%d is not a kind of queue", (int)options->kind);
+  if ((unsigned)options->overflow > KFIFO_DROP_OLDEST_AFTER) {
+    return kfifo_fail(KFIFO_INVALID, "%d is not an overflow policy", (int)options->overflow);
+  }
+  if (options->overflow != KFIFO_REJECT && !(kind->features & KFIFO_CAN_DROP)) {
+    return kfifo_fail(KFIFO_UNSUPPORTED, "only rings and slot queues can drop");
+  }
+  *shape = (struct kfifo_shape){.kind = options->kind, .overflow = options->overflow};
+  shape->many = (options->many_writers ? 1u : 0) | (options->many_readers ? 2u : 0);
+  if (options->overflow == KFIFO_DROP_OLDEST_AFTER) shape->drop_after_ms = options->drop_after_ms;
+  KFIFO_TRY(kind->shape(options, room, shape));
+  return kfifo_check_size(shape->capacity, kind->data_bytes(shape));
+}
+
+struct kfifo_options kfifo_plan_options(const struct kfifo_plan *plan) {
+  const struct kfifo_shape *shape = &plan->shape;
+  struct kfifo_options options = {
+      .kind = (kfifo_kind)shape->kind,
+      .capacity = shape->capacity,
+      .element_size = shape->element_size,
+      .length_bytes = shape->length_bytes,
+      .format = plan->format,
+      .overflow = (kfifo_overflow)shape->overflow,
+      .drop_after_ms = shape->drop_after_ms,
+      .spare_slots = shape->spare_slots,
+  };
+  const struct kfifo_description *kind = kfifo_describe(&options);
+  bool lock_free = kind && (kind->features & KFIFO_LOCK_FREE);
+  options.many_writers = (shape->many & 1) || lock_free;
+  options.many_readers = (shape->many & 2) || lock_free;
+  return options;
+}
 
 static uint32_t fnv1a(uint32_t hash, const void *bytes, size_t size) {
   for (size_t i = 0; i < size; i++) hash = (hash ^ ((const uint8_t *)bytes)[i]) * 16777619u;
@@ -21,7 +56,7 @@ static uint32_t data_offset(uint32_t format_length) {
 
 static kfifo_status complete(struct kfifo_plan *plan, const void *format) {
   plan->data_offset = data_offset(plan->shape.format_length);
-  plan->size = plan->data_offset + kfifo_shape_data_bytes(&plan->shape);
+  plan->size = plan->data_offset + plan->kind->data_bytes(&plan->shape);
   plan->format = calloc(1, plan->shape.format_length + 1);
   if (!plan->format) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
   memcpy(plan->format, format, plan->shape.format_length);
@@ -49,25 +84,22 @@ kfifo_status kfifo_plan_make(const struct kfifo_options *options, uint64_t room,
   uint32_t offset = data_offset((uint32_t)length);
   /* Memory with no room for data still gets the least capacity, so that the error can name it. */
   uint64_t data_room = room > offset ? room - offset : room > 0;
-  KFIFO_TRY(kfifo_shape_make(options, data_room, &plan->shape));
+  KFIFO_TRY(make_shape(options, data_room, &plan->shape));
+  plan->kind = kfifo_describe(options);
   plan->shape.format_length = (uint32_t)length;
   return complete(plan, format);
 }
 
 /* A shape is possible if making it again from its own options changes nothing. */
-static bool is_possible(const struct kfifo_shape *shape) {
-  struct kfifo_options options = kfifo_shape_options(shape);
-  struct kfifo_shape again;
-  /* A linked queue holds pointers, which must never be taken from memory that others can write. */
-  if (shape->kind == KFIFO_LINKED) return false;
-  if (kfifo_shape_make(&options, 0, &again) != KFIFO_OK) return false;
+static bool is_possible(struct kfifo_plan *plan) {
+  struct kfifo_options options = kfifo_plan_options(plan);
+  struct kfifo_shape again, *shape = &plan->shape;
+  plan->kind = kfifo_describe(&options);
+  if (make_shape(&options, 0, &again) != KFIFO_OK) return false;
+  /* Pointers must never be taken from memory that others can write. */
+  if (!(plan->kind->features & KFIFO_CAN_PLACE)) return false;
   again.format_length = shape->format_length;
   return shape->format_length <= KFIFO_MAX_FORMAT && memcmp(shape, &again, sizeof again) == 0;
-}
-
-static kfifo_status cut_short(const char *what, size_t size, uint64_t needed) {
-  return kfifo_fail(KFIFO_CORRUPT, "%s is cut short: it has %zu bytes of %" PRIu64, what, size,
-                    needed);
 }
 
 kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
@@ -83,17 +115,20 @@ kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
                       "%s has format version %" PRIu32 ", and this release reads %u; upgrade kfifo",
                       what, header->version, KFIFO_VERSION);
   }
-  plan->shape = header->shape;
+  *plan = (struct kfifo_plan){.shape = header->shape};
   /* From here on only the copy counts: the compiler must not look at the original again. */
   atomic_signal_fence(memory_order_seq_cst);
-  if (!is_possible(&plan->shape)) {
+  if (!is_possible(plan)) {
     return kfifo_fail(
         KFIFO_CORRUPT,
         "%s has an impossible header; unlink its name, if it has one, and create the queue anew",
         what);
   }
-  uint64_t needed = data_offset(plan->shape.format_length) + kfifo_shape_data_bytes(&plan->shape);
-  if (size < needed) return cut_short(what, size, needed);
+  uint64_t needed = data_offset(plan->shape.format_length) + plan->kind->data_bytes(&plan->shape);
+  if (size < needed) {
+    return kfifo_fail(KFIFO_CORRUPT, "%s is cut short: it has %zu bytes of %" PRIu64, what, size,
+                      needed);
+  }
   KFIFO_TRY(complete(plan, header + 1));
   if (checksum(plan) == header->checksum) return KFIFO_OK;
   kfifo_plan_free(plan);
@@ -142,12 +177,6 @@ kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kf
                       fields[i].name, fields[i].found, fields[i].wanted, remedy);
   }
   return KFIFO_OK;
-}
-
-struct kfifo_options kfifo_plan_options(const struct kfifo_plan *plan) {
-  struct kfifo_options options = kfifo_shape_options(&plan->shape);
-  options.format = plan->format;
-  return options;
 }
 
 void kfifo_plan_free(struct kfifo_plan *plan) {

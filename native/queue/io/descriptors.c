@@ -55,17 +55,17 @@ static kfifo_status read_on(struct kfifo_fd *source, struct kfifo_region room, s
                     source->fd, kept);
 }
 
-static kfifo_status fill_ring(struct kfifo_door *door, struct kfifo_fd *source, size_t count,
-                              uint32_t *moved) {
+static kfifo_status fill_ring(struct kfifo_ring_access *access, struct kfifo_fd *source,
+                              size_t count, uint32_t *moved) {
   struct kfifo_region room;
-  size_t unit = door->ring->element_size, size = source->kept;
-  if (door->ring->length_bytes) {
+  size_t unit = access->ring->element_size, size = source->kept;
+  if (access->ring->length_bytes) {
     uint32_t fits;
-    KFIFO_TRY(door->room(door, &fits));
+    KFIFO_TRY(access->room(access, &fits));
     count = least(count, fits ? fits : 1);
   }
   KFIFO_TRY(make_room(source, unit - 1));
-  KFIFO_TRY(door->take(door, (uint32_t)least(count, UINT32_MAX), &room));
+  KFIFO_TRY(access->take(access, (uint32_t)least(count, UINT32_MAX), &room));
   copy(&room, 0, source->buffer, size, true);
   kfifo_status status = read_on(source, room, &size);
   if (status == KFIFO_OK) {
@@ -73,18 +73,18 @@ static kfifo_status fill_ring(struct kfifo_door *door, struct kfifo_fd *source, 
     source->kept = size % unit;
     copy(&room, size - source->kept, source->buffer, source->kept, false);
   }
-  KFIFO_TRY(door->finish(door, *moved));
+  KFIFO_TRY(access->finish(access, *moved));
   return status;
 }
 
 /* A reservation drops old data at once, so here the read comes first. */
-static kfifo_status fill_stage(struct kfifo_door *door, struct kfifo_fd *source, size_t count,
-                               uint32_t *moved) {
-  const struct kfifo_ring *ring = door->ring;
+static kfifo_status fill_stage(struct kfifo_ring_access *access, struct kfifo_fd *source,
+                               size_t count, uint32_t *moved) {
+  const struct kfifo_ring *ring = access->ring;
   size_t unit = ring->element_size;
   if (source->kept < unit) {
     uint32_t most;
-    KFIFO_TRY(door->room(door, &most));
+    KFIFO_TRY(access->room(access, &most));
     size_t size = unit * least(least(count, most), (STAGED_BYTES + unit - 1) / unit);
     if (size == 0) return KFIFO_FULL;
     KFIFO_TRY(make_room(source, size));
@@ -95,10 +95,10 @@ static kfifo_status fill_stage(struct kfifo_door *door, struct kfifo_fd *source,
   const uint8_t *from = source->buffer + source->start;
   size_t size = unit * least(count, source->kept / unit);
   if (ring->length_bytes) {
-    KFIFO_TRY(kfifo_end_put(door->dropping_writer, from, size, 0));
+    KFIFO_TRY(kfifo_end_put(access->dropping_writer, from, size, 0));
     *moved = (uint32_t)size;
   } else {
-    KFIFO_TRY(kfifo_end_put_many(door->dropping_writer, from, size, 0, moved));
+    KFIFO_TRY(kfifo_end_put_many(access->dropping_writer, from, size, 0, moved));
   }
   source->start += *moved * unit;
   source->kept -= *moved * unit;
@@ -114,41 +114,41 @@ static kfifo_status write_kept(struct kfifo_fd *target) {
 }
 
 /* One write, of up to `count` elements or of one record. */
-static kfifo_status write_once(struct kfifo_door *door, struct kfifo_fd *target, size_t count,
-                               uint32_t *moved) {
+static kfifo_status write_once(struct kfifo_ring_access *access, struct kfifo_fd *target,
+                               size_t count, uint32_t *moved) {
   struct kfifo_region data;
-  bool record = door->ring->length_bytes;
-  KFIFO_TRY(door->take(door, record ? UINT32_MAX : (uint32_t)count, &data));
-  size_t message = record ? data.count : door->ring->element_size, bytes = 0;
+  bool record = access->ring->length_bytes;
+  KFIFO_TRY(access->take(access, record ? UINT32_MAX : (uint32_t)count, &data));
+  size_t message = record ? data.count : access->ring->element_size, bytes = 0;
   kfifo_status status = make_room(target, message);
   if (status == KFIFO_OK && message > 0) status = kfifo_os_transfer(target, true, &data, &bytes);
   uint32_t begun = message ? (uint32_t)((bytes + message - 1) / message) : 1;
   target->kept = begun * message - bytes;
   copy(&data, bytes, target->buffer, target->kept, false);
   *moved += begun;
-  KFIFO_TRY(door->finish(door, begun));
+  KFIFO_TRY(access->finish(access, begun));
   return status == KFIFO_OK ? write_kept(target) : status;
 }
 
-static kfifo_status drain(struct kfifo_door *door, struct kfifo_fd *target, size_t count,
+static kfifo_status drain(struct kfifo_ring_access *access, struct kfifo_fd *target, size_t count,
                           uint32_t *moved) {
   /* The bound keeps a busy writer from holding this call. */
-  size_t most = least(count, door->ring->capacity);
+  size_t most = least(count, access->ring->capacity);
   kfifo_status status = write_kept(target);
   while (status == KFIFO_OK && *moved < most)
-    status = write_once(door, target, most - *moved, moved);
+    status = write_once(access, target, most - *moved, moved);
   bool dry = status == KFIFO_EMPTY || status == KFIFO_ENDED || status == KFIFO_BUSY;
   return dry && *moved > 0 ? KFIFO_OK : status;
 }
 
-kfifo_status kfifo_door_pass(struct kfifo_door *door, struct kfifo_fd *port, size_t count,
-                             uint32_t *moved) {
+kfifo_status kfifo_transfer(struct kfifo_ring_access *access, struct kfifo_fd *port, size_t count,
+                            uint32_t *moved) {
   uint32_t spare;
   if (!moved) moved = &spare;
   *moved = 0;
-  if (door->ring->capacity == 0) return KFIFO_INVALID;
+  if (access->ring->capacity == 0) return KFIFO_INVALID;
   if (port->fd < 0) return kfifo_fail(KFIFO_INVALID, "%d is not a file descriptor", port->fd);
-  if (door->side == KFIFO_READER) return drain(door, port, count, moved);
+  if (access->side == KFIFO_READER) return drain(access, port, count, moved);
   if (count == 0) return KFIFO_OK;
-  return (door->dropping_writer ? fill_stage : fill_ring)(door, port, count, moved);
+  return (access->dropping_writer ? fill_stage : fill_ring)(access, port, count, moved);
 }

@@ -1,24 +1,26 @@
 /* The descriptor calls of shared ends. */
+#include "../kinds/kinds.h"
 #include "descriptors.h"
-#include "../kinds/overflow.h"
 
-static kfifo_status take(struct kfifo_door *door, uint32_t count, struct kfifo_region *region) {
-  return (door->side == KFIFO_WRITER ? kfifo_end_reserve : kfifo_end_acquire)(door->owner, count, 0,
-                                                                              region);
+static kfifo_status take(struct kfifo_ring_access *access, uint32_t count,
+                         struct kfifo_region *region) {
+  return (access->side == KFIFO_WRITER ? kfifo_end_reserve : kfifo_end_acquire)(access->owner,
+                                                                                count, 0, region);
 }
 
-static kfifo_status finish(struct kfifo_door *door, uint32_t count) {
-  return (door->side == KFIFO_WRITER ? kfifo_end_commit : kfifo_end_release)(door->owner, count);
+static kfifo_status finish(struct kfifo_ring_access *access, uint32_t count) {
+  return (access->side == KFIFO_WRITER ? kfifo_end_commit : kfifo_end_release)(access->owner,
+                                                                               count);
 }
 
-static kfifo_status room(struct kfifo_door *door, uint32_t *count) {
-  kfifo_end *end = door->owner;
-  const struct kfifo_ring *ring = door->ring;
+static kfifo_status room(struct kfifo_ring_access *access, uint32_t *count) {
+  kfifo_end *end = access->owner;
+  const struct kfifo_ring *ring = access->ring;
   struct kfifo_level level;
   if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
-  KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  KFIFO_TRY(kfifo_measure(end, &level));
   uint32_t all = ring->length_bytes ? kfifo_record_limit(ring, ring->capacity) : ring->capacity;
-  *count = kfifo_drop_delay(end->queue) == 0 ? all : (uint32_t)level.available;
+  *count = kfifo_drop_delay(end) == 0 ? all : (uint32_t)level.available;
   return KFIFO_OK;
 }
 
@@ -27,10 +29,11 @@ static kfifo_status pass(kfifo_end *end, kfifo_side side, struct kfifo_fd *port,
   bool writes = side == KFIFO_WRITER;
   if (moved) *moved = 0;
   if (end->side != side || (writes && end->hold)) return KFIFO_INVALID;
-  if (!(writes ? end->verbs->reserve : end->verbs->acquire)) return KFIFO_UNSUPPORTED;
-  struct kfifo_door door = {
+  if (!(end->kind->features & (writes ? KFIFO_CAN_RESERVE : KFIFO_CAN_ACQUIRE)))
+    return KFIFO_UNSUPPORTED;
+  struct kfifo_ring_access access = {
       &end->ring, side, end, take, finish, room, end->overflow == KFIFO_REJECT ? NULL : end};
-  return kfifo_door_pass(&door, port, count, moved);
+  return kfifo_transfer(&access, port, count, moved);
 }
 
 kfifo_status kfifo_end_from_fd(kfifo_end *end, struct kfifo_fd *source, size_t count,

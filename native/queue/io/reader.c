@@ -1,6 +1,5 @@
 /* What every kind of queue does around a read. */
-#include "../kinds/overflow.h"
-#include "region.h"
+#include "../kinds/kinds.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 
@@ -9,9 +8,9 @@ static kfifo_status empty_or_ended(kfifo_end *end) {
   struct kfifo_level level;
   end->missed = true;
   kfifo_status name = kfifo_check_name(end);
-  bool final = kfifo_queue_is_final(end->queue);
+  bool final = kfifo_is_final(end);
   if (!final && name == KFIFO_OK) return KFIFO_EMPTY;
-  KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  KFIFO_TRY(kfifo_measure(end, &level));
   return level.length > 0 ? KFIFO_EMPTY : final ? KFIFO_ENDED : name;
 }
 
@@ -27,19 +26,23 @@ static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
     end->hold = KFIFO_HOLDS_NOTHING;
     return KFIFO_OK;
   }
-  if (end->takes_turns && end->verbs->looks_before_locking) {
-    KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  if (end->takes_turns && (end->kind->features & KFIFO_LOOKS_FIRST)) {
+    KFIFO_TRY(kfifo_measure(end, &level));
     if (level.length == 0) return empty_or_ended(end);
   }
   return kfifo_take_turn(end, flags) == KFIFO_OK ? KFIFO_OK : busy_or_ended(end);
+}
+
+static void restart_drop_clock(struct kfifo_header *header) {
+  if (atomic_load(&header->waiting_since) != 0) atomic_store(&header->waiting_since, 0);
 }
 
 /* For a peek or a skip, which see to `end->peek` themselves. */
 static inline kfifo_status leave_peeking(kfifo_end *end, kfifo_status status, bool consumed) {
   consumed = consumed && status == KFIFO_OK;
   end->missed = false;
-  if (consumed && end->overflow == KFIFO_DROP_OLDEST_AFTER) kfifo_note_progress(end->header);
-  kfifo_end_turn(end, consumed, KFIFO_EVENT_ROOM);
+  if (consumed && end->overflow == KFIFO_DROP_OLDEST_AFTER) restart_drop_clock(end->header);
+  kfifo_finish_turn(end, consumed, KFIFO_EVENT_ROOM);
   return status == KFIFO_EMPTY ? empty_or_ended(end) : status;
 }
 
@@ -51,7 +54,7 @@ static inline kfifo_status leave(kfifo_end *end, kfifo_status status, bool consu
 /* Where the next read starts. It holds still while this end has the lock and nobody drops. */
 static uint32_t position(kfifo_end *end) {
   struct kfifo_level level = {0};
-  end->verbs->measure(end->queue, &level);
+  kfifo_measure(end, &level);
   return level.written - (uint32_t)level.length;
 }
 
@@ -76,7 +79,7 @@ kfifo_status kfifo_end_get(kfifo_end *end, void *to, size_t room, unsigned flags
                            uint32_t *length) {
   bool consume = !(flags & KFIFO_PEEK);
   KFIFO_TRY(enter(end, flags));
-  kfifo_status status = end->verbs->get(end, to, clamp(room), consume, length);
+  kfifo_status status = end->kind->get(end, to, clamp(room), consume, length);
   return consume ? leave(end, status, true) : leave_peek(end, status, 1);
 }
 
@@ -84,20 +87,20 @@ kfifo_status kfifo_end_get_many(kfifo_end *end, void *to, size_t room, unsigned 
                                 uint32_t *count) {
   bool consume = !(flags & KFIFO_PEEK);
   *count = 0;
-  if (!end->verbs->get_many) return KFIFO_UNSUPPORTED;
+  if (!(end->kind->features & KFIFO_HAS_ELEMENTS)) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(enter(end, flags));
   uint32_t wanted = clamp(room) / end->ring.element_size;
-  kfifo_status status = end->verbs->get_many(end, to, wanted, consume, count);
+  kfifo_status status = end->kind->get_many(end, to, wanted, consume, count);
   return consume ? leave(end, status, *count > 0) : leave_peek(end, status, *count);
 }
 
 kfifo_status kfifo_end_peek_many(kfifo_end *end, void *to, size_t room, uint32_t max,
                                  unsigned flags, uint32_t *count, uint32_t *size) {
   *count = *size = 0;
-  if (!end->verbs->peek_many || !end->ring.length_bytes) return KFIFO_UNSUPPORTED;
+  if (!(end->kind->features & KFIFO_CAN_PEEK_MANY)) return KFIFO_UNSUPPORTED;
   if (end->side == KFIFO_READER && !end->alone) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(enter(end, flags));
-  return leave_peeking(end, end->verbs->peek_many(end, to, clamp(room), max, count, size), false);
+  return leave_peeking(end, end->kind->peek_many(end, to, clamp(room), max, count, size), false);
 }
 
 kfifo_status kfifo_end_skip(kfifo_end *end, uint32_t count, unsigned flags, uint32_t *skipped) {
@@ -109,18 +112,15 @@ kfifo_status kfifo_end_skip(kfifo_end *end, uint32_t count, unsigned flags, uint
     count = kfifo_peek_rest(peek, asked, gone, end->ring.length_bytes);
     kfifo_peek_pass(peek, asked, peek->start + asked);
   }
-  kfifo_status status = end->verbs->skip(end, count, skipped);
+  kfifo_status status = end->kind->skip(end, count, skipped);
   return leave_peeking(end, status, *skipped > 0);
 }
 
 kfifo_status kfifo_end_clear(kfifo_end *end, unsigned flags) {
-  uint32_t skipped = 0;
   kfifo_status status = enter(end, flags);
   if (status == KFIFO_OK) {
     end->peek = (struct kfifo_peek){0};
-    const struct kfifo_verbs *verbs = end->verbs;
-    status =
-        leave(end, verbs->clear ? verbs->clear(end) : verbs->skip(end, UINT32_MAX, &skipped), true);
+    status = leave(end, end->kind->clear(end), true);
   }
   return status == KFIFO_EMPTY || status == KFIFO_ENDED ? KFIFO_OK : status;
 }
@@ -129,11 +129,11 @@ kfifo_status kfifo_end_acquire(kfifo_end *end, uint32_t count, unsigned flags,
                                struct kfifo_region *region) {
   struct kfifo_span span;
   *region = (struct kfifo_region){0};
-  if (!end->verbs->acquire) return KFIFO_UNSUPPORTED;
+  if (!(end->kind->features & KFIFO_CAN_ACQUIRE)) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(enter(end, flags));
   bool framed = flags & KFIFO_FRAMED;
   kfifo_status status = framed ? kfifo_ring_acquire(&end->ring, UINT32_MAX, &span)
-                               : end->verbs->acquire(end, count, &span);
+                               : end->kind->acquire(end, count, &span);
   bool record = end->ring.length_bytes && !framed;
   if (status != KFIFO_OK || (span.count == 0 && !record)) return leave(end, status, false);
   kfifo_end_hold(end, record ? KFIFO_HOLDS_RECORD : KFIFO_HOLDS_SPAN, span, region);

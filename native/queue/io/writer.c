@@ -1,7 +1,6 @@
 /* What every kind of queue does around a write. */
 #include "../../core/prefetch.h"
-#include "../kinds/overflow.h"
-#include "region.h"
+#include "../kinds/kinds.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 #include "stall.h"
@@ -13,7 +12,7 @@ static inline bool has_dropped(const kfifo_end *end) {
 /* After the end of the stream, readers also wait for the last holder of the lock to be done. */
 static inline kfifo_status leave(kfifo_end *end, kfifo_status status) {
   end->missed = status == KFIFO_FULL;
-  kfifo_end_turn(end, status == KFIFO_OK, KFIFO_EVENT_DATA);
+  kfifo_finish_turn(end, status == KFIFO_OK, KFIFO_EVENT_DATA);
   if (end->takes_turns && status != KFIFO_OK && atomic_load(&end->header->ended)) {
     kfifo_wake_sleepers(end->queue, KFIFO_EVENT_DATA);
   }
@@ -34,7 +33,7 @@ static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
 kfifo_status kfifo_end_put(kfifo_end *end, const void *from, size_t size, unsigned flags) {
   if (size > KFIFO_MAX_BYTES) return KFIFO_TOO_LARGE;
   KFIFO_TRY(enter(end, flags));
-  return leave(end, end->verbs->put(end, from, (uint32_t)size));
+  return leave(end, end->kind->put(end, from, (uint32_t)size));
 }
 
 kfifo_status kfifo_end_put_many(kfifo_end *end, const void *from, size_t size, unsigned flags,
@@ -42,24 +41,23 @@ kfifo_status kfifo_end_put_many(kfifo_end *end, const void *from, size_t size, u
   *stored = 0;
   if (size > KFIFO_MAX_BYTES) return KFIFO_TOO_LARGE;
   KFIFO_TRY(enter(end, flags));
-  if ((flags & KFIFO_WHOLE) && end->queue->options.kind == KFIFO_ELEMENTS &&
-      end->verbs->has_room(end, (uint32_t)size / end->ring.element_size) == KFIFO_FULL &&
-      kfifo_drop_delay(end->queue) > 0) {
+  if ((flags & KFIFO_WHOLE) && (end->kind->features & KFIFO_HAS_ELEMENTS) &&
+      end->kind->has_room(end, (uint32_t)size / end->ring.element_size) == KFIFO_FULL &&
+      kfifo_drop_delay(end) > 0) {
     return leave(end, KFIFO_FULL);
   }
-  return leave(end, end->verbs->put_many(end, from, (uint32_t)size, stored));
+  return leave(end, end->kind->put_many(end, from, (uint32_t)size, stored));
 }
 
 kfifo_status kfifo_end_reserve(kfifo_end *end, uint32_t count, unsigned flags,
                                struct kfifo_region *region) {
   struct kfifo_span span;
   *region = (struct kfifo_region){0};
-  if (!end->verbs->reserve) return KFIFO_UNSUPPORTED;
+  if (!(end->kind->features & KFIFO_CAN_RESERVE)) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(kfifo_end_commit(end, 0));
   KFIFO_TRY(enter(end, flags));
-  kfifo_status status = end->verbs->reserve(end, count, &span);
-  if (status != KFIFO_OK) return leave(end, status);
-  if (span.count == 0) return leave(end, status);
+  kfifo_status status = end->kind->reserve(end, count, &span);
+  if (status != KFIFO_OK || span.count == 0) return leave(end, status);
   kfifo_end_hold(end, KFIFO_HOLDS_SPAN, span, region);
   return KFIFO_OK;
 }
@@ -68,7 +66,7 @@ kfifo_status kfifo_end_commit(kfifo_end *end, uint32_t count) {
   if (end->side != KFIFO_WRITER || count > (end->hold ? end->held.count : 0)) return KFIFO_INVALID;
   if (!end->hold) return KFIFO_OK;
   end->hold = KFIFO_HOLDS_NOTHING;
-  if (count > 0) end->verbs->commit(end, (struct kfifo_span){end->held.start, count});
+  if (count > 0) end->kind->commit(end, (struct kfifo_span){end->held.start, count});
   return leave(end, KFIFO_OK);
 }
 
@@ -81,6 +79,6 @@ kfifo_status kfifo_end_finish(kfifo_end *end) {
 
 void kfifo_end_prefetch(kfifo_end *end, uint32_t size) {
   bool may_write = end->side == KFIFO_WRITER && end->alone && !end->hold;
-  if (!may_write || !end->verbs->take_over) return;
-  kfifo_warm_after(&end->ring, size > KFIFO_PREFETCH_STEP ? size : KFIFO_PREFETCH_STEP);
+  if (!may_write || !(end->kind->features & KFIFO_CAN_ACQUIRE)) return;
+  kfifo_prefetch_after(&end->ring, size > KFIFO_PREFETCH_STEP ? size : KFIFO_PREFETCH_STEP);
 }

@@ -1,7 +1,6 @@
 /* An end's life, from attach to close. */
 #include <stdlib.h>
 
-#include "../kinds/slots/reclaim.h"
 #include "../liveness/side_lock.h"
 
 static kfifo_status end_taken(kfifo_side side) {
@@ -24,7 +23,6 @@ static kfifo_status join_alone(kfifo_end *end) {
     return end_taken(end->side);
   }
   atomic_store(&end->header->unfenced[end->side], 0);
-  if (end->verbs->take_over) end->verbs->take_over(end);
   return KFIFO_OK;
 }
 
@@ -33,7 +31,7 @@ static kfifo_status join(kfifo_end *end) {
   KFIFO_TRY(end->alone ? join_alone(end) : kfifo_seat_take(end));
   atomic_store(&end->header->sides[end->side].last_change, end->token);
   end->departure_seen = atomic_load(&end->header->sides[!end->side].reported);
-  kfifo_reclaim(end);
+  end->kind->join(end);
   return KFIFO_OK;
 }
 
@@ -41,12 +39,13 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
   if (side != KFIFO_WRITER && side != KFIFO_READER) {
     return kfifo_fail(KFIFO_INVALID, "%d is not a side", (int)side);
   }
-  if (!queue->verbs->put) return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no ends");
+  if (!(queue->kind->features & KFIFO_CAN_ATTACH))
+    return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no ends");
   kfifo_end *end = malloc(sizeof *end);
   if (!end) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
   *end = (kfifo_end){.queue = queue,
                      .header = queue->header,
-                     .verbs = queue->verbs,
+                     .kind = queue->kind,
                      .ring = queue->ring,
                      .side = side,
                      .alone = !is_for_many(queue, side),

@@ -1,13 +1,12 @@
 /* Creating and opening, in each of the three places. */
 #include <inttypes.h>
 
-#include "../format/geometry.h"
 #include "../kinds/linked/linked_queues.h"
 #include "../liveness/seats.h"
 
 enum {
   /* A creator in the caller's memory needs microseconds; one that takes this long was killed. */
-  BUILD_PATIENCE_MS = 2000,
+  MAX_BUILD_MS = 2000,
   /* Each further round of open-or-create takes somebody's unlink in between. */
   MAX_ROUNDS = 100
 };
@@ -16,7 +15,7 @@ static const struct kfifo_place nowhere;
 
 void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed) {
   kfifo_plan_write(plan, memory);
-  kfifo_data_prepare(plan, memory, zeroed);
+  plan->kind->prepare(plan, memory, zeroed);
   /* [magic] Release: whoever sees the magic sees the whole header. */
   atomic_store_explicit(&((struct kfifo_header *)memory)->magic, KFIFO_MAGIC, memory_order_release);
 }
@@ -34,11 +33,12 @@ static kfifo_status check_place(const struct kfifo_place *place) {
 static kfifo_status make_plan(const struct kfifo_options *options, const struct kfifo_place *place,
                               struct kfifo_plan *plan) {
   KFIFO_TRY(check_place(place));
-  if (options->kind == KFIFO_LINKED && (place->name || place->memory)) {
+  KFIFO_TRY(kfifo_plan_make(options, place->memory ? place->size : 0, plan));
+  if (!(plan->kind->features & KFIFO_CAN_PLACE) && (place->name || place->memory)) {
+    kfifo_plan_free(plan);
     return kfifo_fail(KFIFO_UNSUPPORTED,
                       "a linked queue has no name, and allocates its own memory");
   }
-  KFIFO_TRY(kfifo_plan_make(options, place->memory ? place->size : 0, plan));
   if (!place->memory || plan->size <= place->size) return KFIFO_OK;
   kfifo_plan_free(plan);
   return kfifo_fail(KFIFO_INVALID,
@@ -49,7 +49,7 @@ static kfifo_status make_plan(const struct kfifo_options *options, const struct 
 /* The magic, once no creator is at work. */
 static uint32_t settled_magic(struct kfifo_header *header) {
   uint32_t magic = atomic_load(&header->magic);
-  for (int waited = 0; magic == KFIFO_BUILDING && waited < BUILD_PATIENCE_MS; waited++) {
+  for (int waited = 0; magic == KFIFO_BUILDING && waited < MAX_BUILD_MS; waited++) {
     kfifo_os_nap(1000000);
     magic = atomic_load(&header->magic);
   }
@@ -92,7 +92,7 @@ static kfifo_status create(const struct kfifo_options *options, const struct kfi
                            bool replace, kfifo_queue **queue) {
   struct kfifo_plan plan;
   KFIFO_TRY(make_plan(options, place, &plan));
-  if (options->kind == KFIFO_LINKED)
+  if (!(plan.kind->features & KFIFO_CAN_PLACE))
     return kfifo_linked_queue_create(&plan, options->max_bytes, queue);
   if (place->name) return kfifo_name_create(&plan, place, queue);
   if (place->memory) return create_in_memory(&plan, place, replace, queue);

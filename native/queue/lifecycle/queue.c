@@ -1,7 +1,6 @@
 /* An open queue: looking at it, resetting it and closing it. */
 #include <stdlib.h>
 
-#include "../format/geometry.h"
 #include "../kinds/linked/linked_queues.h"
 #include "../liveness/seats.h"
 
@@ -23,7 +22,8 @@ kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping ma
   queue->options = kfifo_plan_options(plan);
   queue->mapping = mapping;
   queue->owns_memory = owns_memory;
-  kfifo_queue_lay_out(queue);
+  queue->kind = plan->kind;
+  queue->kind->lay_out(queue);
   *result = queue;
   return KFIFO_OK;
 }
@@ -52,39 +52,27 @@ struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue) {
   return (struct kfifo_memory){queue->mapping.memory, queue->mapping.size, queue->plan.data_offset};
 }
 
-kfifo_status kfifo_queue_level(kfifo_queue *queue, struct kfifo_stats *stats) {
+kfifo_status kfifo_queue_level(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_stats *stats) {
   struct kfifo_level level;
-  KFIFO_TRY(queue->verbs->measure(queue, &level));
-  *stats = (struct kfifo_stats){.capacity = queue->linked ? UINT64_MAX : queue->options.capacity,
-                                .length = level.length,
-                                .available = level.available,
-                                .dropped = atomic_load(&queue->header->dropped),
-                                .full = level.full,
-                                .ended = atomic_load(&queue->header->ended) != 0};
+  KFIFO_TRY(queue->kind->measure(queue, viewer, &level));
+  *stats = (struct kfifo_stats){
+      .capacity = queue->options.capacity ? queue->options.capacity : UINT64_MAX,
+      .length = level.length,
+      .available = level.available,
+      .dropped = atomic_load(&queue->header->dropped),
+      .full = level.full,
+      .ended = atomic_load(&queue->header->ended) != 0};
   return KFIFO_OK;
 }
 
-kfifo_status kfifo_end_level(kfifo_end *end, struct kfifo_stats *stats) {
-  return kfifo_queue_level(end->queue, stats);
-}
-
 kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
-  KFIFO_TRY(kfifo_queue_level(queue, stats));
+  KFIFO_TRY(kfifo_queue_level(queue, NULL, stats));
   stats->writers = kfifo_seats_count(queue, KFIFO_WRITER);
   stats->readers = kfifo_seats_count(queue, KFIFO_READER);
   uint64_t age;
   kfifo_os_file *file = queue->mapping.file;
   stats->unlinked = file && kfifo_os_follow_name(file, &age) != KFIFO_NAME_OURS;
   return KFIFO_OK;
-}
-
-/* A writer looks at the flag once it has the lock, so one that takes it after this look stores
- * nothing. */
-bool kfifo_queue_is_final(kfifo_queue *queue) {
-  if (!atomic_load(&queue->header->ended)) return false;
-  if (queue->verbs->seal) return queue->verbs->seal(queue);
-  return !queue->options.many_writers ||
-         !kfifo_seat_is_alive(queue, atomic_load(&queue->header->sides[KFIFO_WRITER].lock));
 }
 
 /* Cancels what this object's ends hold, once it is clear that there are no others. */
@@ -119,7 +107,7 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   for (int side = 0; side < 2; side++) atomic_store(&queue->header->sides[side].last_change, 0);
   atomic_store(&queue->header->dropped, 0);
   atomic_store(&queue->header->ended, 0);
-  if (queue->options.kind == KFIFO_SLOTS) kfifo_slots_unseal(&queue->slots);
+  queue->kind->restart(queue, true);
   return KFIFO_OK;
 }
 
@@ -127,7 +115,8 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
  */
 kfifo_status kfifo_queue_reopen(kfifo_queue *queue) {
   _Atomic uint32_t *last_change = &queue->header->sides[KFIFO_WRITER].last_change;
-  if (!queue->verbs->put) return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no stream");
+  if (!(queue->kind->features & KFIFO_CAN_ATTACH))
+    return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no stream");
   if (!atomic_load(&queue->header->ended)) return KFIFO_OK;
   kfifo_seats_sweep(queue, KFIFO_WRITER);
   uint32_t change = atomic_load(last_change);
@@ -135,6 +124,6 @@ kfifo_status kfifo_queue_reopen(kfifo_queue *queue) {
     atomic_compare_exchange_strong(last_change, &change, 0);
   }
   atomic_store(&queue->header->ended, 0);
-  if (queue->verbs->seal) atomic_fetch_add(&queue->header->reopenings, 1);
+  queue->kind->restart(queue, false);
   return KFIFO_OK;
 }

@@ -25,7 +25,7 @@ static bool has_holder(kfifo_queue *queue, uint32_t seat) {
  * before the seat is freed, and recording it twice changes nothing. Reading `last_change` while the
  * seat is still occupied keeps a slow burier from overwriting the news of a successor.
  */
-static void bury(kfifo_queue *queue, uint32_t token) {
+static void record_death(kfifo_queue *queue, uint32_t token) {
   uint32_t seat = kfifo_token_seat(token);
   struct kfifo_side_state *side = side_of(queue, seat);
   uint32_t change = atomic_load(&side->last_change);
@@ -49,7 +49,7 @@ bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token) {
 bool kfifo_seat_is_alive(kfifo_queue *queue, uint32_t token) {
   if (!kfifo_seat_is_occupied(queue, token)) return false;
   if (has_holder(queue, kfifo_token_seat(token))) return true;
-  bury(queue, token);
+  record_death(queue, token);
   return false;
 }
 
@@ -108,7 +108,7 @@ kfifo_status kfifo_seat_take(kfifo_end *end) {
 void kfifo_seat_leave(kfifo_end *end, bool died) {
   uint32_t seat = kfifo_token_seat(end->token);
   if (died) {
-    bury(end->queue, end->token);
+    record_death(end->queue, end->token);
   } else {
     atomic_store(&end->header->seats[seat], kfifo_token_as(end->token, KFIFO_SEAT_FREE));
   }

@@ -5,7 +5,7 @@
 enum {
   MAX_BACK_OFF = 256,
   /* Longer than a holder is usually off its core. After that, the caller hears KFIFO_BUSY. */
-  PATIENCE_NS = 20000000,
+  MAX_WAIT_NS = 20000000,
   FIRST_NAP_NS = 50000,
   MAX_NAP_NS = 1000000,
   PROBE_INTERVAL_NS = 1000000
@@ -43,7 +43,7 @@ kfifo_status kfifo_side_contend(kfifo_end *end, unsigned flags) {
   }
   uint64_t start = kfifo_os_now_ns(), nap = FIRST_NAP_NS;
   for (uint64_t now = start; !try_with_probe(end, now); now = kfifo_os_now_ns()) {
-    if ((flags & KFIFO_NO_WAIT) || now - start > PATIENCE_NS) {
+    if ((flags & KFIFO_NO_WAIT) || now - start > MAX_WAIT_NS) {
       end->missed = true;
       return KFIFO_BUSY;
     }

@@ -45,7 +45,7 @@ static inline void kfifo_signal_alone(kfifo_end *end, uint32_t event) {
 }
 
 /* Gives the lock back, and with `signal` also wakes the sleepers of `event`, behind one fence. */
-static inline void kfifo_end_turn(kfifo_end *end, bool signal, uint32_t event) {
+static inline void kfifo_finish_turn(kfifo_end *end, bool signal, uint32_t event) {
   if (end->takes_turns) {
     /* Release: the next holder carries on from this one's counters. */
     atomic_store_explicit(kfifo_side_lock_word(end), 0, memory_order_release);

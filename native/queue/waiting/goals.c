@@ -1,10 +1,10 @@
 /* Whether a wait is over. */
 #include "goals.h"
 
-#include "../kinds/overflow.h"
+#include "../io/stall.h"
+#include "../kinds/kinds.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
-#include "../io/stall.h"
 
 /* Sleeps are this short so that deaths show, a dead waker hurts little and a thread can be ended.
  */
@@ -13,19 +13,17 @@ enum { SLICE_MS = 100 };
 static kfifo_status check_room(kfifo_end *end, uint32_t amount, struct kfifo_sleep *sleep) {
   if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
   KFIFO_TRY(kfifo_check_name(end));
-  kfifo_status status = end->verbs->has_room(end, amount);
-  if (status != KFIFO_FULL) return status;
-  uint32_t delay = kfifo_drop_delay(end->queue);
-  if (delay == 0) {
-    return !end->verbs->has_buffer || end->verbs->has_buffer(end->queue) ? KFIFO_OK : KFIFO_FULL;
-  }
+  kfifo_status status = end->kind->has_room(end, amount);
+  if (status != KFIFO_FULL) return status == KFIFO_NO_SPACE ? KFIFO_FULL : status;
+  uint32_t delay = kfifo_drop_delay(end);
+  if (delay == 0) return KFIFO_OK;
   if (delay < sleep->limit_ms) sleep->limit_ms = delay;
   return KFIFO_FULL;
 }
 
 static kfifo_status check_flushed(kfifo_end *end, uint32_t mark) {
   struct kfifo_level level;
-  KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  KFIFO_TRY(kfifo_measure(end, &level));
   if (level.length <= (uint32_t)(level.written - mark)) return KFIFO_OK;
   KFIFO_TRY(kfifo_check_name(end));
   return KFIFO_FULL;
@@ -33,21 +31,21 @@ static kfifo_status check_flushed(kfifo_end *end, uint32_t mark) {
 
 /* Counting records means reading their lengths, which only the lock's holder may do. */
 static kfifo_status count_messages(kfifo_end *end, uint32_t amount) {
-  if (end->hold) return end->verbs->has_messages(end, amount);
+  if (end->hold) return end->kind->has_messages(end, amount);
   KFIFO_TRY(kfifo_take_turn(end, KFIFO_NO_WAIT));
-  kfifo_status status = end->verbs->has_messages(end, amount);
-  kfifo_end_turn(end, false, 0);
+  kfifo_status status = end->kind->has_messages(end, amount);
+  kfifo_finish_turn(end, false, 0);
   return status;
 }
 
 static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
   const struct kfifo_options *options = &end->queue->options;
   uint64_t least = (uint64_t)amount * (options->length_bytes ? options->length_bytes : 1);
-  if (least > options->capacity && options->kind != KFIFO_LINKED) return KFIFO_TOO_LARGE;
+  if (options->capacity > 0 && least > options->capacity) return KFIFO_TOO_LARGE;
 
   struct kfifo_level level;
-  bool ended = atomic_load(&end->header->ended), final = ended && kfifo_queue_is_final(end->queue);
-  KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  bool ended = atomic_load(&end->header->ended), final = ended && kfifo_is_final(end);
+  KFIFO_TRY(kfifo_measure(end, &level));
   if (ended) return level.length > 0 ? KFIFO_OK : final ? KFIFO_ENDED : KFIFO_EMPTY;
   if (amount > 1 && kfifo_is_stalled(&end->header->awaited, &level)) return KFIFO_OK;
   if (goal == KFIFO_GOAL_BATCH && kfifo_is_stalled(&end->header->refused, &level)) return KFIFO_OK;
@@ -56,7 +54,7 @@ static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount)
                                                               : KFIFO_OK;
   if (status != KFIFO_EMPTY || kfifo_check_name(end) == KFIFO_OK) return status;
   /* No writer is left, but one may have written since the first look. */
-  KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  KFIFO_TRY(kfifo_measure(end, &level));
   if (level.length > 0) return KFIFO_OK;
   return atomic_load(&end->header->ended) ? KFIFO_ENDED : KFIFO_REPLACED;
 }
@@ -83,17 +81,16 @@ kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,
 
 bool kfifo_goal_is_outrun(kfifo_end *end, uint32_t amount) {
   if (end->side == KFIFO_READER) return check_data(end, KFIFO_GOAL_READY, amount + 1) == KFIFO_OK;
-  if (end->ring.capacity > 0) return end->verbs->has_room(end, 2 * amount) == KFIFO_OK;
+  if (end->ring.capacity > 0) return end->kind->has_room(end, 2 * amount) == KFIFO_OK;
   /* Outside the rings, room is counted in messages. */
   struct kfifo_level level;
-  return end->verbs->measure(end->queue, &level) == KFIFO_OK && level.available > 1;
+  return kfifo_measure(end, &level) == KFIFO_OK && level.available > 1;
 }
 
 bool kfifo_goal_is_nearly_full(kfifo_end *end) {
   struct kfifo_level level;
   uint32_t capacity = end->ring.capacity;
-  return end->side == KFIFO_WRITER && capacity > 0 &&
-         end->verbs->measure(end->queue, &level) == KFIFO_OK &&
+  return end->side == KFIFO_WRITER && capacity > 0 && kfifo_measure(end, &level) == KFIFO_OK &&
          level.length > capacity - capacity / 16;
 }
 
@@ -104,7 +101,7 @@ kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
 
 kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark) {
   struct kfifo_level level;
-  KFIFO_TRY(end->verbs->measure(end->queue, &level));
+  KFIFO_TRY(kfifo_measure(end, &level));
   *mark = level.written;
   return KFIFO_OK;
 }

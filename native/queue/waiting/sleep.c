@@ -1,45 +1,10 @@
-/* Sleeping, waking, and noticing that nobody is left to wake us. */
-#include "goals.h"
-#include "../kinds/slots/reclaim.h"
+/* Going to sleep, and noticing that nobody is left to wake us. */
+#include "../io/stall.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
-#include "../io/stall.h"
+#include "goals.h"
 
 enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
-
-uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event) {
-  return atomic_load(&queue->header->events[event]);
-}
-
-struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
-                                            uint32_t expected) {
-  return (struct kfifo_os_word){queue->mapping.file, (const void *)&queue->header->events[event],
-                                expected};
-}
-
-void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
-                           void *context) {
-  queue->wake = wake;
-  queue->wake_context = context;
-}
-
-/* Nobody counts the sleepers, so one that is killed costs a single needless wake. */
-void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event) {
-  _Atomic uint32_t *word = &queue->header->events[event];
-  uint32_t value = atomic_load(word);
-  while (!atomic_compare_exchange_weak(word, &value, (value | 1) + 1)) continue;
-  kfifo_note_wake();
-  if (queue->wake) {
-    queue->wake(queue->wake_context, event);
-  } else {
-    kfifo_os_wake(queue->mapping.file, (const void *)word, value);
-  }
-}
-
-void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns) {
-  kfifo_os_sleep(queue->mapping.file, (const void *)&queue->header->events[event], expected,
-                 timeout_ns);
-}
 
 static bool fails_wait(const kfifo_end *end, uint32_t change) {
   if (change == 0 || change == end->departure_seen) return false;
@@ -56,7 +21,7 @@ static uint32_t probe(kfifo_end *end) {
   if (now < end->next_probe) return 0;
   end->next_probe = now + PROBE_INTERVAL_NS;
   if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
-  kfifo_reclaim(end);
+  end->kind->recover(end);
   kfifo_side other = kfifo_other_side(end->side);
   if (kfifo_seats_sweep(end->queue, other) > 0) {
     kfifo_note_live_peer(end);

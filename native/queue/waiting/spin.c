@@ -21,12 +21,6 @@ enum {
   CROWDED_NS = 100000000
 };
 
-static KFIFO_THREAD_LOCAL bool woke_peer;
-
-void kfifo_note_wake(void) {
-  woke_peer = true;
-}
-
 static bool is_due(struct kfifo_back_off *back_off) {
   if (back_off->to_skip == 0) return true;
   back_off->to_skip--;
@@ -53,7 +47,7 @@ static uint64_t pause_for(uint64_t now, uint64_t ns) {
  * answers looks at once. A writer whose ring stays nearly full holds nobody up by pausing longer,
  * and then gets to write many messages for each wait.
  */
-static void learn_pace(kfifo_end *end, uint32_t amount) {
+static void adjust_first_pause(kfifo_end *end, uint32_t amount) {
   uint32_t pause = end->first_pause, longer = 2 * pause + MIN_PAUSE_NS;
   if (!kfifo_goal_is_outrun(end, amount)) {
     end->first_pause = pause / 2;
@@ -71,10 +65,10 @@ static uint64_t give_way(kfifo_end *end, uint64_t now) {
   kfifo_os_yield();
   uint64_t after = kfifo_os_now_ns();
   if (after - now >= SLOW_YIELD_NS) {
-    if (end->yields_on_probation > 0) end->crowded_until = after + CROWDED_NS;
-    end->yields_on_probation = CROWDED_YIELDS;
-  } else if (end->yields_on_probation > 0) {
-    end->yields_on_probation--;
+    if (end->watched_yields > 0) end->crowded_until = after + CROWDED_NS;
+    end->watched_yields = CROWDED_YIELDS;
+  } else if (end->watched_yields > 0) {
+    end->watched_yields--;
   }
   return after;
 }
@@ -90,7 +84,7 @@ static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, u
   uint64_t now = pause_for(kfifo_os_now_ns(), first_pause), start = now;
   for (;;) {
     kfifo_status status = kfifo_end_check(end, goal, amount);
-    if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) learn_pace(end, amount);
+    if (status == KFIFO_OK && goal == KFIFO_GOAL_READY) adjust_first_pause(end, amount);
     if (status != KFIFO_TIMEOUT || now - start >= limit) return status;
     uint64_t pause = MIN_PAUSE_NS + (now - start) / 8;
     now = yields ? give_way(end, now) : now;
@@ -98,7 +92,7 @@ static kfifo_status spin_for(kfifo_end *end, kfifo_goal goal, uint32_t amount, u
   }
 }
 
-static kfifo_status in_good_time(kfifo_end *end, kfifo_status status) {
+static kfifo_status note_quick_answer(kfifo_end *end, kfifo_status status) {
   if (end->late_answers > 0) end->long_spins = (struct kfifo_back_off){0};
   end->spins = (struct kfifo_back_off){0};
   end->late_answers = 0;
@@ -115,19 +109,19 @@ kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t am
   end->missed = false;
   if (status != KFIFO_TIMEOUT) return status;
   if (is_crowded(end)) return KFIFO_BUSY;
-  end->spins_long = woke_peer && is_due(&end->long_spins);
+  end->spins_long = kfifo_woke_peer && is_due(&end->long_spins);
   /* A peer that needs no waking any more is making such a spin. */
-  if (end->woke_peer_before && !woke_peer) end->spins.to_skip = 0;
-  end->woke_peer_before = woke_peer;
-  woke_peer = false;
+  if (end->woke_peer_before && !kfifo_woke_peer) end->spins.to_skip = 0;
+  end->woke_peer_before = kfifo_woke_peer;
+  kfifo_woke_peer = false;
   status = spin_for(end, goal, amount, end->first_pause, BRIEF_NS, false);
-  if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  if (status != KFIFO_TIMEOUT) return note_quick_answer(end, status);
   return is_due(&end->spins) || end->spins_long ? KFIFO_TIMEOUT : KFIFO_BUSY;
 }
 
 kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
   kfifo_status status = spin_for(end, goal, amount, 0, SPIN_NS - BRIEF_NS, true);
-  if (status != KFIFO_TIMEOUT) return in_good_time(end, status);
+  if (status != KFIFO_TIMEOUT) return note_quick_answer(end, status);
   if (end->crowded_until) return status;
   if (end->spins_long) {
     status = spin_for(end, goal, amount, 0, LONG_SPIN_NS - SPIN_NS, true);

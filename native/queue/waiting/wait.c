@@ -41,7 +41,7 @@ kfifo_status kfifo_end_ready(kfifo_end *end, uint32_t count, int64_t timeout_ms)
 }
 
 kfifo_status kfifo_end_send(kfifo_end *end, const void *from, size_t size, int64_t timeout_ms) {
-  uint32_t amount = end->queue->options.kind == KFIFO_ELEMENTS ? 1 : (uint32_t)size;
+  uint32_t amount = end->kind->features & KFIFO_HAS_ELEMENTS ? 1 : (uint32_t)size;
   for (uint64_t deadline = 0;;) {
     kfifo_status status = kfifo_end_put(end, from, size, 0);
     if (status != KFIFO_FULL && status != KFIFO_BUSY) return status;

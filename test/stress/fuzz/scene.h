@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../../native/queue/host.h"
 #include "../../../native/queue/format/layout.h"
+#include "../../../native/queue/host.h"
 #include "input.h"
 
 enum { ENDS = 4 };

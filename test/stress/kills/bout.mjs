@@ -9,7 +9,7 @@ import { Crew } from './crew.mjs';
 import { BATCH, Order, openLedger } from './ledger.mjs';
 import { endsOf, optionsOf } from './scenarios.mjs';
 
-/** From native/queue/layout.h and native/core/pool.h. The blocks are the last thing in the file. */
+/** From native/queue/format/layout.h and native/core/pool.h. The blocks are the last thing in the file. */
 const POOL_TOP = 896;
 const BLOCK_HEAD = 16;
 const SPARES = 16;
@@ -44,12 +44,12 @@ export class Bout {
     this.queue = kfifo[scenario.kind].create({ ...optionsOf(scenario), name: 'queue', directory });
   }
 
-  start(side, lane) {
+  start(side, index) {
     const { scenario, directory, random } = this;
     const ways = ['put', 'put', 'putMany', ...(scenario.kind === 'SlotQueue' ? [] : ['reserve'])];
     // The first crew and the last write alike, so that their speeds compare.
     const writes = this.varies ? ways[random(ways.length)] : 'put';
-    const part = { scenario, handle: this.queue.handle, directory, side, lane, writes };
+    const part = { scenario, handle: this.queue.handle, directory, side, index, writes };
     return this.crew.start(part, this.varies && random(3) === 0);
   }
 
@@ -77,8 +77,8 @@ export class Bout {
       'every writer to get through',
       () =>
         this.read > read &&
-        writers.every(({ part: { lane } }) =>
-          this.ledger.next.some((next) => next[lane] > sent[lane]),
+        writers.every(({ part: { index } }) =>
+          this.ledger.next.some((next) => next[index] > sent[index]),
         ),
     );
   }
@@ -106,15 +106,15 @@ export class Bout {
 
   /** The writers rest while the replacement boots, which on few cores would take far longer. */
   async replace(victim) {
-    const { side, lane } = victim.part;
+    const { side, index } = victim.part;
     await this.crew.kill(victim);
     this.kills[side]++;
     await sleep(1);
     this.order(Order.rest);
     for (let i = 0; side === 'writer' && i < BATCH; i++) {
-      this.doubtful[lane].add(this.ledger.sent[lane][0]++);
+      this.doubtful[index].add(this.ledger.sent[index][0]++);
     }
-    await this.start(side, lane);
+    await this.start(side, index);
   }
 
   async finish() {
@@ -128,10 +128,10 @@ export class Bout {
   audit() {
     const { kills, ledger, scenario } = this;
     const count = { missing: 0, repeated: 0, unseenDoubtful: 0 };
-    ledger.marks.forEach((marks, lane) => {
-      for (let serial = 0, sent = ledger.sent[lane][0]; serial < sent; serial++) {
+    ledger.marks.forEach((marks, index) => {
+      for (let serial = 0, sent = ledger.sent[index][0]; serial < sent; serial++) {
         if (marks[serial] > 0) count.repeated += marks[serial] - 1;
-        else count[this.doubtful[lane].has(serial) ? 'unseenDoubtful' : 'missing']++;
+        else count[this.doubtful[index].has(serial) ? 'unseenDoubtful' : 'missing']++;
       }
     });
     const { dropped } = this.queue.stats();
@@ -154,7 +154,7 @@ export class Bout {
     if (scenario.kind === 'SlotQueue') assert.equal(room, queue.capacity + SPARES);
     await Promise.all(
       ['writer', 'reader'].flatMap((side) =>
-        Array.from({ length: endsOf(scenario, side) }, (_, lane) => this.start(side, lane)),
+        Array.from({ length: endsOf(scenario, side) }, (_, index) => this.start(side, index)),
       ),
     );
     const before = await this.measure(measureMs);

@@ -15,19 +15,19 @@ export function openLedger(directory) {
   const pool = BlockPool.openOrCreate({ name: 'ledger', directory, blocks: 1, blockSize });
   const block = pool.block(0);
   const line = (index) => new Int32Array(block.buffer, block.byteOffset + index * LINE, 2);
-  const perLane = (make) => [make(0), make(1)];
+  const perIndex = (make) => [make(0), make(1)];
   return {
     close: () => pool.close(),
     order: line(0),
     /** By writer: the serial after the last that the queue has accepted. */
-    sent: perLane((lane) => line(1 + lane)),
+    sent: perIndex((index) => line(1 + index)),
     /** By reader: how many it has read. */
-    read: perLane((lane) => line(3 + lane)),
+    read: perIndex((index) => line(3 + index)),
     /** By reader, then writer: the least serial that may still come. */
-    next: perLane((lane) => line(5 + lane)),
+    next: perIndex((index) => line(5 + index)),
     /** By writer, then serial: how often it came. */
-    marks: perLane((lane) =>
-      block.subarray(MARKS_AT + lane * MAX_SERIALS, blockSize).subarray(0, MAX_SERIALS),
+    marks: perIndex((index) =>
+      block.subarray(MARKS_AT + index * MAX_SERIALS, blockSize).subarray(0, MAX_SERIALS),
     ),
   };
 }

@@ -5,7 +5,7 @@ import { MAX_BYTES } from '../../support/numbered.mjs';
 import { BATCH, MAX_SERIALS, Order, openLedger } from './ledger.mjs';
 import { payloadsOf } from './scenarios.mjs';
 
-const { scenario, handle, directory, side, lane, writes } = JSON.parse(process.argv[2]);
+const { scenario, handle, directory, side, index, writes } = JSON.parse(process.argv[2]);
 const ledger = openLedger(directory);
 const payloads = payloadsOf(scenario);
 const queue = kfifo[scenario.kind].open(handle);
@@ -26,17 +26,17 @@ function wait(count) {
 
 /** Each answers how many it stored. */
 const writing = {
-  put: (serial) => Number(end.put(payloads.make(lane, serial))),
+  put: (serial) => Number(end.put(payloads.make(index, serial))),
   putMany(serial) {
     const values = [];
     for (let i = 0; i < BATCH; i++) {
-      const value = payloads.make(lane, serial + i);
+      const value = payloads.make(index, serial + i);
       values.push(scenario.numbers ? value : value.slice());
     }
     return end.putMany(values);
   },
   reserve(serial) {
-    const value = payloads.make(lane, serial);
+    const value = payloads.make(index, serial);
     const count = isFifo ? 1 : value.length;
     const [first, second] = end.reserve(count);
     if (!first) return 0;
@@ -48,7 +48,7 @@ const writing = {
 };
 
 function write() {
-  const [store, sent] = [writing[writes], ledger.sent[lane]];
+  const [store, sent] = [writing[writes], ledger.sent[index]];
   for (let order; (order = Atomics.load(ledger.order, 0)) !== Order.leave;) {
     if (order === Order.rest || sent[0] > MAX_SERIALS - 100 * BATCH) {
       Atomics.wait(idle, 0, 0, 2);
@@ -61,13 +61,13 @@ function write() {
   }
 }
 
-const message = { lane: 0, serial: 0 };
+const message = { index: 0, serial: 0 };
 let mayRepeat = scenario.reads !== 'get';
 
 function note(value) {
   payloads.identify(value, message);
-  const { lane: writer, serial } = message;
-  const next = ledger.next[lane];
+  const { index: writer, serial } = message;
+  const next = ledger.next[index];
   // Only an end's first message can be one that its predecessor did not finish with.
   if (serial < next[writer] - Number(mayRepeat)) {
     throw new Error(`writer ${writer}: ${serial} came after ${next[writer] - 1}`);
@@ -75,7 +75,7 @@ function note(value) {
   mayRepeat = false;
   next[writer] = serial + 1;
   ledger.marks[writer][serial]++;
-  ledger.read[lane][0]++;
+  ledger.read[index][0]++;
 }
 
 const into = new Uint8Array(MAX_BYTES);

@@ -36,20 +36,20 @@ export const optionsOf = ({ kind, numbers, options }) => ({
 export const endsOf = ({ kind, options }, side) =>
   kind === 'SlotQueue' || options?.[`${side}s`] ? 2 : 1;
 
-const numberOf = (lane, serial) =>
-  (2 * serial + lane) * 2 ** 16 + (Math.imul(serial, 0x9e3779b1) >>> 16);
+const numberOf = (index, serial) =>
+  (2 * serial + index) * 2 ** 16 + (Math.imul(serial, 0x9e3779b1) >>> 16);
 
 /** `make` gives a writer's message; `identify` names one in `into`, and throws if it is torn. */
 export function payloadsOf({ kind, numbers }) {
-  const makers = [0, 1].map((lane) => numberedBy(kind, lane));
+  const makers = [0, 1].map((index) => numberedBy(kind, index));
   const word = (bytes, at) =>
     bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
   return {
-    make: numbers ? numberOf : (lane, serial) => makers[lane](serial),
+    make: numbers ? numberOf : (index, serial) => makers[index](serial),
     identify(value, into) {
-      into.lane = numbers ? (value / 2 ** 16) & 1 : word(value, 0);
+      into.index = numbers ? (value / 2 ** 16) & 1 : word(value, 0);
       into.serial = numbers ? Math.floor(value / 2 ** 17) : word(value, 4);
-      const whole = this.make(into.lane & 1, into.serial);
+      const whole = this.make(into.index & 1, into.serial);
       let same = numbers ? value === whole : value.length === whole.length;
       for (let at = 0; !numbers && at < whole.length; at++) same &&= value[at] === whole[at];
       if (!same) throw new Error(`a torn message: ${value}`);

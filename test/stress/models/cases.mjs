@@ -68,8 +68,8 @@ export const quick = [
     name: 'seats: a side with one end',
     ...seats([1, 1], 1),
     broken: {
-      NO_SECOND_LOOK: 'living_buried',
-      UNLOCK_BEFORE_FREE: 'living_buried',
+      NO_SECOND_LOOK: 'living_taken_for_dead',
+      UNLOCK_BEFORE_FREE: 'living_taken_for_dead',
       NO_DEATH_SEEN: 'reported_twice',
       TAKE_BY_STORE: 'two_holders',
       FREE_BEFORE_RECORD: 'death_unreported',

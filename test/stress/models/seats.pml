@@ -1,5 +1,5 @@
 /*
- * Seats, the side's lock and the report of a death: native/queue/{seats,side_lock,attach}.c, and
+ * Seats, the side's lock and the report of a death: seats.c, side_lock.c, attach.c, and
  * `probe` in sleep.c. Two processes attach, hold the lock and close, LIVES0 and LIVES1 times. They
  * may be killed at any step, and then start again. An end of the other side probes meanwhile.
  *
@@ -30,7 +30,7 @@
 #define MAY_RECORD (STATE(change) != DEAD)
 #endif
 
-bit two_holders, living_buried, reported_twice, death_unreported, false_report;
+bit two_holders, living_taken_for_dead, reported_twice, death_unreported, false_report;
 
 byte seat[SEATS], file_lock[SEATS], lock, last_change;
 
@@ -40,7 +40,7 @@ short died, reported;
 byte holder, present;
 bit owed;
 
-/* kfifo_seat_is_alive, with bury. */
+/* kfifo_seat_is_alive, with record_death. */
 inline is_alive(who) {
   AT(ok = OCCUPIED(who));
   if
@@ -59,7 +59,7 @@ inline is_alive(who) {
 #ifdef FREE_BEFORE_RECORD
            AT(WHEN(seat[SEAT(who)] == who, seat[SEAT(who)] = AS(who, FREE)));
 #endif
-           AT(CHECK(living_buried, died & BIT(who));
+           AT(CHECK(living_taken_for_dead, died & BIT(who));
               WHEN(MAY_RECORD && last_change == change, last_change = AS(who, DEAD)); change = 0);
            AT(WHEN(seat[SEAT(who)] == who, seat[SEAT(who)] = AS(who, FREE)))
         :: else

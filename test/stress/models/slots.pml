@@ -1,11 +1,11 @@
 /*
- * The slot queue with its pool: native/core/{slots,pool}.c and native/queue/{slot_verbs,reclaim}.c.
+ * The slot queue with its pool: native/core/{slots,pool}.c and native/queue/kinds/slots.
  *
  * No call waits, so a cycle in the state graph is an end that spins until another moves. The search
  * for cycles assumes no fairness: it covers every end being stopped for good at every step.
  *
  * Left out: block depths and lengths, the look for room that precedes a put (enqueue repeats it),
- * reset, and a new end in a dead seat. A burial is one step here; seats.pml has its details.
+ * reset, and a new end in a dead seat. Recording a death is one step here; seats.pml has its details.
  *
  * END0 to END2 are `puts, gets, reclaims, mortal`. Switches: REPLACE, SEAL.
  */

@@ -1,13 +1,13 @@
 /*
  * The sleep and wake handshake on x86-64's memory model: kfifo_signal in native/queue/objects.h,
- * native/queue/sleep.c and lib/fast-paths/streaming-side.ts. The publisher's plain stores wait in a buffer that
+ * waiting/sleep.c and lib/fast-paths/streaming-side.ts. The publisher's plain stores wait in a buffer that
  * drains in order, at any time; a fence or a locked instruction waits until it is empty. A sleeper
  * writes only with a locked instruction, so it needs no buffer.
  *
  * The long sleep has no time limit here, so a lost wake-up is a sleeper left behind. The one
  * assumption about time is that a store leaves the buffer within the short sleep's millisecond.
  *
- * Switch: STREAMING, for a lane that may drop its fence after any publish that found nobody asleep.
+ * Switch: STREAMING, for a side that may drop its fence after any publish that found nobody asleep.
  */
 #include "step.pml"
 

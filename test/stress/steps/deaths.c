@@ -47,7 +47,7 @@ static void require_survivors_go_on(struct trial *trial) {
     MUST(get_serial(reader, &serial));
     REQUIRE(serial == 1000);
   } else if (!trial_has(trial, ATTACHES | LEAVES | WAKES)) {
-    REQUIRE(kfifo_end_ready(reader, 1, PATIENCE_MS) == KFIFO_PEER_DIED);
+    REQUIRE(kfifo_end_ready(reader, 1, DEADLINE_MS) == KFIFO_PEER_DIED);
     REQUIRE(kfifo_end_ready(reader, 1, 0) == KFIFO_TIMEOUT);
   }
 }
@@ -56,7 +56,7 @@ bool try_death(struct trial *trial) {
   trial_begin(trial);
   pid_t victim = trial_start_victim(trial, SIGKILL);
   kfifo_status woken =
-      trial_has(trial, WAKES) ? kfifo_end_ready(trial->ends[KFIFO_READER], 1, PATIENCE_MS) : 0;
+      trial_has(trial, WAKES) ? kfifo_end_ready(trial->ends[KFIFO_READER], 1, DEADLINE_MS) : 0;
   bool killed = was_cut_short(victim), ended = trial->queue->header->ended;
   if (!killed) REQUIRE(ended == trial_has(trial, ENDS));
   REQUIRE(!ended || trial_has(trial, ENDS | ALONE));

@@ -103,7 +103,7 @@ static void test_queue(struct kfifo_options options, uint32_t holds) {
   current.holds = holds;
   kfifo_overflow last = is_long ? KFIFO_DROP_OLDEST_AFTER : KFIFO_DROP_OLDEST;
   for (options.overflow = 0; options.overflow <= last; options.overflow++) {
-    options.drop_after_ms = options.overflow == KFIFO_DROP_OLDEST_AFTER ? PATIENCE_MS : 0;
+    options.drop_after_ms = options.overflow == KFIFO_DROP_OLDEST_AFTER ? DEADLINE_MS : 0;
     current.options = options;
     test("the creator killed", sweep, try_creator_death);
     test("an end killed", sweep_operations, try_death);

@@ -1,5 +1,5 @@
 /* What a victim does. Each tells the testimony what the library told it. */
-#include "../../../native/queue/kinds/slots/reclaim.h"
+#include "../../../native/queue/kinds/kinds.h"
 #include "trial.h"
 
 static bool is_elements(const struct trial *trial) {

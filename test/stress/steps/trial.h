@@ -11,7 +11,7 @@
 #define MUST(call) REQUIRE((call) == KFIFO_OK)
 _Noreturn void trial_fail(const char *condition, const char *file, int line);
 
-enum { BATCH = 3, PATIENCE_MS = 5000 };
+enum { BATCH = 3, DEADLINE_MS = 5000 };
 
 /* With its length field it does not divide a ring, so records straddle the wrap. */
 struct message {

@@ -1,5 +1,5 @@
 /* The linked queue, as a kind of queue. */
-#include "../batch.h"
+#include "../kinds.h"
 #include "linked_queues.h"
 
 static struct kfifo_linked *list_of(kfifo_queue *queue) {
@@ -31,7 +31,8 @@ static kfifo_status get(kfifo_end *end, void *to, uint32_t room, bool consume, u
   return KFIFO_OK;
 }
 
-static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
+static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
+  (void)viewer;
   struct kfifo_linked *list = list_of(queue);
   uint64_t read = atomic_load(&list->read.messages), written = atomic_load(&list->written.messages);
   bool full = kfifo_linked_has_room(list, 1) != KFIFO_OK;
@@ -44,7 +45,7 @@ static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
   struct kfifo_level level;
   const void *payload;
   uint32_t length;
-  measure(end->queue, &level);
+  measure(end->queue, end, &level);
   if (level.length == 0 && count > 0) return KFIFO_EMPTY;
   for (; *skipped < count && *skipped < level.length; ++*skipped) {
     KFIFO_TRY(kfifo_linked_first(list_of(end->queue), &payload, &length));
@@ -57,14 +58,33 @@ static kfifo_status has_room(kfifo_end *end, uint32_t size) {
   return kfifo_linked_has_room(list_of(end->queue), size);
 }
 
-const struct kfifo_verbs kfifo_linked_verbs = {
+static kfifo_status shape(const struct kfifo_options *options, uint64_t room,
+                          struct kfifo_shape *shape) {
+  (void)options, (void)room, (void)shape;
+  return KFIFO_OK;
+}
+
+/* The list is outside the queue's memory; lifecycle/linked_queues.c points the object at it. */
+static void lay_out(kfifo_queue *queue) {
+  (void)queue;
+}
+
+const struct kfifo_description kfifo_linked_list = {
+    .features = KFIFO_CAN_ATTACH | KFIFO_LOOKS_FIRST,
+    .shape = shape,
+    .data_bytes = kfifo_ring_data_bytes,
+    .lay_out = lay_out,
     .put = put,
     .put_many = put_many,
     .get = get,
     .skip = skip,
+    .clear = kfifo_skip_all,
     .measure = measure,
     .has_room = has_room,
-    .looks_before_locking = true,
+    .is_final = kfifo_writers_are_done,
+    .restart = kfifo_restart_nothing,
+    .join = kfifo_do_nothing,
+    .recover = kfifo_do_nothing,
 };
 
 bool kfifo_queue_backlog(kfifo_queue *queue, uint64_t threshold, uint32_t interval_ms,

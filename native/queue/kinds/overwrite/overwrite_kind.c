@@ -1,13 +1,12 @@
 /* The two rings under drop-oldest, as a kind of queue. */
-#include "../../../core/framing.h"
-#include "../overflow.h"
-#include "../ring/ring_kind.h"
+#include "../kinds.h"
 
 static const struct kfifo_overwrite *of(kfifo_end *end) {
   return &end->queue->overwrite;
 }
 
-static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
+static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
+  (void)viewer;
   struct kfifo_span used;
   KFIFO_TRY(kfifo_overwrite_measure(&queue->overwrite, &used));
   *level = kfifo_ring_level(&queue->ring, used);
@@ -25,7 +24,7 @@ static kfifo_status reserve(kfifo_end *end, uint32_t count, struct kfifo_span *s
   uint32_t field = ring->length_bytes;
   if (field && count > kfifo_record_limit(ring, ring->capacity)) return KFIFO_TOO_LARGE;
   uint32_t want = count < ring->capacity ? field + count : ring->capacity;
-  KFIFO_TRY(kfifo_overwrite_make_room(of(end), want, kfifo_drop_delay(end->queue) == 0, span));
+  KFIFO_TRY(kfifo_overwrite_make_room(of(end), want, kfifo_drop_delay(end) == 0, span));
   if (span->count < want && (field || span->count == 0)) return KFIFO_FULL;
   span->start += field;
   if (span->count > count) span->count = count;
@@ -62,7 +61,7 @@ static kfifo_status fit(const struct kfifo_ring *ring, const uint8_t *from, uint
 static kfifo_status put_many(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored) {
   const struct kfifo_ring *ring = &end->ring;
   if (size % ring->element_size != 0) return KFIFO_INVALID;
-  bool may_drop = kfifo_drop_delay(end->queue) == 0;
+  bool may_drop = kfifo_drop_delay(end) == 0;
   const uint8_t *rest = from;
   for (uint32_t offered = size / ring->element_size, units, count; offered > 0; offered -= units) {
     struct kfifo_span room = {0, ring->capacity};
@@ -102,7 +101,6 @@ static kfifo_status get(kfifo_end *end, void *to, uint32_t room, bool consume, u
 
 static kfifo_status get_many(kfifo_end *end, void *to, uint32_t count, bool consume,
                              uint32_t *moved) {
-  if (end->ring.length_bytes) return KFIFO_UNSUPPORTED;
   struct kfifo_take take = {.count = count, .consume = consume, .copy = true, .to = to};
   return run(end, &take, moved);
 }
@@ -135,16 +133,14 @@ static kfifo_status has_messages(kfifo_end *end, uint32_t count) {
   return found == count ? KFIFO_OK : KFIFO_EMPTY;
 }
 
-const struct kfifo_verbs kfifo_overwrite_verbs = {
-    .put = put,
-    .put_many = put_many,
-    .get = get,
-    .get_many = get_many,
-    .peek_many = peek_many,
-    .skip = skip,
-    .reserve = reserve,
-    .commit = commit,
-    .has_messages = has_messages,
-    .measure = measure,
-    .has_room = has_room,
-};
+#define BOTH_RINGS                                                               \
+  KFIFO_ANY_RING, .put = put, .put_many = put_many, .get = get, .skip = skip,    \
+                  .clear = kfifo_skip_all, .reserve = reserve, .commit = commit, \
+                  .measure = measure, .has_room = has_room, .join = kfifo_do_nothing
+
+const struct kfifo_description kfifo_dropping_element_ring = {
+    BOTH_RINGS, .features = KFIFO_RING_FEATURES | KFIFO_HAS_ELEMENTS, .get_many = get_many};
+
+const struct kfifo_description kfifo_dropping_record_ring = {
+    BOTH_RINGS, .features = KFIFO_RING_FEATURES | KFIFO_CAN_PEEK_MANY, .peek_many = peek_many,
+    .has_messages = has_messages};

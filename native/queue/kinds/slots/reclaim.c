@@ -6,9 +6,8 @@
  * giving the block away. If no living end claims the block before or after the search and its turn
  * stays the same, it has not moved during the search; if it was not found either, it is lost.
  */
-#include "reclaim.h"
-
 #include "../../liveness/seats.h"
+#include "../kinds.h"
 
 enum whereabouts { FOUND, MISSING, UNKNOWN };
 
@@ -75,7 +74,6 @@ static bool account_for_claims(kfifo_end *end, struct kfifo_claims *from) {
 
 void kfifo_reclaim(kfifo_end *end) {
   kfifo_queue *queue = end->queue;
-  if (!queue->claims) return;
   kfifo_seats_sweep(queue, KFIFO_WRITER);
   kfifo_seats_sweep(queue, KFIFO_READER);
   /* A new end finds in its seat whatever the last occupant left there. */

@@ -1,9 +1,44 @@
 /* The slot queue: a writer fills a block of the pool and enqueues it; a reader copies and frees it.
  */
-#include "../batch.h"
-#include "../overflow.h"
-#include "reclaim.h"
 #include "../../liveness/seats.h"
+#include "../kinds.h"
+
+enum { DEFAULT_SPARE_SLOTS = 16 };
+
+static kfifo_status shape(const struct kfifo_options *options, uint64_t room,
+                          struct kfifo_shape *shape) {
+  KFIFO_TRY(kfifo_shape_blocks(options, room, shape));
+  shape->spare_slots = options->spare_slots ? options->spare_slots : DEFAULT_SPARE_SLOTS;
+  if (shape->spare_slots <= 2 * KFIFO_SEATS) return KFIFO_OK;
+  return kfifo_fail(KFIFO_INVALID, "%lu spare slots are more than the %d that ends can hold",
+                    (unsigned long)shape->spare_slots, 2 * KFIFO_SEATS);
+}
+
+static uint64_t blocks_offset(const struct kfifo_shape *shape) {
+  uint64_t cells = ((uint64_t)shape->capacity * sizeof(uint64_t) + 127) & ~(uint64_t)127;
+  return KFIFO_SEATS * sizeof(struct kfifo_claims) + cells;
+}
+
+static uint64_t data_bytes(const struct kfifo_shape *shape) {
+  return blocks_offset(shape) + kfifo_blocks_bytes(shape);
+}
+
+static void prepare(const struct kfifo_plan *plan, void *memory, bool zeroed) {
+  struct kfifo_pool pool = kfifo_pool_in(plan, memory, blocks_offset(&plan->shape));
+  if (!zeroed)
+    memset((uint8_t *)memory + plan->data_offset, 0, (size_t)blocks_offset(&plan->shape));
+  kfifo_pool_fill(&pool);
+}
+
+static void lay_out(kfifo_queue *queue) {
+  const struct kfifo_plan *plan = &queue->plan;
+  struct kfifo_header *header = queue->header;
+  queue->claims = (struct kfifo_claims *)(void *)((uint8_t *)header + plan->data_offset);
+  queue->slots = (struct kfifo_slots){&header->slot_counters,
+                                      (_Atomic uint64_t *)(void *)(queue->claims + KFIFO_SEATS),
+                                      &header->ended, plan->shape.capacity,
+                                      kfifo_pool_in(plan, header, blocks_offset(&plan->shape))};
+}
 
 static struct kfifo_claims *claims_of(kfifo_end *end) {
   return &end->queue->claims[kfifo_token_seat(end->token)];
@@ -48,7 +83,7 @@ static bool has_buffer(kfifo_queue *queue) {
 
 static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
-  bool may_drop = kfifo_drop_delay(end->queue) == 0;
+  bool may_drop = kfifo_drop_delay(end) == 0;
   if (!may_drop) KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
   kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
   drop_claims(claims_of(end));
@@ -92,7 +127,8 @@ static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
   return *skipped > 0 ? KFIFO_OK : status;
 }
 
-static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
+static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
+  (void)viewer;
   uint32_t length, free_blocks;
   uint64_t tail;
   KFIFO_TRY(kfifo_slots_measure(&queue->slots, &length, &tail));
@@ -105,23 +141,37 @@ static kfifo_status measure(kfifo_queue *queue, struct kfifo_level *level) {
 
 static kfifo_status has_room(kfifo_end *end, uint32_t size) {
   if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
-  KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
-  return has_buffer(end->queue) ? KFIFO_OK : KFIFO_FULL;
+  kfifo_status status = kfifo_slots_has_room(&end->queue->slots);
+  return status == KFIFO_CORRUPT || has_buffer(end->queue) ? status : KFIFO_NO_SPACE;
 }
 
+/* Writers take no lock, so an empty queue is sealed to shut out those still in flight. */
 static bool seal(kfifo_queue *queue) {
   /* In this order, a seal cannot get the number of a stream that has not ended. */
   uint32_t stream = atomic_load(&queue->header->reopenings);
   return atomic_load(&queue->header->ended) && kfifo_slots_seal(&queue->slots, stream);
 }
 
-const struct kfifo_verbs kfifo_slot_verbs = {
+static void restart(kfifo_queue *queue, bool emptied) {
+  if (emptied) kfifo_slots_unseal(&queue->slots);
+  if (!emptied) atomic_fetch_add(&queue->header->reopenings, 1);
+}
+
+const struct kfifo_description kfifo_slot_queue = {
+    .features = KFIFO_CAN_ATTACH | KFIFO_CAN_PLACE | KFIFO_CAN_DROP | KFIFO_LOCK_FREE,
+    .shape = shape,
+    .data_bytes = data_bytes,
+    .prepare = prepare,
+    .lay_out = lay_out,
     .put = put,
     .put_many = put_many,
     .get = get,
     .skip = skip,
+    .clear = kfifo_skip_all,
     .measure = measure,
     .has_room = has_room,
-    .has_buffer = has_buffer,
-    .seal = seal,
+    .is_final = seal,
+    .restart = restart,
+    .join = kfifo_reclaim,
+    .recover = kfifo_reclaim,
 };
