@@ -7,10 +7,10 @@
 static kfifo_status make_shape(const struct kfifo_options *options, uint64_t room,
                                struct kfifo_shape *shape) {
   const struct kfifo_description *kind = kfifo_describe(options);
-  if (!kind) return kfifo_fail(KFIFO_INVALID, "%d is not a kind of queue", (int)options->kind);
   if ((unsigned)options->overflow > KFIFO_DROP_OLDEST_AFTER) {
     return kfifo_fail(KFIFO_INVALID, "%d is not an overflow policy", (int)options->overflow);
   }
+  if (!kind) return kfifo_fail(KFIFO_INVALID, "%d is not a kind of queue", (int)options->kind);
   if (options->overflow != KFIFO_REJECT && !(kind->features & KFIFO_CAN_DROP)) {
     return kfifo_fail(KFIFO_UNSUPPORTED, "only rings and slot queues can drop");
   }

@@ -33,12 +33,12 @@ static kfifo_status check_place(const struct kfifo_place *place) {
 static kfifo_status make_plan(const struct kfifo_options *options, const struct kfifo_place *place,
                               struct kfifo_plan *plan) {
   KFIFO_TRY(check_place(place));
-  KFIFO_TRY(kfifo_plan_make(options, place->memory ? place->size : 0, plan));
-  if (!(plan->kind->features & KFIFO_CAN_PLACE) && (place->name || place->memory)) {
-    kfifo_plan_free(plan);
+  const struct kfifo_description *kind = kfifo_describe(options);
+  if (kind && !(kind->features & KFIFO_CAN_PLACE) && (place->name || place->memory)) {
     return kfifo_fail(KFIFO_UNSUPPORTED,
                       "a linked queue has no name, and allocates its own memory");
   }
+  KFIFO_TRY(kfifo_plan_make(options, place->memory ? place->size : 0, plan));
   if (!place->memory || plan->size <= place->size) return KFIFO_OK;
   kfifo_plan_free(plan);
   return kfifo_fail(KFIFO_INVALID,

@@ -14,9 +14,9 @@ static kfifo_status check_room(kfifo_end *end, uint32_t amount, struct kfifo_sle
   if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
   KFIFO_TRY(kfifo_check_name(end));
   kfifo_status status = end->kind->has_room(end, amount);
-  if (status != KFIFO_FULL) return status == KFIFO_NO_SPACE ? KFIFO_FULL : status;
+  if (status != KFIFO_FULL && status != KFIFO_NO_SPACE) return status;
   uint32_t delay = kfifo_drop_delay(end);
-  if (delay == 0) return KFIFO_OK;
+  if (delay == 0) return status == KFIFO_FULL ? KFIFO_OK : KFIFO_FULL;
   if (delay < sleep->limit_ms) sleep->limit_ms = delay;
   return KFIFO_FULL;
 }

@@ -7,9 +7,10 @@ enum { DEFAULT_SPARE_SLOTS = 16 };
 
 static kfifo_status shape(const struct kfifo_options *options, uint64_t room,
                           struct kfifo_shape *shape) {
-  KFIFO_TRY(kfifo_shape_blocks(options, room, shape));
+  kfifo_status status = kfifo_shape_blocks(options, room, shape);
+  if (status == KFIFO_INVALID) return status;
   shape->spare_slots = options->spare_slots ? options->spare_slots : DEFAULT_SPARE_SLOTS;
-  if (shape->spare_slots <= 2 * KFIFO_SEATS) return KFIFO_OK;
+  if (shape->spare_slots <= 2 * KFIFO_SEATS) return status;
   return kfifo_fail(KFIFO_INVALID, "%lu spare slots are more than the %d that ends can hold",
                     (unsigned long)shape->spare_slots, 2 * KFIFO_SEATS);
 }
