@@ -1,8 +1,8 @@
-#include "coarse_clock.h"
-
+// A thread that counts steps in memory that JavaScript can see. That count tells a busy loop that
+// time has passed, for a fiftieth of what reading the clock costs. See lib/waiting/pacer.ts.
 #include <atomic>
 
-#include "../os/os.h"
+#include "state.h"
 
 namespace kfifo {
 namespace {

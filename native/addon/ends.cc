@@ -159,8 +159,9 @@ napi_value Clear(napi_env, Call<1> &call, const End &end) {
   return call.Answer(kfifo_end_clear(end.end, call.flags()));
 }
 
-napi_value Finish(napi_env, Call<1> &call, const End &end) {
-  return call.Answer(kfifo_end_finish(end.end));
+template <kfifo_status (*Act)(kfifo_end *)>
+napi_value Plain(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(Act(end.end));
 }
 
 // Reserve or acquire. The region's offset in the data area goes to the results.
@@ -205,10 +206,6 @@ napi_value Disarm(napi_env, Call<1> &, const End &end) {
   return nullptr;
 }
 
-napi_value CheckName(napi_env, Call<1> &call, const End &end) {
-  return call.Answer(kfifo_end_check_name(end.end));
-}
-
 template <uint64_t kfifo_stats::*Field>
 napi_value Level(napi_env, Call<1> &call, const End &end) {
   kfifo_stats stats = {};
@@ -248,7 +245,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"encodeTexts", EncodeTexts},
       {"getRun", OnEnd<4, GetRun>},
       {"decodeText", DecodeText},
-      {"finish", OnEnd<1, Finish>},
+      {"finish", OnEnd<1, Plain<kfifo_end_finish>>},
       {"get", OnEnd<2, Get<2>>},
       {"getAt", OnEnd<3, Get<3>>},
       {"getShort", OnEnd<1, GetShort<false>>},
@@ -267,7 +264,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"arm", OnEnd<2, Arm>},
       {"maySleepOn", OnEnd<1, MaySleepOn>},
       {"disarm", OnEnd<1, Disarm>},
-      {"checkName", OnEnd<1, CheckName>},
+      {"checkName", OnEnd<1, Plain<kfifo_end_check_name>>},
       {"length", OnEnd<1, Level<&kfifo_stats::length>>},
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},
       {"mark", OnEnd<1, Mark>},

@@ -1,6 +1,5 @@
 // Loading the addon into a thread, and that thread's end.
 #include "call.h"
-#include "coarse_clock.h"
 #include "queue.h"
 
 namespace kfifo {

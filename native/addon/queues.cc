@@ -11,10 +11,6 @@ State &StateOf(Info info) {
   return *static_cast<State *>(info.Data());
 }
 
-double NumberAt(Info info, size_t index) {
-  return info[index].IsNumber() ? info[index].As<Napi::Number>().DoubleValue() : 0;
-}
-
 uint32_t WordAt(Info info, size_t index) {
   return info[index].IsNumber() ? info[index].As<Napi::Number>().Uint32Value() : 0;
 }
@@ -101,12 +97,9 @@ Napi::Value Measure(Info info, Queue &queue) {
   return Answer(info, status);
 }
 
-Napi::Value Reset(Info info, Queue &queue) {
-  return Answer(info, kfifo_queue_reset(queue.get()));
-}
-
-Napi::Value Reopen(Info info, Queue &queue) {
-  return Answer(info, kfifo_queue_reopen(queue.get()));
+template <kfifo_status (*Act)(kfifo_queue *)>
+Napi::Value Plain(Info info, Queue &queue) {
+  return Answer(info, Act(queue.get()));
 }
 
 // (id, side, kfifo_peer_rule)
@@ -163,7 +156,7 @@ Napi::Value WakeAll(Info info, Queue &queue) {
 
 // (id, event, expected, milliseconds)
 Napi::Value Sleep(Info info, Queue &queue) {
-  double ms = NumberAt(info, 3);
+  double ms = info[3].IsNumber() ? info[3].As<Napi::Number>().DoubleValue() : 0;
   uint64_t ns = ms > 0 && ms < 1e6 ? static_cast<uint64_t>(ms * 1e6) : 0;
   kfifo_queue_sleep(queue.get(), EventAt(info), WordAt(info, 2), ns);
   return Answer(info, KFIFO_OK);
@@ -199,8 +192,8 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"expose", OnQueue<Expose>},
       {"level", OnQueue<Measure<false>>},
       {"stats", OnQueue<Measure<true>>},
-      {"reset", OnQueue<Reset>},
-      {"reopen", OnQueue<Reopen>},
+      {"reset", OnQueue<Plain<kfifo_queue_reset>>},
+      {"reopen", OnQueue<Plain<kfifo_queue_reopen>>},
       {"attach", OnQueue<Attach>},
       {"close", OnQueue<Close>},
       {"forget", OnQueue<Forget>},

@@ -83,6 +83,8 @@ struct State {
 
 void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state);
 void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state);
+// Adds `startCoarseClock`, and `clockSteps`: two 32-bit words, the count and 1 while it runs.
+void ExportCoarseClock(Napi::Env env, Napi::Object exports);
 
 }  // namespace kfifo
 

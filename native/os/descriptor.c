@@ -11,7 +11,7 @@
 #include <string.h>
 
 #include "../core/failure.h"
-#include "descriptor.h"
+#include "os.h"
 
 /* Some systems refuse a call of 2^31 bytes. */
 static size_t capped(size_t size) {

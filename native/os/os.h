@@ -2,7 +2,7 @@
 #ifndef KFIFO_OS_H
 #define KFIFO_OS_H
 
-#include <kfifo/queue.h>
+#include <kfifo/fd.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -47,6 +47,18 @@ void kfifo_os_close(kfifo_os_file *file);
 /* Keeps a mapping's addresses valid for stale views while letting go of the file, if it can. */
 void kfifo_os_retire(void *memory, size_t size);
 void kfifo_os_unmap(void *memory, size_t size);
+
+/* Each system's part of kfifo_os_draft and kfifo_os_open, which close `file` after a failure. */
+kfifo_os_file *kfifo_os_new_file(void);
+kfifo_status kfifo_os_draft_into(kfifo_os_file *file, const char *directory, size_t size,
+                                 uint32_t mode, struct kfifo_os_mapping *mapping);
+kfifo_status kfifo_os_open_into(kfifo_os_file *file, const char *path,
+                                const struct kfifo_place *place, size_t min_size,
+                                struct kfifo_os_mapping *mapping);
+
+/* One read into `pieces`, or one write from them. KFIFO_TIMEOUT if the descriptor would block. */
+kfifo_status kfifo_os_transfer(struct kfifo_fd *port, bool writes,
+                               const struct kfifo_region *pieces, size_t *bytes);
 
 /* Liveness: one lock for each seat, which the system drops when its holder dies. */
 

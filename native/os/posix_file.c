@@ -94,11 +94,10 @@ static kfifo_status map(kfifo_os_file *file, size_t size, const char *path,
   return KFIFO_OK;
 }
 
-static kfifo_status new_file(kfifo_os_file **file) {
-  *file = calloc(1, sizeof **file);
-  if (!*file) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
-  (*file)->fd = -1;
-  return KFIFO_OK;
+kfifo_os_file *kfifo_os_new_file(void) {
+  kfifo_os_file *file = calloc(1, sizeof *file);
+  if (file) file->fd = -1;
+  return file;
 }
 
 static void drop_draft_name(kfifo_os_file *file) {
@@ -149,8 +148,8 @@ static int reserve_pages(int fd, size_t size) {
   return 0;
 }
 
-static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t size, uint32_t mode,
-                          struct kfifo_os_mapping *mapping) {
+kfifo_status kfifo_os_draft_into(kfifo_os_file *file, const char *directory, size_t size,
+                                 uint32_t mode, struct kfifo_os_mapping *mapping) {
   kfifo_posix_sweep(directory);
   KFIFO_TRY(open_draft(file, directory));
   if (fchmod(file->fd, (mode_t)mode) != 0) return kfifo_posix_fail("set the mode in", directory);
@@ -161,15 +160,6 @@ static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t siz
                     "cannot reserve %zu bytes in %s: %s; choose a smaller queue or another "
                     "directory (in Docker, raise --shm-size)",
                     size, directory, strerror(error));
-}
-
-kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
-                            struct kfifo_os_mapping *mapping) {
-  kfifo_os_file *file;
-  KFIFO_TRY(new_file(&file));
-  kfifo_status status = draft(file, directory, size, mode, mapping);
-  if (status != KFIFO_OK) kfifo_os_close(file);
-  return status;
 }
 
 static kfifo_status keep_path(kfifo_os_file *file, const char *path) {
@@ -212,9 +202,9 @@ static kfifo_status vet(const struct stat *info, const char *path, const struct 
   return KFIFO_OK;
 }
 
-static kfifo_status open_and_map(kfifo_os_file *file, const char *path,
-                                 const struct kfifo_place *place, size_t min_size,
-                                 struct kfifo_os_mapping *mapping) {
+kfifo_status kfifo_os_open_into(kfifo_os_file *file, const char *path,
+                                const struct kfifo_place *place, size_t min_size,
+                                struct kfifo_os_mapping *mapping) {
   struct stat info;
   /* O_NONBLOCK: a named pipe or a device at this path must not hang us. */
   file->fd = open(path, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
@@ -228,15 +218,6 @@ static kfifo_status open_and_map(kfifo_os_file *file, const char *path,
   char directory[KFIFO_PATH_MAX];
   KFIFO_TRY(join(file, directory_of(path, directory), path));
   return map(file, (size_t)info.st_size, path, mapping);
-}
-
-kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, size_t min_size,
-                           struct kfifo_os_mapping *mapping) {
-  kfifo_os_file *file;
-  KFIFO_TRY(new_file(&file));
-  kfifo_status status = open_and_map(file, path, place, min_size, mapping);
-  if (status != KFIFO_OK) kfifo_os_close(file);
-  return status;
 }
 
 bool kfifo_os_exists(const char *path) {

@@ -37,12 +37,10 @@ struct kfifo_wide_path {
   size_t name_at; /* where the last component starts */
 };
 
-/* The path of `directory`, ready for kfifo_windows_set_name. */
+/* The path of `directory`, with room at `name_at` for a name of under MAX_PATH characters. */
 kfifo_status kfifo_windows_directory(const char *directory, struct kfifo_wide_path *wide);
 /* `path` is "<directory>/<name>". */
 kfifo_status kfifo_windows_path(const char *path, struct kfifo_wide_path *wide);
-/* `name` has fewer than MAX_PATH characters. */
-void kfifo_windows_set_name(struct kfifo_wide_path *wide, const wchar_t *name);
 
 /* A new file's owner and access list, for LocalFree; or NULL. */
 PSECURITY_DESCRIPTOR kfifo_windows_new_access(uint32_t mode);

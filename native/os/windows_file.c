@@ -54,13 +54,13 @@ static void choose_passing_name(struct kfifo_wide_path *path) {
 /* Deletes the files with passing names that nobody has open: only those open without sharing. */
 static void sweep(struct kfifo_wide_path *path) {
   WIN32_FIND_DATAW found;
-  kfifo_windows_set_name(path, PASSING_PREFIX L"*");
+  wcscpy(path->text + path->name_at, PASSING_PREFIX L"*");
   HANDLE search = FindFirstFileW(path->text, &found);
   if (search == INVALID_HANDLE_VALUE) return;
   do {
     /* A queue's name may begin like ours, but it ends in ".kfifo". */
     if (wcschr(found.cFileName + 1, L'.')) continue;
-    kfifo_windows_set_name(path, found.cFileName);
+    wcscpy(path->text + path->name_at, found.cFileName);
     close_handle(open_existing(path, DELETE, 0, FILE_FLAG_DELETE_ON_CLOSE));
   } while (FindNextFileW(search, &found));
   FindClose(search);
@@ -95,11 +95,10 @@ void kfifo_os_close(kfifo_os_file *file) {
   free(file);
 }
 
-static kfifo_status new_file(kfifo_os_file **file) {
-  *file = calloc(1, sizeof **file);
-  if (!*file) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
-  (*file)->handle = (*file)->onlooker = INVALID_HANDLE_VALUE;
-  return KFIFO_OK;
+kfifo_os_file *kfifo_os_new_file(void) {
+  kfifo_os_file *file = calloc(1, sizeof *file);
+  if (file) file->handle = file->onlooker = INVALID_HANDLE_VALUE;
+  return file;
 }
 
 static kfifo_status map(kfifo_os_file *file, size_t size, const char *path,
@@ -130,8 +129,8 @@ static bool reserve_pages(kfifo_os_file *file, size_t size) {
   return SetFileInformationByHandle(file->handle, FileEndOfFileInfo, &end, sizeof end);
 }
 
-static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t size, uint32_t mode,
-                          struct kfifo_os_mapping *mapping) {
+kfifo_status kfifo_os_draft_into(kfifo_os_file *file, const char *directory, size_t size,
+                                 uint32_t mode, struct kfifo_os_mapping *mapping) {
   struct kfifo_wide_path path;
   KFIFO_TRY(kfifo_windows_directory(directory, &path));
   sweep(&path);
@@ -152,15 +151,6 @@ static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t siz
   return map(file, size, directory, mapping);
 }
 
-kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
-                            struct kfifo_os_mapping *mapping) {
-  kfifo_os_file *file;
-  KFIFO_TRY(new_file(&file));
-  kfifo_status status = draft(file, directory, size, mode, mapping);
-  if (status != KFIFO_OK) kfifo_os_close(file);
-  return status;
-}
-
 static kfifo_status keep_path(kfifo_os_file *file, const char *path, struct kfifo_wide_path *wide) {
   KFIFO_TRY(kfifo_windows_path(path, wide));
   free(file->path);
@@ -179,8 +169,9 @@ kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
   return status;
 }
 
-static kfifo_status open_and_map(kfifo_os_file *file, const char *path, bool trust_anyone,
-                                 size_t min_size, struct kfifo_os_mapping *mapping) {
+kfifo_status kfifo_os_open_into(kfifo_os_file *file, const char *path,
+                                const struct kfifo_place *place, size_t min_size,
+                                struct kfifo_os_mapping *mapping) {
   struct kfifo_wide_path wide;
   BY_HANDLE_FILE_INFORMATION *info = &file->identity;
   KFIFO_TRY(keep_path(file, path, &wide));
@@ -199,20 +190,11 @@ static kfifo_status open_and_map(kfifo_os_file *file, const char *path, bool tru
   if (info->dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY) {
     return kfifo_fail(KFIFO_MISMATCH, "%s is not a regular file, so not a queue", path);
   }
-  KFIFO_TRY(kfifo_windows_read_access(file, path, trust_anyone));
+  KFIFO_TRY(kfifo_windows_read_access(file, path, place->trust_anyone));
   unsigned long long size = (unsigned long long)info->nFileSizeHigh << 32 | info->nFileSizeLow;
   if (size >= min_size && size == (size_t)size) return map(file, (size_t)size, path, mapping);
   return kfifo_fail(KFIFO_MISMATCH, "%s, with %llu bytes, is not a queue, or is cut short", path,
                     size);
-}
-
-kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, size_t min_size,
-                           struct kfifo_os_mapping *mapping) {
-  kfifo_os_file *file;
-  KFIFO_TRY(new_file(&file));
-  kfifo_status status = open_and_map(file, path, place->trust_anyone, min_size, mapping);
-  if (status != KFIFO_OK) kfifo_os_close(file);
-  return status;
 }
 
 bool kfifo_os_exists(const char *path) {

@@ -106,8 +106,4 @@ kfifo_status kfifo_windows_path(const char *path, struct kfifo_wide_path *wide) 
   return kfifo_windows_fail("use the path", path);
 }
 
-void kfifo_windows_set_name(struct kfifo_wide_path *wide, const wchar_t *name) {
-  wcscpy(wide->text + wide->name_at, name);
-}
-
 #endif

@@ -151,6 +151,7 @@ struct kfifo_end {
 /* Takes over `plan` and `mapping`, whether it succeeds or not. */
 kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping mapping,
                              bool owns_memory, kfifo_queue **queue);
+void kfifo_mapping_release(struct kfifo_os_mapping mapping, bool owns_memory);
 /* Makes `memory` a new queue. */
 void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed);
 

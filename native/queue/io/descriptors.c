@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "../../core/failure.h"
-#include "../../os/descriptor.h"
+#include "../../os/os.h"
 #include "descriptors.h"
 
 enum { STAGED_BYTES = 64 * 1024 };

@@ -1,5 +1,4 @@
 /* What every kind of queue does around a read. */
-#include "../kinds/kinds.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 

@@ -11,10 +11,6 @@ static kfifo_status end_taken(kfifo_side side) {
                     role, role);
 }
 
-static bool is_for_many(const kfifo_queue *queue, kfifo_side side) {
-  return side == KFIFO_WRITER ? queue->options.many_writers : queue->options.many_readers;
-}
-
 static kfifo_status join_alone(kfifo_end *end) {
   if (kfifo_side_is_taken(end)) return end_taken(end->side);
   KFIFO_TRY(kfifo_seat_take(end));
@@ -43,12 +39,13 @@ kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end *
     return kfifo_fail(KFIFO_UNSUPPORTED, "a block pool has no ends");
   kfifo_end *end = malloc(sizeof *end);
   if (!end) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
+  bool many = side == KFIFO_WRITER ? queue->options.many_writers : queue->options.many_readers;
   *end = (kfifo_end){.queue = queue,
                      .header = queue->header,
                      .kind = queue->kind,
                      .ring = queue->ring,
                      .side = side,
-                     .alone = !is_for_many(queue, side),
+                     .alone = !many,
                      .named = queue->mapping.file != NULL,
                      .overflow = queue->options.overflow,
                      .takes_turns = (queue->plan.shape.many >> side & 1) != 0};

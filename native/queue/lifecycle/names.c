@@ -46,11 +46,6 @@ static kfifo_status locate(const struct kfifo_place *place, struct location *loc
   return kfifo_fail(KFIFO_INVALID, "the queue's path is longer than %d bytes", KFIFO_PATH_MAX - 1);
 }
 
-static void discard(struct kfifo_os_mapping mapping) {
-  kfifo_os_unmap(mapping.memory, mapping.size);
-  kfifo_os_close(mapping.file);
-}
-
 static kfifo_status create(const struct kfifo_plan *plan, const struct kfifo_place *place,
                            struct kfifo_os_mapping *mapping) {
   struct location location;
@@ -63,7 +58,7 @@ static kfifo_status create(const struct kfifo_plan *plan, const struct kfifo_pla
     KFIFO_TRY(kfifo_os_draft(location.directory, (size_t)plan->size, mode, mapping));
     kfifo_queue_build(plan, mapping->memory, true);
     status = kfifo_os_publish(mapping->file, location.path);
-    if (status != KFIFO_OK) discard(*mapping);
+    if (status != KFIFO_OK) kfifo_mapping_release(*mapping, true);
   }
   if (status != KFIFO_EXISTS) return status;
   return kfifo_fail(status, "%s exists already; open it, or use openOrCreate", location.path);
@@ -91,7 +86,7 @@ kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queu
   KFIFO_TRY(status);
   status = kfifo_plan_read(mapping.memory, mapping.size, location.path, &plan);
   if (status == KFIFO_OK) return kfifo_queue_new(&plan, mapping, true, queue);
-  discard(mapping);
+  kfifo_mapping_release(mapping, true);
   return status;
 }
 

@@ -4,7 +4,7 @@
 #include "../kinds/linked/linked_queues.h"
 #include "../liveness/seats.h"
 
-static void release(struct kfifo_os_mapping mapping, bool owns_memory) {
+void kfifo_mapping_release(struct kfifo_os_mapping mapping, bool owns_memory) {
   if (mapping.file) kfifo_os_close(mapping.file);
   if (owns_memory) (mapping.file ? kfifo_os_unmap : kfifo_os_free)(mapping.memory, mapping.size);
 }
@@ -14,7 +14,7 @@ kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping ma
   kfifo_queue *queue = calloc(1, sizeof *queue);
   if (!queue) {
     kfifo_plan_free(plan);
-    release(mapping, owns_memory);
+    kfifo_mapping_release(mapping, owns_memory);
     return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
   }
   queue->header = mapping.memory;
@@ -33,7 +33,7 @@ void kfifo_queue_close(kfifo_queue *queue) {
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     kfifo_end_close(atomic_load(&queue->ends[seat]));
   }
-  release(queue->mapping, queue->owns_memory);
+  kfifo_mapping_release(queue->mapping, queue->owns_memory);
   if (queue->linked) kfifo_linked_queue_release(queue->linked);
   kfifo_plan_free(&queue->plan);
   free(queue);

@@ -14,7 +14,7 @@ enum {
 static kfifo_status look(kfifo_end *end, uint64_t now) {
   uint64_t age = 0;
   bool taken = kfifo_os_follow_name(end->queue->mapping.file, &age) == KFIFO_NAME_TAKEN;
-  bool deserted = taken && kfifo_seats_count(end->queue, kfifo_other_side(end->side)) == 0;
+  bool deserted = taken && kfifo_seats_count(end->queue, !end->side) == 0;
   if (!deserted) {
     end->deserted_since = now;
   } else if (!end->deserted && age < now - end->deserted_since) {

@@ -6,10 +6,6 @@ static uint32_t first_seat(kfifo_side side) {
   return (uint32_t)side * KFIFO_MAX_ENDS;
 }
 
-static struct kfifo_side_state *side_of(kfifo_queue *queue, uint32_t seat) {
-  return &queue->header->sides[seat / KFIFO_MAX_ENDS];
-}
-
 static bool is_live(uint32_t word, uint32_t seat) {
   return kfifo_token_state(word) == KFIFO_SEAT_LIVE && kfifo_token_seat(word) == seat;
 }
@@ -27,7 +23,7 @@ static bool has_holder(kfifo_queue *queue, uint32_t seat) {
  */
 static void record_death(kfifo_queue *queue, uint32_t token) {
   uint32_t seat = kfifo_token_seat(token);
-  struct kfifo_side_state *side = side_of(queue, seat);
+  struct kfifo_side_state *side = &queue->header->sides[seat / KFIFO_MAX_ENDS];
   uint32_t change = atomic_load(&side->last_change);
   if (!kfifo_seat_is_occupied(queue, token)) return;
   /* Two deaths that overwrote each other in turn would each be reported more than once. */

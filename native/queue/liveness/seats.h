@@ -27,10 +27,6 @@ static inline uint32_t kfifo_token_as(uint32_t token, enum kfifo_seat_state stat
   return (token & ~3u) | (uint32_t)state;
 }
 
-static inline kfifo_side kfifo_other_side(kfifo_side side) {
-  return side == KFIFO_WRITER ? KFIFO_READER : KFIFO_WRITER;
-}
-
 /* Sets `end->token`. */
 kfifo_status kfifo_seat_take(kfifo_end *end);
 void kfifo_seat_leave(kfifo_end *end, bool died);

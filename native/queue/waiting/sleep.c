@@ -22,7 +22,7 @@ static uint32_t probe(kfifo_end *end) {
   end->next_probe = now + PROBE_INTERVAL_NS;
   if (end->takes_turns) kfifo_seat_is_alive(end->queue, atomic_load(kfifo_side_lock_word(end)));
   end->kind->recover(end);
-  kfifo_side other = kfifo_other_side(end->side);
+  kfifo_side other = !end->side;
   if (kfifo_seats_sweep(end->queue, other) > 0) {
     kfifo_note_live_peer(end);
     return 0;
