@@ -9,7 +9,7 @@ namespace {
 
 // With a timer's usual slack, that makes 2 ms.
 constexpr uint64_t kStepNs = 1900000;
-// Then the thread ends, so none is left once the loop is no longer busy.
+// The thread ends after this many steps, so an idle event loop leaves none running.
 constexpr int kStepsPerStart = 50;
 
 struct CoarseClock {
@@ -21,7 +21,7 @@ struct CoarseClock {
   void Run() {
     for (int step = 1; step <= kStepsPerStart; step++) {
       if (!stopping) kfifo_os_nap(kStepNs);
-      // Before the last step, so that whoever has seen it running will see another.
+      // Cleared before the last step, so whoever saw `running` set sees the count rise again.
       if (step == kStepsPerStart) *running = 0;
       ++*count;
     }

@@ -18,7 +18,7 @@ napi_value OnEnd(napi_env env, napi_callback_info info) {
   return end ? Body(env, call, *end) : call.Answer(kClosed);
 }
 
-// A source that lies in the queue's own memory could change while it is copied, so it moves first.
+// A source inside the queue's own memory could be overwritten by the write, so it is copied first.
 template <typename Write>
 kfifo_status WriteFrom(const End &end, Bytes from, Write write) {
   if (!end.Overlaps(from.data, from.size) || from.size == 0) return write(from.data);
@@ -137,8 +137,7 @@ napi_value GetMany(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status, count);
 }
 
-// (end, into, max): how many records. Their bytes, or those that the first needs, go to the
-// results.
+// (end, into, max): how many records. results[0] is the bytes used, or that the first needs.
 napi_value PeekMany(napi_env, Call<3> &call, const End &end) {
   Bytes to;
   uint32_t count = 0, size = 0;

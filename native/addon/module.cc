@@ -53,7 +53,7 @@ Napi::Value HasRef(const Napi::CallbackInfo &info) {
 }
 
 // Waiting for watchers does not keep the event loop alive, and `hasRef` says so to tools that look
-// for open handles. Nothing here is of a test runner's sandbox, which the addon outlives.
+// for open handles. No object here comes from a test runner's sandbox, which the addon outlives.
 void OpenWakeChannel(Napi::Env env, State *state) {
   napi_value dispatch = nullptr;
   napi_create_function(env, "dispatch", NAPI_AUTO_LENGTH, Dispatch, state, &dispatch);

@@ -1,4 +1,4 @@
-// The C library's option structs, from the plain objects that lib/native makes, and back.
+// Converts between the C library's option structs and the plain objects of lib/engine/native.
 #ifndef KFIFO_ADDON_OPTIONS_H
 #define KFIFO_ADDON_OPTIONS_H
 

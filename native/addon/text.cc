@@ -38,7 +38,7 @@ uint8_t Trailing(uint32_t bits) {
   return static_cast<uint8_t>(0x80 | (bits & 0x3f));
 }
 
-// Right only if it answers true.
+// Whether the text is all ASCII. If not, `to` holds garbage.
 bool EncodeAsAscii(const char16_t *__restrict from, size_t count, uint8_t *__restrict to) {
   char16_t bits = 0;
   for (size_t i = 0; i < count; i++) {
@@ -122,7 +122,7 @@ char16_t *Decode(const uint8_t *from, const uint8_t *end, char16_t *to) {
   return to;
 }
 
-// The thread's own room for UTF-16, or for longer text some that lasts as long as `longer`.
+// Room for UTF-16: the thread's buffer, or for long text an allocation that `longer` owns.
 char16_t *RoomFor(State &state, size_t units, std::unique_ptr<char16_t[]> &longer) {
   if (units <= kScratchBytes) return state.utf16;
   longer.reset(new (std::nothrow) char16_t[units]);

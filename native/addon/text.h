@@ -7,8 +7,7 @@
 
 namespace kfifo {
 
-// The bytes used, or -1 unless `room` has three for each character. Also -1 for half a surrogate
-// pair.
+// The bytes used. -1 for a lone surrogate, or if `room` is under three bytes a character.
 ptrdiff_t WriteText(napi_env env, State &state, napi_value text, uint8_t *to, size_t room);
 
 // The same for texts of the given lengths that were joined. Each gets a 4-byte length field.

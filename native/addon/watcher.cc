@@ -4,14 +4,14 @@
 
 namespace kfifo {
 
-// The kinds of thread, by how many events they hold. A sleep costs time for each of its events, so
-// busy events are kept apart from the crowd, on one small thread.
+// How many events each kind of thread sleeps on. A sleep costs time for each of its events, so busy
+// events share one small thread, apart from the many quiet ones (kCrowd).
 constexpr size_t kOwn = 1, kBusy = 16, kCrowd = KFIFO_OS_MOST_WORDS - 1;
 // Up to this many threads, an event gets its own even where threads can be shared.
 constexpr size_t kOwnThreads = 3;
 // An event is busy while its watches are less than this far apart.
 constexpr uint64_t kBusyMs = 250;
-// Only a scribbled event word can hide a wake from a thread; this bounds the harm.
+// Only a corrupted event word can hide a wake from a thread; this bounds the delay.
 constexpr uint64_t kSliceNs = 1000000000;
 
 // It sleeps on its events all the time, watched or not, so starting a watch costs no context

@@ -1,5 +1,4 @@
-/* The linked queue's memory: pieces whose size is a power of two, which go round between its two
- * sides. */
+/* The linked queue's memory: power-of-two chunks, which the reader hands back to the writer. */
 #ifndef KFIFO_CHUNKS_H
 #define KFIFO_CHUNKS_H
 

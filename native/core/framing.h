@@ -15,8 +15,7 @@ static inline uint32_t kfifo_length_decode(const uint8_t *field, uint32_t length
   return length;
 }
 
-/* The `*records` whole records at the start of `framed` that fit into `room`, and their `*bytes`.
- */
+/* Counts the whole records at the start of `framed` that fit into `room`, and their bytes. */
 kfifo_status kfifo_framed_prefix(const struct kfifo_ring *ring, const uint8_t *framed,
                                  uint32_t size, uint32_t room, uint32_t *bytes, uint32_t *records);
 

@@ -51,7 +51,7 @@ static void copy_out(const struct kfifo_ring *ring, uint32_t counter, void *to, 
   load_bytes((uint8_t *)to + first, ring->data, (size_t)count * ring->element_size - first);
 }
 
-/* `out`, and what waited from there on at one moment. */
+/* Loads `out`, and how much of the ring was in use while it had that value. */
 static kfifo_status look(const struct kfifo_overwrite *self, uint64_t *out, uint32_t *used) {
   for (*out = atomic_load(&self->counters->out);;) {
     /* [publish-in] */
@@ -84,8 +84,8 @@ static bool pass_record(const struct kfifo_ring *ring, uint32_t start, uint32_t 
 
 /*
  * A writer that drops all the time moves `out` faster than a reader can copy, so the reader would
- * never get anything. When it says so, the writer holds back for about one copy: not for longer,
- * since the reader may be stopped or dead.
+ * never get anything. When the reader sets `starving`, the writer holds back for about one copy:
+ * not for longer, since the reader may be stopped or dead.
  */
 static bool let_reader_finish(const struct kfifo_overwrite *self, uint64_t out) {
   _Atomic uint32_t *starving = &self->counters->starving;
@@ -172,8 +172,7 @@ kfifo_status kfifo_overwrite_take(const struct kfifo_overwrite *self, struct kfi
     kfifo_status status = attempt(&self->ring, take, used);
     if (status == KFIFO_EMPTY) return status;
     uint64_t next = status == KFIFO_OK && take->consume ? out + take->size : out;
-    /* [overwrite] Release, for a peek too: the copy is over before the writer's swap can succeed.
-     */
+    /* [overwrite] Release, even for a peek: the copy ends before the writer's swap succeeds. */
     if (atomic_compare_exchange_strong(&self->counters->out, &out, next)) return status;
     uint32_t bytes = take->size * self->ring.element_size;
     atomic_store_explicit(&self->counters->starving, bytes | 1, memory_order_relaxed);

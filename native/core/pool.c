@@ -2,7 +2,7 @@
 
 #include "relax.h"
 
-/* Whoever frees a block is making room for all the others, so it gives way last and least. */
+/* Pauses after a lost race. A push makes room for the others, so it backs off later and less. */
 enum { POP_PAUSES = 1024, PUSH_PAUSES = 256 };
 
 static uint64_t next_top(uint64_t top, uint32_t link) {

@@ -38,7 +38,7 @@ static inline struct kfifo_block *kfifo_pool_at(const struct kfifo_pool *pool, u
   return (struct kfifo_block *)(void *)(pool->blocks + (size_t)(link - 1) * pool->stride);
 }
 
-/* Blocks are used in no order that a processor could guess. `link` may be anything. */
+/* The processor cannot predict which block comes next. An invalid `link` is ignored. */
 static inline void kfifo_pool_prefetch(const struct kfifo_pool *pool, uint32_t link) {
   if (!kfifo_pool_holds(pool, link)) return;
   const uint8_t *block = (const uint8_t *)kfifo_pool_at(pool, link);
@@ -54,8 +54,8 @@ static inline void kfifo_block_pass(struct kfifo_block *block) {
 
 /* Makes every block free. Nobody else may be using the pool yet. */
 void kfifo_pool_fill(const struct kfifo_pool *pool);
-/* Takes a free block. `*claim` is set to it before it leaves the stack, so that one who dies with
- * a block always leaves word of which. */
+/* Takes a free block. `*claim` names it before it leaves the stack, so that the block can be
+ * recovered if the caller dies. */
 kfifo_status kfifo_pool_pop(const struct kfifo_pool *pool, _Atomic uint32_t *claim, uint32_t *link);
 kfifo_status kfifo_pool_push(const struct kfifo_pool *pool, uint32_t link);
 /* The number of free blocks a moment ago. */

@@ -25,8 +25,7 @@ static inline void kfifo_prefetch_for_write(const uint8_t *address) {
 #endif
 }
 
-/* Writer only. Call after publishing `size` bytes. A long copy takes its lines in bulk by itself.
- */
+/* Writer only. Call after publishing `size` bytes. Long copies need no prefetch. */
 static inline void kfifo_prefetch_after(const struct kfifo_ring *ring, size_t size) {
   if (size <= KFIFO_PREFETCH_DISTANCE) kfifo_ring_warm(ring, (uint32_t)size);
 }

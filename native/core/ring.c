@@ -3,7 +3,7 @@
 #include "failure.h"
 #include "prefetch.h"
 
-/* An onlooker's two loads can straddle any amount of traffic; this many tries settle it. */
+/* Both counters can move between the two loads, so a measurement is retried this often. */
 enum { MEASURE_TRIES = 16 };
 
 kfifo_status kfifo_ring_measure(const struct kfifo_ring *ring, struct kfifo_span *used) {

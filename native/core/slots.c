@@ -75,8 +75,7 @@ kfifo_status kfifo_slots_has_room(const struct kfifo_slots *slots) {
   return tail.stage == VACANT ? KFIFO_OK : KFIFO_FULL;
 }
 
-/* KFIFO_BUSY: another was quicker. `head` is brought up to the cell first, so it never lags by two.
- */
+/* KFIFO_BUSY if another end won the race. Advances `head` first, so it never lags by two. */
 static kfifo_status replace_oldest(const struct kfifo_slots *slots, struct look tail, uint32_t link,
                                    _Atomic uint32_t *claim) {
   struct look head;
@@ -152,8 +151,8 @@ kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
 }
 
 /*
- * A seal may be left from before the stream was reopened, and a writer may have got past it then.
- * So each stream has a seal of its own, which changes the cell, and that writer's swap fails.
+ * A writer may have read an old seal while the stream was reopened, and be about to swap it. So
+ * each stream's seal has its own value: sealing again changes the cell, and that swap fails.
  */
 bool kfifo_slots_seal(const struct kfifo_slots *slots, uint32_t stream) {
   struct look head;
@@ -173,7 +172,7 @@ bool kfifo_slots_contain(const struct kfifo_slots *slots, uint32_t link) {
   return false;
 }
 
-/* Looks without helping, so that an onlooker changes nothing. */
+/* Does not advance a lagging counter, so that measuring changes nothing. */
 kfifo_status kfifo_slots_measure(const struct kfifo_slots *slots, uint32_t *length, uint64_t *end) {
   struct look head = look_at(slots, &slots->counters->head);
   struct look tail = look_at(slots, &slots->counters->tail);

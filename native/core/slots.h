@@ -42,8 +42,8 @@ kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
                                  _Atomic uint32_t *claim, uint32_t *link, uint32_t *length);
 /* If the queue is empty, makes enqueues fail while `ended` is set, and answers true. */
 bool kfifo_slots_seal(const struct kfifo_slots *slots, uint32_t stream);
-/* Call once `ended` is clear again and `stream` stays the same, so that the next seal changes the
- * cell under a writer in flight. */
+/* Call after clearing `ended` without a new `stream` number. Otherwise the next seal would leave
+ * the cell unchanged, and not stop a write in progress. */
 void kfifo_slots_unseal(const struct kfifo_slots *slots);
 /* Whether a cell holds this block. One that stays queued throughout is always found. */
 bool kfifo_slots_contain(const struct kfifo_slots *slots, uint32_t link);

@@ -12,7 +12,7 @@ static kfifo_status usable(const struct kfifo_base *base) {
   return base->ring.capacity ? KFIFO_OK : KFIFO_INVALID;
 }
 
-/* Zeroes a result, and stands `spare` in for one that the caller does not want. */
+/* Returns `wanted`, or `spare` if that is NULL, set to 0. */
 static uint32_t *result(uint32_t *wanted, uint32_t *spare) {
   uint32_t *place = wanted ? wanted : spare;
   *place = 0;
@@ -114,7 +114,7 @@ static void scatter(const struct kfifo_ring *ring, struct kfifo_span span,
   list->start = span.start - ring->length_bytes;
 }
 
-/* Uses a list up, if it was prepared for `counter` as that now stands and covers `count`. */
+/* Marks a list finished, if it covers `count` and `counter` has not moved since the prepare. */
 static kfifo_status redeem(struct kfifo_scatter *list, _Atomic uint32_t *counter, size_t count) {
   if (list->counter != counter || count > list->count) return KFIFO_INVALID;
   if (list->start != atomic_load_explicit(counter, memory_order_relaxed)) return KFIFO_INVALID;

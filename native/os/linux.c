@@ -1,4 +1,4 @@
-/* Linux sleeps on futexes, and tells the living by open file description locks. */
+/* Linux sleeps on futexes, and detects deaths with open file description locks. */
 #include "posix.h"
 
 #ifdef __linux__
@@ -16,7 +16,8 @@ static struct flock seat_range(short type, uint32_t seat) {
   return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_start = seat, .l_len = 1};
 }
 
-/* Past the seats, each layer has a byte, on which all its users hold a read lock. */
+/* After the seats' bytes, each way of locking (this file's, or generic POSIX) has one byte, on
+ * which all its users hold a read lock. */
 kfifo_status kfifo_linux_claim_layer(kfifo_os_file *file, const char *path) {
 #ifdef KFIFO_GENERIC_POSIX
   const uint32_t layer = 1;
@@ -87,7 +88,8 @@ static bool wait_on_many(const struct kfifo_os_word *words, size_t count) {
          errno == EINTR;
 }
 
-/* An old kernel or a seccomp filter refuses the call. The variable is for a filter that kills. */
+/* An old kernel or a seccomp filter refuses the call. KFIFO_FUTEX_WAITV=0 avoids even trying it,
+ * for a filter that would kill the process. */
 bool kfifo_os_can_sleep_on_many(void) {
   const char *choice = getenv("KFIFO_FUTEX_WAITV");
   if (choice && strcmp(choice, "0") == 0) return false;

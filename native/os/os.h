@@ -38,8 +38,8 @@ kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, si
 /* Whether anything at all has this path. */
 bool kfifo_os_exists(const char *path);
 typedef enum kfifo_os_name { KFIFO_NAME_OURS, KFIFO_NAME_GONE, KFIFO_NAME_TAKEN } kfifo_os_name;
-/* Where the path of an opened or published file leads now; in doubt, to it. With KFIFO_NAME_TAKEN,
- * the other file has been there for at least `*age_ms`. */
+/* Whether the file's path still leads to it; KFIFO_NAME_OURS if that cannot be told. With
+ * KFIFO_NAME_TAKEN, another file has had the path for at least `*age_ms`. */
 kfifo_os_name kfifo_os_follow_name(kfifo_os_file *file, uint64_t *age_ms);
 kfifo_status kfifo_os_remove(const char *path);
 /* Closes the file and drops its seat locks. The mapping stays. */
@@ -65,11 +65,10 @@ kfifo_status kfifo_os_transfer(struct kfifo_fd *port, bool writes,
 /* KFIFO_BUSY if another kfifo_os_file, in any process, holds it. */
 kfifo_status kfifo_os_lock_seat(kfifo_os_file *file, uint32_t seat);
 void kfifo_os_unlock_seat(kfifo_os_file *file, uint32_t seat);
-/* Whether another kfifo_os_file holds it. In doubt, true: the living must never pass for dead. */
+/* Whether another kfifo_os_file holds it. True if unsure: a live end must never seem dead. */
 bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat);
 
-/* Sleeping. `word` is 32 bits wide; `file` is the file that it lies in, or NULL for private memory.
- */
+/* Sleeping. `word` has 32 bits; `file` is the file that holds it, or NULL for private memory. */
 
 /* Sleeps, unless `*word` is no longer `expected`, until a wake or the timeout. May return early. */
 void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, uint64_t timeout_ns);

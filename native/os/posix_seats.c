@@ -53,7 +53,7 @@ void kfifo_os_unlock_seat(kfifo_os_file *file, uint32_t seat) {
 
 bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat) {
   int fd = open_seat(file, seat, 0);
-  /* An end without a file died before this directory was made, unless the directory is gone too. */
+  /* No seat file: the end died before this directory was made, unless the directory is gone. */
   if (fd < 0) return errno != ENOENT || !kfifo_posix_side_stands(file);
   bool locked = flock(fd, LOCK_SH | LOCK_NB) != 0;
   release(fd);

@@ -150,7 +150,7 @@ kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory) {
   KFIFO_TRY(name_side(file, directory));
   for (int i = 0; i < JOIN_TRIES; i++) {
     if (try_to_join(file)) return vet_side(file);
-    /* These two pass, if another process is just making or removing the directory. */
+    /* These two errors are transient: another process is making or removing the directory. */
     if (errno != EWOULDBLOCK && errno != ENOENT) return kfifo_posix_fail("use", file->side_path);
     step_back(file);
     kfifo_os_nap(JOIN_NAP_NS);

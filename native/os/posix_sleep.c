@@ -87,7 +87,7 @@ static int hang_bell(const kfifo_os_file *file, const char *name) {
   return fd;
 }
 
-/* The name goes only after the byte is in, so no sleeper is left with a bell that none can find. */
+/* Writes before unlinking, so that no sleeper is left on a pipe that wakers cannot open. */
 static void ring(const kfifo_os_file *file, const char *name) {
   int fd = open_bell(file, name);
   if (fd < 0) return;

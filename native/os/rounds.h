@@ -1,4 +1,5 @@
-/* For systems that cannot sleep on a shared word, and name something after each of its rounds. */
+/* For systems that cannot sleep on a shared word. A round is the time between two wakes of a word,
+ * and each round has a named pipe or event to sleep on. */
 #ifndef KFIFO_ROUNDS_H
 #define KFIFO_ROUNDS_H
 
@@ -23,7 +24,7 @@ static inline uint32_t kfifo_os_look(const void *word) {
   return atomic_load((_Atomic uint32_t *)word);
 }
 
-/* The sleep of one that no waker can find, for want of descriptors, say: it looks again soon. */
+/* A short nap, for a sleeper that could not open its pipe or event and so cannot be woken. */
 static inline void kfifo_os_doze(uint64_t timeout_ns) {
   const uint64_t most = 5000000;
   kfifo_os_nap(timeout_ns < most ? timeout_ns : most);

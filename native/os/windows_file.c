@@ -1,5 +1,5 @@
 /*
- * Named queues are regular files. One has a passing name before it is published, and again after
+ * Named queues are regular files. One has a temporary name before it is published, and again after
  * it is unlinked, since Windows may keep a deleted file's name for as long as anyone uses it.
  */
 #include "win32.h"
@@ -27,8 +27,7 @@ void kfifo_os_unmap(void *memory, size_t size) {
   UnmapViewOfFile(memory);
 }
 
-/* The view stays: between unmapping it and allocating there, another thread could take its place.
- */
+/* Keeps the view: once it was unmapped, another thread could take its addresses before we did. */
 void kfifo_os_retire(void *memory, size_t size) {
   (void)memory;
   (void)size;
@@ -51,7 +50,7 @@ static void choose_passing_name(struct kfifo_wide_path *path) {
            (unsigned)atomic_fetch_add(&count, 1));
 }
 
-/* Deletes the files with passing names that nobody has open: only those open without sharing. */
+/* Deletes temporary files that nobody has open: an open without sharing fails on the others. */
 static void sweep(struct kfifo_wide_path *path) {
   WIN32_FIND_DATAW found;
   wcscpy(path->text + path->name_at, PASSING_PREFIX L"*");

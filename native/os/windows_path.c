@@ -96,7 +96,7 @@ kfifo_status kfifo_windows_directory(const char *directory, struct kfifo_wide_pa
   return kfifo_windows_fail("use the path", directory);
 }
 
-/* The name is kept from GetFullPathNameW, which would take "nul.kfifo" for a device. */
+/* Only the directory goes through GetFullPathNameW, which takes "nul.kfifo" for a device. */
 kfifo_status kfifo_windows_path(const char *path, struct kfifo_wide_path *wide) {
   const char *slash = strrchr(path, '/');
   if (resolve(path, (size_t)(slash - path), wide) &&

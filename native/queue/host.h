@@ -37,12 +37,12 @@ struct kfifo_sleep {
  */
 kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
-/* The same in two parts. KFIFO_BUSY from the first: spins have been in vain, so skip the second. */
+/* kfifo_end_spin in two parts. KFIFO_BUSY from the first means: skip the second, and sleep. */
 kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_spin_on(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 kfifo_status kfifo_end_arm(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                            struct kfifo_sleep *sleep);
-/* For a sleep that has reached its limit: true if the last kfifo_end_arm holds for another. */
+/* After a sleep has timed out: whether to sleep again without another kfifo_end_arm. */
 bool kfifo_end_may_sleep_on(kfifo_end *end);
 /* Call after giving up an armed wait. */
 void kfifo_end_disarm(kfifo_end *end);
@@ -53,7 +53,7 @@ void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, ui
  */
 void kfifo_end_prefetch(kfifo_end *writer, uint32_t size);
 
-/* For such a host too: KFIFO_REPLACED, or KFIFO_OK. Call it at least every so often. */
+/* KFIFO_REPLACED or KFIFO_OK. A host that writes to the ring itself must call this regularly. */
 kfifo_status kfifo_end_check_name(kfifo_end *end);
 
 /* How far the writers have got. */

@@ -102,7 +102,7 @@ struct kfifo_armed {
   struct kfifo_sleep sleep;
 };
 
-/* Tries something ever more rarely while it is in vain. */
+/* Exponential back-off: skips more and more tries while they keep failing. */
 struct kfifo_back_off {
   uint32_t to_skip;
   uint32_t penalty; /* what the next vain try sets `to_skip` to */

@@ -90,8 +90,7 @@
 
 /*
  * Lifetime of the _PTR forms, with neither side running. A failure leaves the fifo uninitialised
- * and a sentence in kfifo_last_error. An uninitialised fifo that is all zero refuses every
- * transfer.
+ * and a sentence in kfifo_last_error. An all-zero fifo refuses every transfer.
  */
 
 /* Allocates `capacity` elements, rounded up to a power of two. OK, INVALID, TOO_LARGE, NO_SPACE. */
@@ -99,8 +98,7 @@
   (KFIFO_NOT_FOR_EMBEDDED_(fifo),   \
    kfifo_base_alloc(&(fifo)->base, (capacity), KFIFO_DECLARED_(fifo)))
 
-/* Uses the caller's `bytes` at `memory`, rounded down to a power of two of elements. OK, INVALID.
- */
+/* Uses `bytes` at `memory`, rounded down to a power of two of elements. OK, INVALID. */
 #define kfifo_init(fifo, memory, bytes) \
   (KFIFO_NOT_FOR_EMBEDDED_(fifo),       \
    kfifo_base_init(&(fifo)->base, (memory), (bytes), KFIFO_DECLARED_(fifo)))

@@ -129,16 +129,15 @@ struct kfifo_backlog {
   uint64_t written, read, waiting;
 };
 
-/* Whether to warn: more than `threshold` messages wait, and no caller was told so within the
- * interval. */
+/* True if over `threshold` messages wait and no call has answered true within the interval. */
 bool kfifo_queue_backlog(kfifo_queue *linked, uint64_t threshold, uint32_t interval_ms,
                          struct kfifo_backlog *backlog);
 
 /*
  * `flags` of the calls below, which never wait for room or data.
  *
- * They and the waits answer KFIFO_REPLACED once, for about a second, the queue's name has led to
- * another queue and the other side has had no live end. Reads deliver what waits first.
+ * These calls and the waits answer KFIFO_REPLACED when the queue's name has led to another queue,
+ * and the other side has had no live end, for about a second. Reads first deliver what is left.
  */
 enum {
   KFIFO_PEEK = 1,   /* a read leaves the data in the queue */

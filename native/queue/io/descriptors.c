@@ -41,7 +41,7 @@ void kfifo_fd_free(struct kfifo_fd *port) {
   *port = (struct kfifo_fd){.fd = port->fd};
 }
 
-/* Reads into what follows the kept bytes' place in `room`, and adds what came to `*size`. */
+/* Reads into `room`, past the space for the kept bytes, and adds the bytes read to `*size`. */
 static kfifo_status read_on(struct kfifo_fd *source, struct kfifo_region room, size_t *size) {
   size_t kept = source->kept, bytes;
   room.data[0] = (uint8_t *)room.data[0] + kept;
@@ -77,7 +77,7 @@ static kfifo_status fill_ring(struct kfifo_ring_access *access, struct kfifo_fd 
   return status;
 }
 
-/* A reservation drops old data at once, so here the read comes first. */
+/* For a writer that may drop. Reserving would drop at once, so this reads into a buffer first. */
 static kfifo_status fill_stage(struct kfifo_ring_access *access, struct kfifo_fd *source,
                                size_t count, uint32_t *moved) {
   const struct kfifo_ring *ring = access->ring;

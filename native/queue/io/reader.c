@@ -2,7 +2,7 @@
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 
-/* A queue seen empty after its last write is drained; one seen empty before is not. */
+/* Measures again after seeing the stream end: a last write may have come since the empty read. */
 static kfifo_status empty_or_ended(kfifo_end *end) {
   struct kfifo_level level;
   end->missed = true;
@@ -13,7 +13,7 @@ static kfifo_status empty_or_ended(kfifo_end *end) {
   return level.length > 0 ? KFIFO_EMPTY : final ? KFIFO_ENDED : name;
 }
 
-/* The end of the stream needs no lock. A wait says that it has come, so a read must say so too. */
+/* Waits report the end of the stream without the lock, so a read that cannot get it must too. */
 static kfifo_status busy_or_ended(kfifo_end *end) {
   return empty_or_ended(end) == KFIFO_ENDED ? KFIFO_ENDED : KFIFO_BUSY;
 }
@@ -57,7 +57,7 @@ static uint32_t position(kfifo_end *end) {
   return level.written - (uint32_t)level.length;
 }
 
-/* Verbs that race with the writer keep the peek themselves, and only they can. */
+/* Whether another reader may consume what this one peeked. Dropping rings keep their own peek. */
 static bool peeks_can_be_taken(const kfifo_end *end) {
   return end->takes_turns && end->overflow == KFIFO_REJECT;
 }

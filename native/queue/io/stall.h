@@ -1,11 +1,10 @@
 /*
- * A reader that waits for many messages and a writer that waits for room would wait for each other
- * for ever, and the reader cannot tell from the counters how much room is wanted. So a writer that
- * can add no more notes the queue's level in the header. The mark holds while the level is the
- * same.
+ * A reader that waits for many messages and a writer that waits for room could deadlock, and the
+ * reader cannot tell from the counters how much room is wanted. So a writer that can add no more
+ * notes the queue's level in the header. The mark is valid while the level stays the same.
  *
  * `refused` is for a write that found no room or had to drop. `awaited` is for a writer that waits,
- * and goes when the wait does.
+ * and is cleared when the wait ends.
  */
 #ifndef KFIFO_STALL_H
 #define KFIFO_STALL_H

@@ -64,8 +64,7 @@ kfifo_status kfifo_end_fail_when_peer(kfifo_end *end, kfifo_peer_rule rule) {
   return KFIFO_OK;
 }
 
-/* A lock that the end still holds is free once its seat is: whoever waits for it must look again.
- */
+/* Leaving the seat frees any lock that the end holds, so those who wait for it are woken. */
 static void depart(kfifo_end *end, bool died) {
   uint32_t token = end->token;
   kfifo_seat_leave(end, died);

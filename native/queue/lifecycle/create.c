@@ -7,7 +7,7 @@
 enum {
   /* A creator in the caller's memory needs microseconds; one that takes this long was killed. */
   MAX_BUILD_MS = 2000,
-  /* Each further round of open-or-create takes somebody's unlink in between. */
+  /* Open-or-create retries only if someone unlinks the queue between its create and its open. */
   MAX_ROUNDS = 100
 };
 

@@ -94,7 +94,7 @@ static kfifo_status claim_for_reset(kfifo_queue *queue, kfifo_end **reader) {
   return KFIFO_OK;
 }
 
-/* A reset reads the queue empty, so that it is whole at every step, whoever attaches or dies. */
+/* Empties the queue by reading, so it stays consistent if an end attaches or dies meanwhile. */
 kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   kfifo_end *own = NULL, *borrowed = NULL;
   KFIFO_TRY(claim_for_reset(queue, &own));
@@ -111,8 +111,7 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   return KFIFO_OK;
 }
 
-/* Writers that left after the end have not failed, so the new stream starts without news of them.
- */
+/* Forgets writers that left after the stream ended, so that the new stream does not report them. */
 kfifo_status kfifo_queue_reopen(kfifo_queue *queue) {
   _Atomic uint32_t *last_change = &queue->header->sides[KFIFO_WRITER].last_change;
   if (!(queue->kind->features & KFIFO_CAN_ATTACH))

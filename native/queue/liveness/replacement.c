@@ -18,7 +18,7 @@ static kfifo_status look(kfifo_end *end, uint64_t now) {
   if (!deserted) {
     end->deserted_since = now;
   } else if (!end->deserted && age < now - end->deserted_since) {
-    /* The file's age spares an end that was idle meanwhile a further second of writing in vain. */
+    /* Counts from when the new file appeared, so an idle end need not wait out the grace again. */
     end->deserted_since = now - age;
   }
   end->deserted = deserted;

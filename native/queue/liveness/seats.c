@@ -17,9 +17,9 @@ static bool has_holder(kfifo_queue *queue, uint32_t seat) {
 }
 
 /*
- * Any number may bury the same end, and any of them may be killed halfway: the death is recorded
- * before the seat is freed, and recording it twice changes nothing. Reading `last_change` while the
- * seat is still occupied keeps a slow burier from overwriting the news of a successor.
+ * Several callers may record the same death, and any may be killed halfway. So the death is stored
+ * before the seat is freed, and storing it twice changes nothing. `last_change` is loaded while the
+ * seat is still occupied, so that a slow caller cannot overwrite what a later end has stored there.
  */
 static void record_death(kfifo_queue *queue, uint32_t token) {
   uint32_t seat = kfifo_token_seat(token);
@@ -92,7 +92,7 @@ static kfifo_status try_seat(kfifo_end *end, uint32_t seat, bool even_dead) {
 
 kfifo_status kfifo_seat_take(kfifo_end *end) {
   uint32_t first = first_seat(end->side);
-  /* A dead seat is the last resort: there is only one try at the blocks that come with it. */
+  /* A dead end's seat comes last: its new occupant gets only one try to recover its blocks. */
   for (uint32_t i = 0; i < 2 * KFIFO_MAX_ENDS; i++) {
     kfifo_status status = try_seat(end, first + i % KFIFO_MAX_ENDS, i >= KFIFO_MAX_ENDS);
     if (status != KFIFO_BUSY) return status;

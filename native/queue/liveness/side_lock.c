@@ -28,8 +28,7 @@ bool kfifo_side_try_lock(kfifo_end *end) {
   return take_unless_occupied(end);
 }
 
-/* Asking the system whether the holder lives is slow, so a contended lock does it only now and
- * then. */
+/* Asking the system whether the holder is alive is slow, so it is done once an interval. */
 static bool try_with_probe(kfifo_end *end, uint64_t now) {
   if (now < end->next_lock_probe) return take_unless_occupied(end);
   end->next_lock_probe = now + PROBE_INTERVAL_NS;

@@ -6,8 +6,7 @@
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 
-/* Sleeps are this short so that deaths show, a dead waker hurts little and a thread can be ended.
- */
+/* The longest sleep. It bounds the delay from a death or a lost wake, and in stopping a thread. */
 enum { SLICE_MS = 100 };
 
 static kfifo_status check_room(kfifo_end *end, uint32_t amount, struct kfifo_sleep *sleep) {

@@ -29,21 +29,21 @@ static uint32_t probe(kfifo_end *end) {
   }
   uint32_t change = atomic_load(&end->header->sides[other].last_change);
   if (!fails_wait(end, change)) return 0;
-  /* One report stands for every end that attached before this burial was over, so all must be gone:
-   * the first sweep may have passed a seat just before it was taken. */
+  /* One report covers every end that attached before this death was fully recorded. So finish
+   * recording it and sweep again: an end may have taken a seat that the first sweep had passed. */
   kfifo_seat_is_alive(end->queue, kfifo_token_as(change, KFIFO_SEAT_LIVE));
   return kfifo_seats_sweep(end->queue, other) > 0 ? 0 : change;
 }
 
-/* A lock is freed by this side, and a writer that may drop makes its own room. */
+/* Whether only the other side can end the wait: not so for a lock, or a writer that may drop. */
 static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
   if (event == KFIFO_EVENT_DATA) return true;
   return event == KFIFO_EVENT_ROOM && (goal == KFIFO_GOAL_FLUSHED || end->overflow == KFIFO_REJECT);
 }
 
 /*
- * [wake] A streaming peer may leave out its fence (lib/fast-paths/streaming-side.ts), and says so
- * beforehand. Its store can then still be on its way while it overlooks our announcement, so the
+ * [wake] A peer that has set `unfenced` publishes without a fence
+ * (lib/fast-paths/streaming-side.ts). It may miss our announcement while we miss its store, so the
  * first sleep is short.
  */
 static bool may_be_missed(kfifo_end *end, const struct kfifo_sleep *sleep) {
@@ -57,7 +57,7 @@ static bool may_be_missed(kfifo_end *end, const struct kfifo_sleep *sleep) {
   return now - end->announced_at < SECOND_LOOK_MS * UINT64_C(1000000);
 }
 
-/* Announces a sleep and looks again, until what the wait lacks is what was announced. */
+/* Announces a sleep and checks the goal again. Repeats if the wait now needs another event. */
 static kfifo_status announce(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                              struct kfifo_sleep *sleep) {
   for (;;) {

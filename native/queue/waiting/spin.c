@@ -12,7 +12,7 @@ enum {
   MAX_FULL_PAUSE_NS = 16384,
   MAX_PENALTY = 64,
   MAX_LONG_PENALTY = 512,
-  /* Answers in a row that only a long spin caught, before those count as in vain too. */
+  /* After this many answers in a row that needed a long spin, long spins count as failures too. */
   MAX_LATE_ANSWERS = 32,
   /* A yield that lasts this long has run a process that is not about to answer. */
   SLOW_YIELD_NS = 1000000,
@@ -100,9 +100,9 @@ static kfifo_status note_quick_answer(kfifo_end *end, kfifo_status status) {
 }
 
 /*
- * Two ends that answer each other can both spin or both sleep. Waking takes longer than an ordinary
- * spin lasts, so from sleeping they would never get back to spinning. Hence a thread that has just
- * woken its peer spins for longer, for as long as that does get them back.
+ * Two ends that answer each other settle into both spinning or both sleeping. Waking takes longer
+ * than an ordinary spin, so once asleep they would never return to spinning. So a thread that has
+ * just woken its peer spins longer, and backs off from that if it does not help.
  */
 kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
   kfifo_status status = end->missed ? KFIFO_TIMEOUT : kfifo_end_check(end, goal, amount);
@@ -110,7 +110,7 @@ kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t am
   if (status != KFIFO_TIMEOUT) return status;
   if (is_crowded(end)) return KFIFO_BUSY;
   end->spins_long = kfifo_woke_peer && is_due(&end->long_spins);
-  /* A peer that needs no waking any more is making such a spin. */
+  /* The peer needed waking last time but not now, so it is spinning: spin too. */
   if (end->woke_peer_before && !kfifo_woke_peer) end->spins.to_skip = 0;
   end->woke_peer_before = kfifo_woke_peer;
   kfifo_woke_peer = false;

@@ -1,5 +1,4 @@
-/* The linked queues of this process. They hold pointers, so they are found by id and never shared.
- */
+/* This process's linked queues. They hold pointers, so they are opened by id and never mapped. */
 #ifndef KFIFO_LINKED_QUEUES_H
 #define KFIFO_LINKED_QUEUES_H
 

@@ -12,8 +12,8 @@
 enum whereabouts { FOUND, MISSING, UNKNOWN };
 
 /*
- * The stack changes under the walk. Yet every link that the walk follows was, at some time during
- * it, the link of a block on the stack, so it cannot get below a block that stays there throughout.
+ * Others push and pop during the walk. But each link that it follows was on the stack at some time
+ * during the walk, so it cannot skip a block that stays on the stack throughout.
  */
 static enum whereabouts search_pool(const struct kfifo_pool *pool, uint32_t wanted) {
   uint32_t link = (uint32_t)atomic_load(pool->top);

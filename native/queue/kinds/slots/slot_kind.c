@@ -1,5 +1,4 @@
-/* The slot queue: a writer fills a block of the pool and enqueues it; a reader copies and frees it.
- */
+/* The slot queue: a writer fills and enqueues a pool block; a reader copies and frees it. */
 #include "../../liveness/seats.h"
 #include "../kinds.h"
 
@@ -89,7 +88,7 @@ static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
   drop_claims(claims_of(end));
   if (status != KFIFO_FULL || has_buffer(end->queue)) return status;
-  /* The spare blocks are all out, perhaps with the dead. */
+  /* No block is free. Dead ends may hold some. */
   kfifo_reclaim(end);
   status = fill_and_enqueue(end, from, size, may_drop);
   drop_claims(claims_of(end));
