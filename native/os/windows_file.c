@@ -11,7 +11,7 @@
 #include <wchar.h>
 #include <winioctl.h>
 
-#define PASSING_PREFIX L".kfifo-passing-"
+#define TEMPORARY_PREFIX L".kfifo-passing-"
 
 void *kfifo_os_allocate(size_t size) {
   return VirtualAlloc(NULL, size, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
@@ -43,9 +43,9 @@ static void close_handle(HANDLE handle) {
   if (handle != INVALID_HANDLE_VALUE) CloseHandle(handle);
 }
 
-static void choose_passing_name(struct kfifo_wide_path *path) {
+static void choose_temporary_name(struct kfifo_wide_path *path) {
   static _Atomic uint32_t count;
-  swprintf(path->text + path->name_at, MAX_PATH, PASSING_PREFIX L"%lx-%llx-%x",
+  swprintf(path->text + path->name_at, MAX_PATH, TEMPORARY_PREFIX L"%lx-%llx-%x",
            GetCurrentProcessId(), (unsigned long long)kfifo_os_now_ns(),
            (unsigned)atomic_fetch_add(&count, 1));
 }
@@ -53,7 +53,7 @@ static void choose_passing_name(struct kfifo_wide_path *path) {
 /* Deletes temporary files that nobody has open: an open without sharing fails on the others. */
 static void sweep(struct kfifo_wide_path *path) {
   WIN32_FIND_DATAW found;
-  wcscpy(path->text + path->name_at, PASSING_PREFIX L"*");
+  wcscpy(path->text + path->name_at, TEMPORARY_PREFIX L"*");
   HANDLE search = FindFirstFileW(path->text, &found);
   if (search == INVALID_HANDLE_VALUE) return;
   do {
@@ -133,7 +133,7 @@ kfifo_status kfifo_os_draft_into(kfifo_os_file *file, const char *directory, siz
   struct kfifo_wide_path path;
   KFIFO_TRY(kfifo_windows_directory(directory, &path));
   sweep(&path);
-  choose_passing_name(&path);
+  choose_temporary_name(&path);
   SECURITY_ATTRIBUTES security = {sizeof security, kfifo_windows_new_access(mode), FALSE};
   if (!security.lpSecurityDescriptor) return kfifo_windows_fail("set permissions in", directory);
   /* A temporary file's pages stay in memory for as long as there is room. */
@@ -236,7 +236,7 @@ kfifo_status kfifo_os_remove(const char *path) {
   KFIFO_TRY(kfifo_windows_path(path, &wide));
   HANDLE file = open_existing(&wide, DELETE, KFIFO_SHARE_ALL, 0);
   if (file == INVALID_HANDLE_VALUE) return kfifo_windows_fail("remove", path);
-  choose_passing_name(&wide);
+  choose_temporary_name(&wide);
   kfifo_status status = rename_to(file, &wide) ? KFIFO_OK : kfifo_windows_fail("remove", path);
   if (status == KFIFO_OK) delete_when_unused(file);
   CloseHandle(file);
