@@ -18,7 +18,7 @@ napi_value OnEnd(napi_env env, napi_callback_info info) {
   return end ? Body(env, call, *end) : call.Answer(kClosed);
 }
 
-// A source that lies in the queue's own memory could change while it is copied, so it moves first.
+// A source inside the queue's own memory could be overwritten by the write, so it is copied first.
 template <typename Write>
 kfifo_status WriteFrom(const End &end, Bytes from, Write write) {
   if (!end.Overlaps(from.data, from.size) || from.size == 0) return write(from.data);
@@ -137,8 +137,7 @@ napi_value GetMany(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status, count);
 }
 
-// (end, into, max): how many records. Their bytes, or those that the first needs, go to the
-// results.
+// (end, into, max): how many records. results[0] is the bytes used, or that the first needs.
 napi_value PeekMany(napi_env, Call<3> &call, const End &end) {
   Bytes to;
   uint32_t count = 0, size = 0;
@@ -159,8 +158,9 @@ napi_value Clear(napi_env, Call<1> &call, const End &end) {
   return call.Answer(kfifo_end_clear(end.end, call.flags()));
 }
 
-napi_value Finish(napi_env, Call<1> &call, const End &end) {
-  return call.Answer(kfifo_end_finish(end.end));
+template <kfifo_status (*Act)(kfifo_end *)>
+napi_value Plain(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(Act(end.end));
 }
 
 // Reserve or acquire. The region's offset in the data area goes to the results.
@@ -205,10 +205,6 @@ napi_value Disarm(napi_env, Call<1> &, const End &end) {
   return nullptr;
 }
 
-napi_value CheckName(napi_env, Call<1> &call, const End &end) {
-  return call.Answer(kfifo_end_check_name(end.end));
-}
-
 template <uint64_t kfifo_stats::*Field>
 napi_value Level(napi_env, Call<1> &call, const End &end) {
   kfifo_stats stats = {};
@@ -248,7 +244,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"encodeTexts", EncodeTexts},
       {"getRun", OnEnd<4, GetRun>},
       {"decodeText", DecodeText},
-      {"finish", OnEnd<1, Finish>},
+      {"finish", OnEnd<1, Plain<kfifo_end_finish>>},
       {"get", OnEnd<2, Get<2>>},
       {"getAt", OnEnd<3, Get<3>>},
       {"getShort", OnEnd<1, GetShort<false>>},
@@ -267,7 +263,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"arm", OnEnd<2, Arm>},
       {"maySleepOn", OnEnd<1, MaySleepOn>},
       {"disarm", OnEnd<1, Disarm>},
-      {"checkName", OnEnd<1, CheckName>},
+      {"checkName", OnEnd<1, Plain<kfifo_end_check_name>>},
       {"length", OnEnd<1, Level<&kfifo_stats::length>>},
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},
       {"mark", OnEnd<1, Mark>},

@@ -1,5 +1,5 @@
 /*
- * Named queues are regular files. One has a passing name before it is published, and again after
+ * Named queues are regular files. One has a temporary name before it is published, and again after
  * it is unlinked, since Windows may keep a deleted file's name for as long as anyone uses it.
  */
 #include "win32.h"
@@ -11,7 +11,7 @@
 #include <wchar.h>
 #include <winioctl.h>
 
-#define PASSING_PREFIX L".kfifo-passing-"
+#define TEMPORARY_PREFIX L".kfifo-passing-"
 
 void *kfifo_os_allocate(size_t size) {
   return VirtualAlloc(NULL, size, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
@@ -27,8 +27,7 @@ void kfifo_os_unmap(void *memory, size_t size) {
   UnmapViewOfFile(memory);
 }
 
-/* The view stays: between unmapping it and allocating there, another thread could take its place.
- */
+/* Keeps the view: once it was unmapped, another thread could take its addresses before we did. */
 void kfifo_os_retire(void *memory, size_t size) {
   (void)memory;
   (void)size;
@@ -44,23 +43,23 @@ static void close_handle(HANDLE handle) {
   if (handle != INVALID_HANDLE_VALUE) CloseHandle(handle);
 }
 
-static void choose_passing_name(struct kfifo_wide_path *path) {
+static void choose_temporary_name(struct kfifo_wide_path *path) {
   static _Atomic uint32_t count;
-  swprintf(path->text + path->name_at, MAX_PATH, PASSING_PREFIX L"%lx-%llx-%x",
+  swprintf(path->text + path->name_at, MAX_PATH, TEMPORARY_PREFIX L"%lx-%llx-%x",
            GetCurrentProcessId(), (unsigned long long)kfifo_os_now_ns(),
            (unsigned)atomic_fetch_add(&count, 1));
 }
 
-/* Deletes the files with passing names that nobody has open: only those open without sharing. */
+/* Deletes temporary files that nobody has open: an open without sharing fails on the others. */
 static void sweep(struct kfifo_wide_path *path) {
   WIN32_FIND_DATAW found;
-  kfifo_windows_set_name(path, PASSING_PREFIX L"*");
+  wcscpy(path->text + path->name_at, TEMPORARY_PREFIX L"*");
   HANDLE search = FindFirstFileW(path->text, &found);
   if (search == INVALID_HANDLE_VALUE) return;
   do {
     /* A queue's name may begin like ours, but it ends in ".kfifo". */
     if (wcschr(found.cFileName + 1, L'.')) continue;
-    kfifo_windows_set_name(path, found.cFileName);
+    wcscpy(path->text + path->name_at, found.cFileName);
     close_handle(open_existing(path, DELETE, 0, FILE_FLAG_DELETE_ON_CLOSE));
   } while (FindNextFileW(search, &found));
   FindClose(search);
@@ -95,11 +94,10 @@ void kfifo_os_close(kfifo_os_file *file) {
   free(file);
 }
 
-static kfifo_status new_file(kfifo_os_file **file) {
-  *file = calloc(1, sizeof **file);
-  if (!*file) return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
-  (*file)->handle = (*file)->onlooker = INVALID_HANDLE_VALUE;
-  return KFIFO_OK;
+kfifo_os_file *kfifo_os_new_file(void) {
+  kfifo_os_file *file = calloc(1, sizeof *file);
+  if (file) file->handle = file->onlooker = INVALID_HANDLE_VALUE;
+  return file;
 }
 
 static kfifo_status map(kfifo_os_file *file, size_t size, const char *path,
@@ -130,12 +128,12 @@ static bool reserve_pages(kfifo_os_file *file, size_t size) {
   return SetFileInformationByHandle(file->handle, FileEndOfFileInfo, &end, sizeof end);
 }
 
-static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t size, uint32_t mode,
-                          struct kfifo_os_mapping *mapping) {
+kfifo_status kfifo_os_draft_into(kfifo_os_file *file, const char *directory, size_t size,
+                                 uint32_t mode, struct kfifo_os_mapping *mapping) {
   struct kfifo_wide_path path;
   KFIFO_TRY(kfifo_windows_directory(directory, &path));
   sweep(&path);
-  choose_passing_name(&path);
+  choose_temporary_name(&path);
   SECURITY_ATTRIBUTES security = {sizeof security, kfifo_windows_new_access(mode), FALSE};
   if (!security.lpSecurityDescriptor) return kfifo_windows_fail("set permissions in", directory);
   /* A temporary file's pages stay in memory for as long as there is room. */
@@ -150,15 +148,6 @@ static kfifo_status draft(kfifo_os_file *file, const char *directory, size_t siz
   if (!reserve_pages(file, size))
     return kfifo_windows_fail("reserve a queue's bytes in", directory);
   return map(file, size, directory, mapping);
-}
-
-kfifo_status kfifo_os_draft(const char *directory, size_t size, uint32_t mode,
-                            struct kfifo_os_mapping *mapping) {
-  kfifo_os_file *file;
-  KFIFO_TRY(new_file(&file));
-  kfifo_status status = draft(file, directory, size, mode, mapping);
-  if (status != KFIFO_OK) kfifo_os_close(file);
-  return status;
 }
 
 static kfifo_status keep_path(kfifo_os_file *file, const char *path, struct kfifo_wide_path *wide) {
@@ -179,8 +168,9 @@ kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
   return status;
 }
 
-static kfifo_status open_and_map(kfifo_os_file *file, const char *path, bool trust_anyone,
-                                 size_t min_size, struct kfifo_os_mapping *mapping) {
+kfifo_status kfifo_os_open_into(kfifo_os_file *file, const char *path,
+                                const struct kfifo_place *place, size_t min_size,
+                                struct kfifo_os_mapping *mapping) {
   struct kfifo_wide_path wide;
   BY_HANDLE_FILE_INFORMATION *info = &file->identity;
   KFIFO_TRY(keep_path(file, path, &wide));
@@ -199,20 +189,11 @@ static kfifo_status open_and_map(kfifo_os_file *file, const char *path, bool tru
   if (info->dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY) {
     return kfifo_fail(KFIFO_MISMATCH, "%s is not a regular file, so not a queue", path);
   }
-  KFIFO_TRY(kfifo_windows_read_access(file, path, trust_anyone));
+  KFIFO_TRY(kfifo_windows_read_access(file, path, place->trust_anyone));
   unsigned long long size = (unsigned long long)info->nFileSizeHigh << 32 | info->nFileSizeLow;
   if (size >= min_size && size == (size_t)size) return map(file, (size_t)size, path, mapping);
   return kfifo_fail(KFIFO_MISMATCH, "%s, with %llu bytes, is not a queue, or is cut short", path,
                     size);
-}
-
-kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, size_t min_size,
-                           struct kfifo_os_mapping *mapping) {
-  kfifo_os_file *file;
-  KFIFO_TRY(new_file(&file));
-  kfifo_status status = open_and_map(file, path, place->trust_anyone, min_size, mapping);
-  if (status != KFIFO_OK) kfifo_os_close(file);
-  return status;
 }
 
 bool kfifo_os_exists(const char *path) {
@@ -255,7 +236,7 @@ kfifo_status kfifo_os_remove(const char *path) {
   KFIFO_TRY(kfifo_windows_path(path, &wide));
   HANDLE file = open_existing(&wide, DELETE, KFIFO_SHARE_ALL, 0);
   if (file == INVALID_HANDLE_VALUE) return kfifo_windows_fail("remove", path);
-  choose_passing_name(&wide);
+  choose_temporary_name(&wide);
   kfifo_status status = rename_to(file, &wide) ? KFIFO_OK : kfifo_windows_fail("remove", path);
   if (status == KFIFO_OK) delete_when_unused(file);
   CloseHandle(file);

@@ -4,7 +4,7 @@
 #include "../kinds/linked/linked_queues.h"
 #include "../liveness/seats.h"
 
-static void release(struct kfifo_os_mapping mapping, bool owns_memory) {
+void kfifo_mapping_release(struct kfifo_os_mapping mapping, bool owns_memory) {
   if (mapping.file) kfifo_os_close(mapping.file);
   if (owns_memory) (mapping.file ? kfifo_os_unmap : kfifo_os_free)(mapping.memory, mapping.size);
 }
@@ -14,7 +14,7 @@ kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping ma
   kfifo_queue *queue = calloc(1, sizeof *queue);
   if (!queue) {
     kfifo_plan_free(plan);
-    release(mapping, owns_memory);
+    kfifo_mapping_release(mapping, owns_memory);
     return kfifo_fail(KFIFO_NO_SPACE, "out of memory");
   }
   queue->header = mapping.memory;
@@ -33,7 +33,7 @@ void kfifo_queue_close(kfifo_queue *queue) {
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     kfifo_end_close(atomic_load(&queue->ends[seat]));
   }
-  release(queue->mapping, queue->owns_memory);
+  kfifo_mapping_release(queue->mapping, queue->owns_memory);
   if (queue->linked) kfifo_linked_queue_release(queue->linked);
   kfifo_plan_free(&queue->plan);
   free(queue);
@@ -94,7 +94,7 @@ static kfifo_status claim_for_reset(kfifo_queue *queue, kfifo_end **reader) {
   return KFIFO_OK;
 }
 
-/* A reset reads the queue empty, so that it is whole at every step, whoever attaches or dies. */
+/* Empties the queue by reading, so it stays consistent if an end attaches or dies meanwhile. */
 kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   kfifo_end *own = NULL, *borrowed = NULL;
   KFIFO_TRY(claim_for_reset(queue, &own));
@@ -111,8 +111,7 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
   return KFIFO_OK;
 }
 
-/* Writers that left after the end have not failed, so the new stream starts without news of them.
- */
+/* Forgets writers that left after the stream ended, so that the new stream does not report them. */
 kfifo_status kfifo_queue_reopen(kfifo_queue *queue) {
   _Atomic uint32_t *last_change = &queue->header->sides[KFIFO_WRITER].last_change;
   if (!(queue->kind->features & KFIFO_CAN_ATTACH))

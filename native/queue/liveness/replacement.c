@@ -14,11 +14,11 @@ enum {
 static kfifo_status look(kfifo_end *end, uint64_t now) {
   uint64_t age = 0;
   bool taken = kfifo_os_follow_name(end->queue->mapping.file, &age) == KFIFO_NAME_TAKEN;
-  bool deserted = taken && kfifo_seats_count(end->queue, kfifo_other_side(end->side)) == 0;
+  bool deserted = taken && kfifo_seats_count(end->queue, !end->side) == 0;
   if (!deserted) {
     end->deserted_since = now;
   } else if (!end->deserted && age < now - end->deserted_since) {
-    /* The file's age spares an end that was idle meanwhile a further second of writing in vain. */
+    /* Counts from when the new file appeared, so an idle end need not wait out the grace again. */
     end->deserted_since = now - age;
   }
   end->deserted = deserted;

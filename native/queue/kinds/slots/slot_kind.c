@@ -1,5 +1,4 @@
-/* The slot queue: a writer fills a block of the pool and enqueues it; a reader copies and frees it.
- */
+/* The slot queue: a writer fills and enqueues a pool block; a reader copies and frees it. */
 #include "../../liveness/seats.h"
 #include "../kinds.h"
 
@@ -7,9 +6,10 @@ enum { DEFAULT_SPARE_SLOTS = 16 };
 
 static kfifo_status shape(const struct kfifo_options *options, uint64_t room,
                           struct kfifo_shape *shape) {
-  KFIFO_TRY(kfifo_shape_blocks(options, room, shape));
+  kfifo_status status = kfifo_shape_blocks(options, room, shape);
+  if (status == KFIFO_INVALID) return status;
   shape->spare_slots = options->spare_slots ? options->spare_slots : DEFAULT_SPARE_SLOTS;
-  if (shape->spare_slots <= 2 * KFIFO_SEATS) return KFIFO_OK;
+  if (shape->spare_slots <= 2 * KFIFO_SEATS) return status;
   return kfifo_fail(KFIFO_INVALID, "%lu spare slots are more than the %d that ends can hold",
                     (unsigned long)shape->spare_slots, 2 * KFIFO_SEATS);
 }
@@ -88,7 +88,7 @@ static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
   drop_claims(claims_of(end));
   if (status != KFIFO_FULL || has_buffer(end->queue)) return status;
-  /* The spare blocks are all out, perhaps with the dead. */
+  /* No block is free. Dead ends may hold some. */
   kfifo_reclaim(end);
   status = fill_and_enqueue(end, from, size, may_drop);
   drop_claims(claims_of(end));
