@@ -68,9 +68,8 @@ async function bundle() {
     input,
     external: /^node:/,
     treeshake: false,
-    onwarn({ code, message }) {
-      // Circles within a file keep their order; one between files would not.
-      if (code !== 'CIRCULAR_DEPENDENCY') throw new Error(message);
+    onwarn({ message }) {
+      throw new Error(message);
     },
   });
   for (const stale of scriptsIn('dist')) if (!stale.startsWith(MODULES + sep)) rmSync(stale);

@@ -1,7 +1,7 @@
 /** How a stream of bytes is cut up for each kind of queue. */
 import { reasonOf } from '../base/errors.js';
 import { checkCodec } from '../codecs/codecs.js';
-import { type Shape } from '../engine/contract.js';
+import type { Shape } from '../engine/contract.js';
 import { kindOf } from '../kinds/registry.js';
 import { Exit, Refusal } from './exit.js';
 import { LineSplitter } from './lines.js';

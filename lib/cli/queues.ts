@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { reasonOf } from '../base/errors.js';
 import { checkCodec } from '../codecs/codecs.js';
 import { fixedBytes, type FixedBytes } from '../codecs/elements.js';
-import { type QueueCore, type Shape, type Side } from '../engine/contract.js';
+import type { QueueCore, Shape, Side } from '../engine/contract.js';
 import { defaultDirectory, nativeEngine } from '../engine/native/native-engine.js';
 import { Fifo, RecordFifo, SlotQueue } from '../index.js';
 import { checkPlacement, type NameOptions } from '../kinds/placement.js';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { type Shape } from '../engine/contract.js';
+import type { Shape } from '../engine/contract.js';
 import { Pacer } from '../waiting/pacer.js';
 import {
   misuse,

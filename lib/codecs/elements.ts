@@ -9,7 +9,7 @@ import {
   type NumberTraits,
   type NumberType,
 } from './numbers.js';
-import { specialize } from './struct-code.js';
+import { specialize, type Accessors } from './struct-code.js';
 
 /** The type of `fixedBytes(n)`. */
 export interface FixedBytes {
@@ -49,15 +49,12 @@ export type ElementArray<T extends ElementType> = T extends NumberType
   : Uint8Array;
 
 /** An element type as the ends use it. */
-export interface ElementLayout {
+export interface ElementLayout extends Accessors {
   /** What the queue's header says, before it is written as text. */
   readonly description: unknown;
   readonly size: number;
   readonly alignment: number;
   readonly number?: NumberTraits;
-  readonly read: (view: DataView, at: number) => unknown;
-  /** Throws if the value does not fit. `what` names it. */
-  readonly write: (view: DataView, at: number, value: unknown, what: string) => void;
 }
 
 const layouts = new WeakMap<object, ElementLayout>();

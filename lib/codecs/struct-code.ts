@@ -3,17 +3,20 @@
  * A loop over the fields is several times slower. Names come from shared memory, so they enter the
  * code only as string literals.
  */
-import type { ElementLayout } from './elements.js';
 
-export interface Member {
+export interface Accessors {
+  readonly read: (view: DataView, at: number) => unknown;
+  /** Throws if the value does not fit. `what` names it. */
+  readonly write: (view: DataView, at: number, value: unknown, what: string) => void;
+}
+
+interface Member {
   name: string;
   /** Names it in errors. */
   what: string;
   offset: number;
-  layout: ElementLayout;
+  layout: Accessors & { number?: unknown };
 }
-
-type Accessors = Pick<ElementLayout, 'read' | 'write'>;
 
 let mayGenerate = true;
 

@@ -1,5 +1,4 @@
 /** What the facade needs from an engine. The addon is one engine, and lib/pure is the other. */
-import type { Sleeper } from '../waiting/sleeper.js';
 import type { QueueEvent } from './layout.js';
 
 /** kfifo_status, negated, so that a call can answer a count or a status in one number. */
@@ -148,6 +147,15 @@ export interface Memory {
   plain?: (size: number) => Uint8Array | undefined;
   /** Where `data`'s buffer could be detached: a new buffer over some of its bytes, to lend out. */
   expose?: (at: number, size: number) => ArrayBuffer;
+}
+
+/** Sleeps on a queue's events, by blocking the thread or on its event loop. */
+export interface Sleeper {
+  /** Blocks until a wake or for `ms`, unless the event has left `expected`. May return early. */
+  sleep(event: QueueEvent, expected: number, ms: number): void;
+  /** Calls `listener` once after the next wake. False, and no call, if that has come already. */
+  watch(event: QueueEvent, expected: number, listener: () => void): boolean;
+  unwatch(listener: () => void): void;
 }
 
 /** An open queue. Nothing is called after `close`. */

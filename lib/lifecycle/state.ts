@@ -1,6 +1,5 @@
 import { failure, type KfifoError } from '../base/errors.js';
-import { Flag, type Answer, type EndCore } from '../engine/contract.js';
-import type { Sleeper } from '../waiting/sleeper.js';
+import { Flag, type Answer, type EndCore, type Sleeper } from '../engine/contract.js';
 import { Waits, type Waiter } from '../waiting/waits.js';
 
 export const enum Phase {

@@ -1,13 +1,13 @@
 import { layoutOf, type ElementType } from '../codecs/elements.js';
 import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
-import { type QueueCore } from '../engine/contract.js';
+import type { QueueCore } from '../engine/contract.js';
 import { NumberReader, NumberWriter } from '../fast-paths/number-ends.js';
 import { directMemory } from '../fast-paths/streaming-side.js';
 import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { ELEMENTS } from '../kinds/rings.js';
-import { type RingOptions } from '../kinds/shared-options.js';
+import type { RingOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { Queue } from './queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';

@@ -16,7 +16,7 @@ import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
 import { LINKED } from '../kinds/linked.js';
 import { PLACEMENT_OPTIONS, checkHandle, type Handle } from '../kinds/placement.js';
-import { type SideOptions } from '../kinds/shared-options.js';
+import type { SideOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { checkBacklog, watchBacklog, type Backlog, type BacklogOptions } from './backlog.js';
 import { MessageQueue } from './message-queue.js';

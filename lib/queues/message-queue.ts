@@ -1,4 +1,4 @@
-import { type Coding } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/codecs.js';
 import type { QueueCore } from '../engine/contract.js';
 import type { End } from '../lifecycle/end.js';
 import { Queue } from './queue.js';

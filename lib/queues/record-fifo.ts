@@ -7,7 +7,7 @@ import { ShortRecordReader, ShortRecordWriter } from '../fast-paths/record-ends.
 import { directMemory } from '../fast-paths/streaming-side.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { RECORDS } from '../kinds/rings.js';
-import { type RingOptions } from '../kinds/shared-options.js';
+import type { RingOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { MessageQueue } from './message-queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';

@@ -4,7 +4,7 @@ import { MessageReader } from '../ends/message-reader.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
-import { type Overflow } from '../kinds/shared-options.js';
+import type { Overflow } from '../kinds/shared-options.js';
 import { SLOTS } from '../kinds/slots.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { MessageQueue } from './message-queue.js';

@@ -7,22 +7,18 @@ interface Watch {
   listeners: Set<() => void>;
 }
 
-/** Sleeps on a queue's events, in this thread's place or on its event loop. */
-export abstract class Sleeper {
+/** Lets all the listeners to an event share one wait for it. */
+export abstract class EventWatches {
   private readonly watches: (Watch | undefined)[] = [];
-
-  /** Blocks until a wake or for `ms`, unless the event has left `expected`. May return early. */
-  abstract sleep(event: QueueEvent, expected: number, ms: number): void;
 
   /** Arranges a call of `fire` after the next wake. False if the event has left `expected`. */
   protected abstract start(event: QueueEvent, expected: number): boolean;
 
   /** Lets go of whatever `start` has left waiting. */
-  protected stop?(event: QueueEvent): void;
+  protected stop(_event: QueueEvent): void {}
 
   abstract close(): void;
 
-  /** Calls `listener` once after the next wake. False, and no call, if that has come already. */
   watch(event: QueueEvent, expected: number, listener: () => void): boolean {
     let watch = this.watches[event];
     if (watch?.expected !== expected) {
@@ -43,7 +39,7 @@ export abstract class Sleeper {
     this.watches.forEach((watch, event) => {
       if (!watch?.listeners.delete(listener) || watch.listeners.size > 0) return;
       this.watches[event] = undefined;
-      this.stop?.(event);
+      this.stop(event);
     });
   }
 
@@ -54,11 +50,11 @@ export abstract class Sleeper {
   }
 }
 
-/** Where Atomics.waitAsync is missing, a watch looks this often. */
-const POLL_MS = 2;
+/** Without Atomics.waitAsync, or a thread for the addon to wait on, a watch polls this often. */
+export const POLL_MS = 2;
 
 /** For a queue in a SharedArrayBuffer. */
-export class AtomicsSleeper extends Sleeper {
+export class AtomicsSleeper extends EventWatches {
   /** The events that an Atomics.waitAsync is outstanding on, with the value that it expected. */
   private readonly waiting = new Map<QueueEvent, number>();
 

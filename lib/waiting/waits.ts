@@ -1,5 +1,6 @@
 import { abortError, type KfifoError } from '../base/errors.js';
-import { Goal, Status, type Answer, type EndCore, type Sleep } from '../engine/contract.js';
+import type { Answer, EndCore, Sleep, Sleeper } from '../engine/contract.js';
+import { Goal, Status } from '../engine/contract.js';
 import { LONGEST_TIMER_MS, setTimerRef, soon, startTimer, stopTimer, type Timer } from './clock.js';
 import { Heap, type InHeap } from './heap.js';
 import { spinWhenIdle, type Spinning } from './idle-spin.js';
@@ -7,7 +8,6 @@ import { KeepAlive } from './keep-alive.js';
 import { LinkedList, type ListNode } from './linked-list.js';
 import { Pacer, noteResult } from './pacer.js';
 import { onAbort } from './signals.js';
-import type { Sleeper } from './sleeper.js';
 import { Ticker, type Ticked } from './ticker.js';
 import { deadlineAfter, timeLeft, timedOut, type WaitLimits } from './wait-options.js';
 

@@ -1,6 +1,6 @@
 import { failure } from '../../base/errors.js';
 import { kindOf } from '../../kinds/registry.js';
-import { AtomicsSleeper, type Sleeper } from '../../waiting/sleeper.js';
+import { AtomicsSleeper } from '../../waiting/sleeper.js';
 import type {
   Answer,
   EndCore,
@@ -31,7 +31,7 @@ const inUse = new Set<NativeQueue>();
 export class NativeQueue implements QueueCore {
   readonly shape: Shape;
   readonly name: string | undefined;
-  readonly sleeper: Sleeper;
+  readonly sleeper: AtomicsSleeper | NativeSleeper;
   private readonly dataOffset: number;
   /** Null until it is first asked for. */
   private views: Memory | undefined | null = null;

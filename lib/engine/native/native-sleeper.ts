@@ -1,13 +1,10 @@
-import { setTimerRef, startTimer } from '../../waiting/clock.js';
-import { Sleeper } from '../../waiting/sleeper.js';
+import { startTimer } from '../../waiting/clock.js';
+import { EventWatches, POLL_MS } from '../../waiting/sleeper.js';
 import type { QueueEvent } from '../layout.js';
 import { addon } from './addon.js';
 
-/** If the system has no thread to spare for a watcher, a watch looks this often. */
-const POLL_MS = 2;
-
 /** For memory that Atomics.wait cannot sleep on. */
-export class NativeSleeper extends Sleeper {
+export class NativeSleeper extends EventWatches {
   /** The addon holds it weakly. */
   private listener: ((event: QueueEvent) => void) | undefined = undefined;
 
@@ -25,11 +22,7 @@ export class NativeSleeper extends Sleeper {
       addon.onWake(this.id, this.listener);
     }
     const answer = addon.watch(this.id, event, expected);
-    if (answer < 0)
-      setTimerRef(
-        startTimer(() => this.fire(event), POLL_MS),
-        false,
-      );
+    if (answer < 0) startTimer(() => this.fire(event), POLL_MS).unref?.();
     return answer !== 0;
   }
 
