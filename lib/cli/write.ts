@@ -1,5 +1,6 @@
 import { reasonOf } from '../base/errors.js';
-import { Fifo, RecordFifo, type FifoOptions, type RecordFifoOptions } from '../index.js';
+import type { FifoOptions, FifoWriter, FixedBytes, RecordFifoOptions } from '../index.js';
+import { Fifo, RecordFifo } from '../index.js';
 import type { Command, Options } from './command-line.js';
 import { misuse, oneName, onlyWith, whereOf, wholeNumber } from './command-line.js';
 import { Exit, Refusal, exitOf } from './exit.js';
@@ -34,14 +35,14 @@ async function feed(
     outlasting('reader', options['stop-on-death'], wait);
 
   async function store(piece: Uint8Array): Promise<void> {
-    if (!(queue instanceof Fifo)) {
+    if (cutter.unit !== 'element') {
       await patiently(() => writer.send(piece));
       return onStored(cutter.unit === 'byte' ? piece.length : 1);
     }
     for (let rest = piece; rest.length > 0;) {
-      const count = (writer as ReturnType<typeof queue.writer>).putMany(rest);
+      const count = (writer as FifoWriter<FixedBytes>).putMany(rest);
       onStored(count);
-      rest = rest.subarray(count * queue.elementSize);
+      rest = rest.subarray(count * (queue as Fifo<FixedBytes>).elementSize);
       if (count === 0) await patiently(() => writer.ready());
     }
   }

@@ -40,12 +40,8 @@ export class MessageWriter<T> extends Writer<T> {
   /** @internal Text is taken as on any Node stream, where half a surrogate pair becomes U+FFFD. */
   protected override fromStream(value: unknown, encoding: BufferEncoding): unknown {
     if (typeof value !== 'string') return value;
-    const { format } = this.coding;
-    return format === 'utf8'
-      ? value.toWellFormed()
-      : format === 'bytes'
-        ? Buffer.from(value, encoding)
-        : value;
+    if (this.coding.format === 'utf8') return value.toWellFormed();
+    return this.coding.format === 'bytes' ? Buffer.from(value, encoding) : value;
   }
 
   /** @internal */

@@ -222,7 +222,9 @@ export abstract class Reader<T> extends End {
   }
 
   /** @internal Adds up to `max` values at once, where that is quicker. False: it has added none. */
-  protected takeRun?(values: T[], max: number): boolean;
+  protected takeRun(_values: T[], _max: number): boolean {
+    return false;
+  }
 
   /** @internal Reads up to `max` values, and sets `outcome`. The length bounds it, as a drain. */
   protected takeBatch(max: number): T[] | undefined {
@@ -231,7 +233,7 @@ export abstract class Reader<T> extends End {
     try {
       const most = max === Infinity ? 1 + this.check(this.core.length()) : max;
       while (values.length < most) {
-        if (this.takeRun?.(values, most - values.length)) continue;
+        if (this.takeRun(values, most - values.length)) continue;
         const value = this.take(Flag.NoWait) as T;
         if (this.outcome !== Status.Ok) break;
         values.push(value);

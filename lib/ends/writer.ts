@@ -7,7 +7,7 @@ import { Staging } from '../codecs/staging.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { Batch, withSent } from '../io/batch.js';
-import { writable, type WritableOptions } from '../io/writable.js';
+import { writable, type WritableOptions, type Write } from '../io/writable.js';
 import { End } from '../lifecycle/end.js';
 import { Phase } from '../lifecycle/state.js';
 import {
@@ -38,7 +38,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   protected abstract pack(values: readonly T[], into: Staging, mostBytes: number): void;
 
   /** @internal For `sendMany`: a quicker `pack` of all the values. False: it has added none. */
-  protected packTogether?(values: readonly T[], into: Staging): boolean;
+  protected packTogether(_values: readonly T[], _into: Staging): boolean {
+    return false;
+  }
 
   /** @internal The largest payload. */
   protected abstract readonly limit: number;
@@ -174,21 +176,18 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
    * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
    */
   toStream(options?: WritableOptions): Writable {
-    const valueOf = (chunk: T, encoding: BufferEncoding): T =>
-      this.fromStream ? (this.fromStream(chunk, encoding) as T) : chunk;
+    const valueOf = ({ chunk, encoding }: Write<T>): T => this.fromStream(chunk, encoding) as T;
     return writable<T>(this, options, {
       objectMode: true,
-      one: (chunk, encoding) => this.storeOrDefer(valueOf(chunk, encoding), Flag.None),
-      run: (writes) =>
-        this.stage(
-          writes.map(({ chunk, encoding }) => valueOf(chunk, encoding)),
-          true,
-        ),
+      one: (chunk, encoding) => this.storeOrDefer(this.fromStream(chunk, encoding) as T, Flag.None),
+      run: (writes) => this.stage(writes.map(valueOf), true),
     });
   }
 
   /** @internal A fast path stores a value without the engine, in the plain case. */
-  protected putDirectly?(value: T): boolean;
+  protected putDirectly(_value: T): boolean {
+    return false;
+  }
 
   /** @internal */
   protected batchOf(values: Values): Batch {
@@ -228,7 +227,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     const staging = Staging.borrow();
     let flaw;
     try {
-      if (keepsGood || !this.packTogether?.(values, staging))
+      if (keepsGood || !this.packTogether(values, staging))
         this.pack(values, staging, Limit.DataBytes);
       if (staging.count < values.length)
         throw failure('TOO_LARGE', 'the values take more than 2 GiB; send them in several calls');
@@ -242,7 +241,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   }
 
   /** @internal What to store for a value that was written to a stream, if not the value itself. */
-  protected fromStream?(value: unknown, encoding: BufferEncoding): unknown;
+  protected fromStream(value: unknown, _encoding: BufferEncoding): unknown {
+    return value;
+  }
 
   /** @internal Blocks until the job is done, after those that are pending. */
   blockFor(job: Job<void>, timeout: number): void {
@@ -280,7 +281,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** Stores a value now, or else returns the job that will. */
   private storeOrDefer(value: T, flags: Flag): Job<void> | undefined {
-    if (this.putDirectly?.(value)) return undefined;
+    if (this.putDirectly(value)) return undefined;
     const payload = this.encode(value);
     const status = this.store(payload, flags);
     if (status === Status.Ok) return undefined;

@@ -32,7 +32,7 @@ interface Store<Chunk> {
   run?: (writes: Write<Chunk>[]) => Batch;
 }
 
-interface Write<Chunk> {
+export interface Write<Chunk> {
   chunk: Chunk;
   encoding: BufferEncoding;
   callback?: WriteCallback;
