@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- loading these up front would slow every start */
-import { describeHost, isFake } from './base/host.js';
+import { host, isFake } from './base/host.js';
 
 const loaders = {
   buffer: (): unknown => require('node:buffer'),
@@ -32,14 +32,10 @@ function now(): number {
   return time[0] * 1e3 + time[1] / 1e6;
 }
 
-describeHost({
-  load,
-  // V8 keeps accesses to typed arrays in program order, since any two may be views of the same
-  // bytes, and x86-64 lets no store pass an earlier access. Bun has another compiler.
-  storesInOrder: process.arch === 'x64' && !process.versions.bun,
-  clock: {
-    now: isFake(hrtime) ? () => process.uptime() * 1e3 : now,
-    nextTick: isFake(nextTick) ? undefined : nextTick,
-    timers: timers(),
-  },
-});
+host.load = load;
+// V8 keeps accesses to typed arrays in program order, since any two may be views of the same
+// bytes, and x86-64 lets no store pass an earlier access. Bun has another compiler.
+host.storesInOrder = process.arch === 'x64' && !process.versions.bun;
+host.now = isFake(hrtime) ? () => process.uptime() * 1e3 : now;
+host.nextTick = isFake(nextTick) ? undefined : nextTick;
+host.timers = timers();

@@ -10,27 +10,20 @@ interface Builtins {
 
 type Loader = <Name extends keyof Builtins>(name: Name) => Builtins[Name];
 
-interface Clock {
-  now: () => number;
-  nextTick: ((callback: () => void) => void) | undefined;
-  timers: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout' | 'setImmediate'>;
+interface Host {
+  load?: Loader;
+  /** Whether a plain store to a typed array is a release store, which no earlier access passes. */
+  storesInOrder?: boolean;
+  now?: () => number;
+  nextTick?: (callback: () => void) => void;
+  timers?: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout' | 'setImmediate'>;
 }
-
-let load: Loader | undefined;
-let storesInOrder = false;
-let clock: Clock | undefined;
 
 /**
- * Called by the entry points for Node.js, before they load any queue. Code that browsers load
+ * Filled in by the entry points for Node.js, before they load any queue. Code that browsers load
  * imports none of Node's modules.
  */
-export function describeHost(host: { load: Loader; storesInOrder: boolean; clock: Clock }): void {
-  ({ load, storesInOrder, clock } = host);
-}
-
-export function hostClock(): Clock | undefined {
-  return clock;
-}
+export const host: Host = {};
 
 /** The fakes of Sinon, Jest and Vitest carry their clock; those of node:test are bound functions. */
 export function isFake(part: unknown): boolean {
@@ -38,13 +31,8 @@ export function isFake(part: unknown): boolean {
   return clock !== undefined || Boolean(name?.startsWith('bound '));
 }
 
-/** Whether a plain store to a typed array is a release store: neither the compiler nor the processor moves an earlier access past it. */
-export function keepsStoresInOrder(): boolean {
-  return storesInOrder;
-}
-
 /** One of Node's modules, loaded when `feature` first needs it. */
 export function builtin<Name extends keyof Builtins>(name: Name, feature: string): Builtins[Name] {
-  if (load) return load(name);
+  if (host.load) return host.load(name);
   throw failure('UNSUPPORTED', `${feature} needs node:${name}, which this runtime lacks`);
 }

@@ -2,12 +2,7 @@ import { checkAttached } from '../base/arguments.js';
 import { failure, invalid } from '../base/errors.js';
 import { arrayTypeOf } from '../base/typed-arrays.js';
 import type { ElementLayout } from './elements.js';
-import type { Cells, CellsConstructor } from './numbers.js';
-
-/** The typed array that holds many elements: the number type's own, or else their raw bytes. */
-export function arrayOf(layout: ElementLayout): CellsConstructor {
-  return layout.number?.array ?? Uint8Array;
-}
+import type { Cells } from './numbers.js';
 
 export function checkElementArray(what: string, array: unknown, layout: ElementLayout): Cells {
   const name = layout.number?.arrayName ?? 'Uint8Array';

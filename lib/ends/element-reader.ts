@@ -1,7 +1,7 @@
 import { failure } from '../base/errors.js';
 import type { Readable } from '../base/stream-types.js';
 import { dataViewOf } from '../base/typed-arrays.js';
-import { ElementBuffer, arrayOf, checkElementArray } from '../codecs/element-arrays.js';
+import { ElementBuffer, checkElementArray } from '../codecs/element-arrays.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
 import { Staging } from '../codecs/staging.js';
 import { Flag, Status } from '../engine/contract.js';
@@ -27,7 +27,7 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
   constructor(attachment: Attachment, layout: ElementLayout) {
     super(attachment);
     this.layout = layout;
-    this.inPlace = new InPlace(this.queue, this.core, arrayOf(layout));
+    this.inPlace = new InPlace(this.queue, this.core, layout.number?.array);
   }
 
   /** The next element, left in the queue. */

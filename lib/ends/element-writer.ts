@@ -1,6 +1,6 @@
 import type { Writable } from '../base/stream-types.js';
 import { byteLengthOf, bytesOf } from '../base/typed-arrays.js';
-import { ElementBuffer, arrayOf, checkElementArray } from '../codecs/element-arrays.js';
+import { ElementBuffer, checkElementArray } from '../codecs/element-arrays.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
 import { Staging } from '../codecs/staging.js';
 import { Flag, Side } from '../engine/contract.js';
@@ -33,7 +33,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
     super(attachment);
     this.layout = layout;
     this.limit = layout.size;
-    this.inPlace = new InPlace(this.queue, this.core, arrayOf(layout));
+    this.inPlace = new InPlace(this.queue, this.core, layout.number?.array);
   }
 
   /** Stores as many elements as fit, at once, and returns how many. One bad value stores none. */

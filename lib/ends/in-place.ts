@@ -15,13 +15,13 @@ export class InPlace<View> {
   constructor(
     private readonly queue: QueueCore,
     private readonly core: EndCore,
-    private readonly array: CellsConstructor,
+    private readonly array: CellsConstructor = Uint8Array,
   ) {}
 
   reserve(writer: Writer<never, never>, count: number): View[] {
     const wanted = checkCount('count', count);
     writer.checkOpen();
-    const viewMaker = this.lend();
+    const viewMaker = this.makerOfViews();
     let answer = writer.admit();
     if (answer === 0) answer = this.core.reserve(wanted, Flag.None);
     else this.core.commit(0);
@@ -46,7 +46,7 @@ export class InPlace<View> {
         `a queue that drops could overwrite a view while it is read; use peek or peekMany, and skip`,
       );
     }
-    const viewMaker = this.lend();
+    const viewMaker = this.makerOfViews();
     reader.begin();
     // A pending receive would later take what is acquired now.
     if (!reader.waits.catchUp()) return [];
@@ -66,7 +66,7 @@ export class InPlace<View> {
     reader.check(this.core.release(count));
   }
 
-  private lend(): ViewMaker {
+  private makerOfViews(): ViewMaker {
     return (this.viewMaker ??= new ViewMaker(lendableMemory(this.queue)));
   }
 

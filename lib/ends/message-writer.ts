@@ -93,7 +93,7 @@ export class MessageWriter<T> extends Writer<T> {
 /** The writer of a RecordFifo. */
 export class RecordWriter<T> extends MessageWriter<T> {
   /** @internal */
-  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core);
   /** @internal */
   private filler: FillFrom | undefined = undefined;
 

@@ -38,10 +38,8 @@ export abstract class Reader<T> extends End {
   poll(): PollResult<T> {
     const value = this.take(Flag.NoWait) as T;
     if (this.outcome === Status.Ok) return { status: 'ok', value };
-    return {
-      status:
-        this.outcome === Status.Empty ? 'empty' : this.outcome === Status.Busy ? 'busy' : 'ended',
-    };
+    if (this.outcome === Status.Empty) return { status: 'empty' };
+    return { status: this.outcome === Status.Busy ? 'busy' : 'ended' };
   }
 
   /** Discards up to `count` values, and returns how many. */

@@ -13,7 +13,7 @@ import { ViewMaker } from './view-maker.js';
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {
   /** @internal */
-  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core);
   /** @internal */
   private viewMaker: ViewMaker | undefined = undefined;
 

@@ -80,10 +80,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     const status = this.store(payload, Flag.NoWait);
     if (status === Status.Ok) return;
     this.refuse(status, payload);
-    this.blockFor(
-      this.sendJob(typeof payload === 'string' ? encodeText(payload) : payload),
-      timeout,
-    );
+    this.blockFor(this.sendJob(toBytes(payload)), timeout);
   }
 
   /**
@@ -315,12 +312,13 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   protected store(payload: Payload, flags: Flag): Answer {
     const status = this.admit();
     if (status === Status.Ok) return this.writeNow(payload, flags);
-    return status === Status.Full && sizeOf(payload) > this.limit ? Status.TooLarge : status;
+    const neverFits = status === Status.Full && toBytes(payload).length > this.limit;
+    return neverFits ? Status.TooLarge : status;
   }
 
   private refuse(status: Answer, payload: Payload): false {
     if (status === Status.Full || status === Status.Busy) return false;
-    throw this.failure(status, sizeOf(payload));
+    throw this.failure(status, toBytes(payload).length);
   }
 
   private checkNotEnded(open: boolean): void {
@@ -358,6 +356,5 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   }
 }
 
-function sizeOf(payload: Payload): number {
-  return (typeof payload === 'string' ? encodeText(payload) : payload).length;
-}
+const toBytes = (payload: Payload): Uint8Array =>
+  typeof payload === 'string' ? encodeText(payload) : payload;

@@ -24,10 +24,7 @@ export function headerOf({ buffer, byteOffset }: Uint8Array): Int32Array {
 }
 
 export function memoryOf(bytes: Uint8Array, dataOffset: number, size: number): Memory {
-  return {
-    header: headerOf(bytes),
-    data: bytes.subarray(dataOffset, dataOffset + size),
-  };
+  return { header: headerOf(bytes), data: bytes.subarray(dataOffset, dataOffset + size) };
 }
 
 /** The ArrayBuffers over queues' memory. Any two of them may overlap. */

@@ -4,7 +4,7 @@
  * works on the same words of the header. They serve a side with one end, on a ring that drops
  * nothing.
  */
-import { keepsStoresInOrder } from '../base/host.js';
+import { host } from '../base/host.js';
 import { Policy, Side, type Memory, type QueueCore } from '../engine/contract.js';
 import { Word } from '../engine/layout.js';
 import { RingSide } from '../engine/ring-side.js';
@@ -24,7 +24,7 @@ export function directMemory({ queue, side }: Attachment): Memory | undefined {
 export class StreamingSide extends RingSide {
   private readonly chase = new ChaseBreaker();
   private readonly unfencedWord: number;
-  private readonly mayUnfence = keepsStoresInOrder();
+  private readonly mayUnfence = host.storesInOrder === true;
   private streak = 0;
 
   constructor(queue: QueueCore, { header }: Memory, side: Side) {

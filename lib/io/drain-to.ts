@@ -101,10 +101,8 @@ export class DrainTo {
     hasMoved: boolean,
   ): { done: number; more: boolean } {
     const { reader } = this;
-    const {
-      core,
-      queue: { shape },
-    } = reader;
+    const { core } = reader;
+    const { shape } = reader.queue;
     const framed = reader.kind.carries === 'messages';
     if (resumed) reader.state.hold = undefined;
     reader.begin();

@@ -2,7 +2,7 @@
 import type { Readable } from 'node:stream';
 import { builtin } from '../base/host.js';
 import type { End } from '../lifecycle/end.js';
-import { throwLater, whenDrained } from '../waiting/clock.js';
+import { callUserCode, whenDrained } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 
 export const NO_CHUNK = Symbol('no chunk');
@@ -35,12 +35,7 @@ export function readable(
     const onReady = (more: boolean): void => {
       if (stream.destroyed) return;
       completed = !more;
-      try {
-        if (more) deliver(size);
-        else stream.push(null);
-      } catch (errorOfListener) {
-        throwLater(errorOfListener);
-      }
+      callUserCode(() => (more ? deliver(size) : stream.push(null)));
     };
     reader.ready().then(onReady, (error: Error) => stream.destroy(error));
   }

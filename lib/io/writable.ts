@@ -4,7 +4,7 @@ import { builtin } from '../base/host.js';
 import type { Writable } from '../base/stream-types.js';
 import type { End } from '../lifecycle/end.js';
 import type { StreamBuffer } from '../lifecycle/state.js';
-import { throwLater } from '../waiting/clock.js';
+import { callUserCode } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 import { FOREVER } from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
@@ -194,7 +194,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
       return result;
     };
     const settle = (error: Error | void): void =>
-      outsidePromise(() => this.pending === pending && this.complete(error ?? undefined));
+      callUserCode(() => this.pending === pending && this.complete(error ?? undefined));
     const watched = { goal: job.goal, amount: job.amount, keepsOrder: true, attempt };
     this.writer.waits.submit(watched, FOREVER).then(settle, settle);
   }
@@ -218,7 +218,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
   private goOnAfterTurn(): void {
     if (this.awaitsTurn) return;
     this.awaitsTurn = true;
-    void this.writer.waits.pacer.nextTurn().then(() => outsidePromise(() => this.goOn()));
+    void this.writer.waits.pacer.nextTurn().then(() => callUserCode(() => this.goOn()));
   }
 
   private goOn(): void {
@@ -233,15 +233,6 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     if (this.finished) return;
     if (this.options.end) this.writer.end();
     this.finished = true;
-  }
-}
-
-/** A listener that throws is an uncaught exception, as on any stream, and not a rejection. */
-function outsidePromise(call: () => unknown): void {
-  try {
-    call();
-  } catch (error) {
-    throwLater(error);
   }
 }
 

@@ -115,9 +115,6 @@ export function checkTarget(
   if (place.name === undefined && place.memory === undefined) {
     throw failure('INVALID_ARGUMENT', 'the handle has neither a name nor memory');
   }
-  return checkPlacement({
-    ...place,
-    directory: directory ?? place.directory,
-    owner: owner ?? place.owner,
-  });
+  place.directory = directory ?? place.directory;
+  return checkPlacement({ ...place, owner: owner ?? place.owner });
 }

@@ -37,14 +37,11 @@ export const ELEMENTS: Description<ElementType> = {
   contentOption: 'type',
   otherOptions: RING_OPTIONS,
   checkContent: (type = 'uint8') => (layoutOf(type), type as ElementType),
-  shapeOf(options, type, place) {
-    const layout = layoutOf(type);
-    return {
-      elementSize: layout.size,
-      format: formatOf(layout),
-      ...checkRingOptions(options, place),
-    };
-  },
+  shapeOf: (options, type, place) => ({
+    elementSize: layoutOf(type).size,
+    format: formatOf(layoutOf(type)),
+    ...checkRingOptions(options, place),
+  }),
   contentOf: typeOf,
   fieldBytes: () => 0,
   batchLimit,

@@ -27,13 +27,10 @@ export interface RingOptions extends Placement, SideOptions {
 
 export const RING_OPTIONS = ['capacity', 'writers', 'readers', 'overflow'] as const;
 
-export function checkSides({
-  writers = 'one',
-  readers = 'one',
-}: Record<string, unknown>): Pick<Shape, 'many'> {
-  const isMany = (what: string, option: unknown): number =>
+export function checkSides(options: Record<string, unknown>): Pick<Shape, 'many'> {
+  const isMany = (what: string, option: unknown = 'one'): number =>
     Number(checkChoice(what, option, ['one', 'many']) === 'many');
-  return { many: isMany('writers', writers) | (isMany('readers', readers) << 1) };
+  return { many: isMany('writers', options.writers) | (isMany('readers', options.readers) << 1) };
 }
 
 export function checkOverflow(
@@ -46,10 +43,11 @@ export function checkOverflow(
       dropAfterMs: checkInteger('dropOldestAfter', dropOldestAfter, 0, 2 ** 31 - 1),
     };
   }
-  const rejects =
-    checkChoice('overflow, unless { dropOldestAfter },', overflow, ['reject', 'drop-oldest']) ===
-    'reject';
-  return { overflow: rejects ? Policy.Reject : Policy.DropOldest, dropAfterMs: 0 };
+  const name = checkChoice('overflow, unless { dropOldestAfter },', overflow, [
+    'reject',
+    'drop-oldest',
+  ]);
+  return { overflow: name === 'reject' ? Policy.Reject : Policy.DropOldest, dropAfterMs: 0 };
 }
 
 /** A count or a size that goes into the data area's size. */

@@ -1,7 +1,7 @@
 import { checkFunction, checkInteger, checkOptions } from '../base/arguments.js';
 import { show } from '../base/errors.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
-import { throwLater } from '../waiting/clock.js';
+import { callUserCode } from '../waiting/clock.js';
 
 export interface BacklogWarning {
   label: string;
@@ -58,18 +58,14 @@ export function watchBacklog(
   label: string,
   { threshold, interval, onWarning }: Backlog,
 ): (count: number) => void {
+  const warn = (warning: BacklogWarning): void => callUserCode(() => onWarning(warning));
   let headroom = 0;
   return (count) => {
     if ((headroom -= count) >= 0) return;
     const { due, written, read } = queue.backlog(threshold, interval);
     const waiting = written - read;
     headroom = Math.min(threshold - waiting, MOST_WRITES_UNCHECKED);
-    if (!due) return;
-    try {
-      onWarning({ label, written, read, waiting });
-    } catch (error) {
-      // The message is stored, so the write must not seem to have failed.
-      throwLater(error);
-    }
+    // The message is stored, so an error in onWarning must not make the write seem to have failed.
+    if (due) warn({ label, written, read, waiting });
   };
 }

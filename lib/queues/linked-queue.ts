@@ -122,11 +122,8 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
   /** What another thread passes to `open`. Once it is taken, the queue lives until `close`. */
   override get handle(): LinkedQueueHandle<In> {
     const { label, backlog } = this;
-    const settings = {
-      label,
-      backlog: backlog && { threshold: backlog.threshold, interval: backlog.interval },
-    };
-    return { ...super.handle, ...settings };
+    const limits = backlog && { threshold: backlog.threshold, interval: backlog.interval };
+    return Object.assign(super.handle, { label, backlog: limits });
   }
 
   override get capacity(): number {

@@ -1,22 +1,15 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { checkOptions } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
-import {
-  PLAIN_SHAPE,
-  type Engine,
-  type Place,
-  type QueueCore,
-  type Shape,
-} from '../engine/contract.js';
+import { PLAIN_SHAPE, type Engine, type QueueCore, type Shape } from '../engine/contract.js';
 import type { Description } from '../kinds/description.js';
 import {
   NAME_OPTIONS,
   PLACEMENT_OPTIONS,
   checkPlacement,
   checkTarget,
-  type Handle,
-  type NameOptions,
 } from '../kinds/placement.js';
+import type { Handle } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
 
 /** The class that a static method was called on. */
@@ -26,20 +19,14 @@ interface Maker<Content, Instance> {
   readonly kind: Description<Content>;
 }
 
-function plan<Content>(
-  kind: Description<Content>,
-  given: unknown,
-): { shape: Shape; place: Place; content: Content } {
+function checkCreation<Content>(kind: Description<Content>, given: unknown) {
   const { id, className, contentOption, otherOptions } = kind;
-  const known = [...(contentOption ? [contentOption] : []), ...otherOptions, ...PLACEMENT_OPTIONS];
+  const known = [contentOption ?? [], otherOptions, PLACEMENT_OPTIONS].flat();
   const options = checkOptions(`the options of a ${className}`, given, known);
   const content = kind.checkContent(contentOption && options[contentOption]);
   const place = checkPlacement(options);
-  return {
-    shape: { ...PLAIN_SHAPE, kind: id, ...kind.shapeOf(options, content, place) },
-    place,
-    content,
-  };
+  const shape: Shape = { ...PLAIN_SHAPE, kind: id, ...kind.shapeOf(options, content, place) };
+  return { shape, place, content };
 }
 
 export function create<Content, Instance>(
@@ -47,7 +34,7 @@ export function create<Content, Instance>(
   how: 'create' | 'openOrCreate',
   options: unknown,
 ): Instance {
-  const { shape, place, content } = plan(maker.kind, options);
+  const { shape, place, content } = checkCreation(maker.kind, options);
   return new maker(maker.engine[how](shape, place), content);
 }
 
@@ -57,10 +44,8 @@ export function open<Content, Instance>(
   given: unknown = {},
 ): Instance {
   const { id, className, contentOption } = maker.kind;
-  const options = checkOptions('the options of open', given, [
-    ...(contentOption ? [contentOption] : []),
-    ...NAME_OPTIONS,
-  ]);
+  const known = [contentOption ?? [], NAME_OPTIONS].flat();
+  const options = checkOptions('the options of open', given, known);
   const option = contentOption && options[contentOption];
   const asked = option === undefined ? undefined : maker.kind.checkContent(option);
   const core = maker.engine.open(checkTarget(className, target, options));
@@ -84,14 +69,10 @@ export function orClose<Instance>(core: QueueCore, wrap: () => Instance): Instan
 }
 
 export function bytesNeeded<Content>(maker: Maker<Content, unknown>, options: unknown): number {
-  return maker.engine.bytesNeeded(plan(maker.kind, options).shape);
+  return maker.engine.bytesNeeded(checkCreation(maker.kind, options).shape);
 }
 
-export function unlink(
-  engine: Engine,
-  name: string,
-  given: Pick<NameOptions, 'directory'> = {},
-): boolean {
+export function unlink(engine: Engine, name: string, given: unknown = {}): boolean {
   const { directory } = checkOptions('the options of unlink', given, ['directory']);
   return engine.unlink(checkPlacement({ name: name ?? null, directory }));
 }
@@ -104,8 +85,6 @@ export abstract class SharedObject<Class extends string, Content> {
   /** @internal */
   private readonly openCore: QueueCore;
   /** @internal */
-  private readonly className: Class;
-  /** @internal */
   private isClosed = false;
 
   /** @internal */
@@ -116,13 +95,12 @@ export abstract class SharedObject<Class extends string, Content> {
         `a ${new.target.name} is not made with new; use ${new.target.name}.create`,
       );
     }
-    this.className = kindOf(core.shape).className as Class;
     this.openCore = core;
   }
 
   /** What another thread or process passes to `open`. */
   get handle(): Handle<Class, Content> {
-    return { kfifo: this.className, ...this.core.share() };
+    return { kfifo: kindOf(this.shape).className as Class, ...this.core.share() };
   }
 
   get closed(): boolean {
@@ -142,8 +120,8 @@ export abstract class SharedObject<Class extends string, Content> {
 
   /** @internal */
   protected get core(): QueueCore {
-    if (this.isClosed) throw failure('CLOSED', `the ${this.className} is closed; open it again`);
-    return this.openCore;
+    if (!this.isClosed) return this.openCore;
+    throw failure('CLOSED', `the ${kindOf(this.shape).className} is closed; open it again`);
   }
 
   /** @internal */

@@ -2,7 +2,7 @@
  * The real clock and timers. A queue's peers live in real time, so a test's fake timers must not
  * stall a wait, whether they were installed before this module was loaded or after.
  */
-import { hostClock, isFake } from '../base/host.js';
+import { host, isFake } from '../base/host.js';
 import { SpareTimer, spareImmediate } from './spare-timers.js';
 
 /** A browser's timers are plain numbers, which keep nothing alive. */
@@ -13,7 +13,7 @@ export interface Timer {
 
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-const { setTimeout, clearTimeout, setImmediate } = hostClock()?.timers ?? globalThis;
+const { setTimeout, clearTimeout, setImmediate } = host.timers ?? globalThis;
 const useSpares =
   [setTimeout, clearTimeout, setImmediate].some(isFake) && Atomics.waitAsync !== undefined;
 
@@ -23,7 +23,7 @@ function webClock(): () => number {
 }
 
 /** Monotonic milliseconds. */
-export const now = hostClock()?.now ?? webClock();
+export const now = host.now ?? webClock();
 
 export function startTimer(callback: () => void, ms: number): Timer {
   return useSpares ? new SpareTimer(callback, ms) : setTimeout(callback, ms);
@@ -54,16 +54,20 @@ export function soon(callback: () => void): void {
   void Promise.resolve().then(callback);
 }
 
-const nextTick = hostClock()?.nextTick ?? soon;
+const nextTick = host.nextTick ?? soon;
 
 /** Calls back once no microtask is left, where the host can tell, and before the event loop goes on. */
 export function whenDrained(callback: () => void): void {
   soon(() => nextTick(callback));
 }
 
-/** Makes an error of the user's code an uncaught exception, and not the failure of a call of ours. */
-export function throwLater(error: unknown): void {
-  later(() => {
-    throw error;
-  });
+/** What `call` throws becomes an uncaught exception, and neither fails our call nor rejects. */
+export function callUserCode(call: () => unknown): void {
+  try {
+    call();
+  } catch (error) {
+    later(() => {
+      throw error;
+    });
+  }
 }

@@ -9,7 +9,8 @@ export interface Spinning {
   /** True: spinning on is worth it. Otherwise the wait is over or asleep, as after the other two. */
   spinBriefly(): boolean;
   spinOn(): void;
-  skipSpin(): void;
+  /** Tries the wait again without a spin, and puts it to sleep if it is not done. */
+  wake(): void;
 }
 
 /** The latest wait to begin. Those before it go to sleep, as it may have come from their thread. */
@@ -21,7 +22,7 @@ function spinBriefly(): void {
   const wait = spinning;
   // Their results start code that should run before any spin.
   if (overtaken.length > 0) {
-    for (const earlier of overtaken.splice(0)) if (earlier !== wait) earlier.skipSpin();
+    for (const earlier of overtaken.splice(0)) if (earlier !== wait) earlier.wake();
     return whenDrained(spinBriefly);
   }
   isScheduled = false;

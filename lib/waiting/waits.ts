@@ -156,10 +156,6 @@ export class Waits implements Spinning, Ticked {
     this.wake();
   }
 
-  skipSpin(): void {
-    this.wake();
-  }
-
   /** Whether a new call may have its result at once: none is ahead of it, and no turn is due. */
   mayAnswerNow(): boolean {
     return this.queued.first === undefined && !this.pacer.mustWait();

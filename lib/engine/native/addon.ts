@@ -6,7 +6,18 @@ import { loadAddon } from './load.js';
 type EndId = number;
 type Notify = (event: number) => void;
 
-export interface Addon {
+/** The calls that share a signature. */
+type Calls = Record<
+  'level' | 'stats' | 'reset' | 'reopen' | 'close' | 'forget' | 'allocBlock',
+  (queue: number) => Answer
+> &
+  Record<'finish' | 'getShort' | 'clear' | 'length' | 'available', (end: EndId) => Answer> &
+  Record<'maySleepOn' | 'disarm' | 'checkName' | 'mark' | 'detach', (end: EndId) => Answer> &
+  Record<'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
+  Record<'check' | 'spinBriefly' | 'spinOn' | 'arm', Counted>;
+type Counted = (end: EndId, count: number) => Answer;
+
+interface Addon extends Calls {
   scratch: ArrayBuffer;
   results: ArrayBuffer;
   onWake(queue: number, listener: Notify): void;
@@ -26,14 +37,7 @@ export interface Addon {
 
   describe(queue: number): Shape & { dataOffset: number; id: number };
   expose(queue: number, offset: number, size: number): ArrayBuffer | undefined;
-  level(queue: number): Answer;
-  stats(queue: number): Answer;
-  reset(queue: number): Answer;
-  reopen(queue: number): Answer;
   attach(queue: number, side: number, peerRule: number): Answer;
-  close(queue: number): Answer;
-  forget(queue: number): Answer;
-  allocBlock(queue: number): Answer;
   freeBlock(queue: number, index: number): Answer;
   backlog(queue: number, threshold: number, intervalMs: number): Answer;
   wakeAll(queue: number, event: number): Answer;
@@ -43,32 +47,13 @@ export interface Addon {
   put: (end: EndId, message: Uint8Array) => Answer;
   putText: (end: EndId, text: string) => Answer;
   putMany: (end: EndId, from: ArrayBufferView) => Answer;
-  finish: (end: EndId) => Answer;
   get: (end: EndId, into: Uint8Array) => Answer;
   getAt: (end: EndId, into: Uint8Array, at: number) => Answer;
   getRun: (end: EndId, into: Uint8Array, at: number, max: number) => Answer;
-  getShort: (end: EndId) => Answer;
   getText: (end: EndId) => Answer | string;
   getMany: (end: EndId, into: ArrayBufferView) => Answer;
   peekMany: (end: EndId, into: Uint8Array, max: number) => Answer;
-  skip: (end: EndId, count: number) => Answer;
-  clear: (end: EndId) => Answer;
-  reserve: (end: EndId, count: number) => Answer;
-  commit: (end: EndId, count: number) => Answer;
-  acquire: (end: EndId, count: number) => Answer;
-  release: (end: EndId, count: number) => Answer;
-  length: (end: EndId) => Answer;
-  available: (end: EndId) => Answer;
-  check: (end: EndId, amount: number) => Answer;
-  spinBriefly: (end: EndId, amount: number) => Answer;
-  spinOn: (end: EndId, amount: number) => Answer;
-  arm: (end: EndId, amount: number) => Answer;
-  maySleepOn: (end: EndId) => Answer;
-  disarm: (end: EndId) => Answer;
-  checkName: (end: EndId) => Answer;
-  mark: (end: EndId) => Answer;
   prefetch: (end: EndId, size: number) => void;
-  detach: (end: EndId) => Answer;
 }
 
 export const addon = loadAddon() as Addon;

@@ -3,21 +3,9 @@ import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
-const {
-  reserve,
-  commit,
-  acquire,
-  release,
-  check,
-  spinBriefly,
-  spinOn,
-  arm,
-  mark,
-  prefetch,
-  detach,
-} = addon;
-const { encodeTexts, getRun } = addon;
-const { encodeText, decodeText, getAt, peekMany, maySleepOn, disarm, checkName } = addon;
+const { encodeText, encodeTexts, decodeText, getAt, getRun, peekMany, prefetch } = addon;
+const { reserve, commit, acquire, release, checkName, detach } = addon;
+const { check, spinBriefly, spinOn, arm, maySleepOn, disarm, mark } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 const lengths = new Uint32Array(addon.scratch);

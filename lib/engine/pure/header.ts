@@ -2,12 +2,14 @@
 import { fls, roundUpPowerOfTwo } from '../../base/bits.js';
 import { failure, type KfifoError } from '../../base/errors.js';
 import { encodeText } from '../../base/text.js';
+import { bytesOf } from '../../base/typed-arrays.js';
 import { Kind, PLAIN_SHAPE, type Shape } from '../contract.js';
 import { Limit, Word } from '../layout.js';
 import { headerOf } from '../shared-memory.js';
 
 export const MAGIC = 0x4649464b;
 const VERSION = 1;
+const FORMAT_END = Limit.HeaderBytes + Limit.FormatBytes;
 
 export interface Plan {
   shape: Shape;
@@ -53,11 +55,7 @@ export function makePlan(wanted: Shape, room: number): Plan {
 }
 
 function checksum(words: Uint32Array, format: Uint8Array): number {
-  const shape = new Uint8Array(
-    words.buffer,
-    words.byteOffset + 4 * Word.Kind,
-    4 * (Word.Checksum - Word.Kind),
-  );
+  const shape = bytesOf(words.subarray(Word.Kind, Word.Checksum));
   return (
     [...shape, ...format].reduce((hash, byte) => Math.imul(hash ^ byte, 16777619), 2166136261) >>> 0
   );
@@ -101,10 +99,7 @@ export function readPlan(memory: Uint8Array): Plan {
     );
   }
   const formatLength = words[Word.FormatLength];
-  const format = memory.slice(
-    Limit.HeaderBytes,
-    Limit.HeaderBytes + Math.min(formatLength, Limit.FormatBytes),
-  );
+  const format = memory.subarray(Limit.HeaderBytes, FORMAT_END).slice(0, formatLength);
   if (format.length !== formatLength || checksum(words, format) !== words[Word.Checksum]) {
     throw failure('CORRUPT', 'the memory has a damaged header; create the queue anew');
   }
@@ -115,18 +110,10 @@ export function readPlan(memory: Uint8Array): Plan {
   if (kind !== Kind.Elements && kind !== Kind.Records)
     throw failure('MISMATCH', 'the memory holds neither a Fifo nor a RecordFifo');
   if (rest.some(Boolean)) throw needsAddon();
-  const plan = planOf(
-    {
-      ...PLAIN_SHAPE,
-      kind,
-      capacity,
-      elementSize,
-      lengthBytes,
-      format: new TextDecoder().decode(format),
-    },
-    formatLength,
-  );
-  if (!isPossible(plan.shape))
+  const sizes = { kind, capacity, elementSize, lengthBytes };
+  const shape = { ...PLAIN_SHAPE, ...sizes, format: new TextDecoder().decode(format) };
+  const plan = planOf(shape, formatLength);
+  if (!isPossible(shape))
     throw failure('CORRUPT', 'the memory has an impossible header; create the queue anew');
   if (memory.length < plan.size)
     throw failure(

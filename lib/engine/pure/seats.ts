@@ -99,11 +99,8 @@ export class Seat {
 
   leave(died: boolean): void {
     const { header, side, token } = this;
-    Atomics.store(
-      header,
-      sideWord(side, SideWord.LastChange),
-      (token & ~3) | (died ? State.Dead : State.Free),
-    );
+    const change = (token & ~3) | (died ? State.Dead : State.Free);
+    Atomics.store(header, sideWord(side, SideWord.LastChange), change);
     Atomics.compareExchange(header, sideWord(side, SideWord.Lock), token, 0);
     freeSeat(header, token);
   }

@@ -10,7 +10,7 @@ const MAX_PAUSE = 4 * ROUNDS_PER_MICROSECOND;
 const MAX_FULL_PAUSE = 16 * ROUNDS_PER_MICROSECOND;
 const MAX_PENALTY = 64;
 
-interface Spinning {
+interface SpinnerEnd {
   check(goal: Goal, amount: number): Answer;
   isOutrun(goal: Goal, amount: number): boolean;
   isNearlyFull(): boolean;
@@ -25,7 +25,7 @@ export class Spinner {
   /** Keeps the compiler from removing the loop. */
   sink = 0;
 
-  constructor(private readonly end: Spinning) {}
+  constructor(private readonly end: SpinnerEnd) {}
 
   spinBriefly(goal: Goal, amount: number): Answer {
     const { missed } = this;
