@@ -81,7 +81,7 @@ export const takesMany = (shape: Shape, side: Side): boolean =>
   kindOf(shape).isLockFree || (shape.many & (1 << side)) !== 0;
 
 /** A service that died is usually started again, so a wait goes on unless told to `stop`. */
-export async function outlasting<T>(
+export async function retryAfterDeaths<T>(
   peer: 'writer' | 'reader',
   stop: boolean | undefined,
   wait: () => Promise<T>,

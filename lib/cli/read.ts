@@ -12,7 +12,7 @@ import {
 import { Exit, Refusal } from './exit.js';
 import { untilSignal } from './interrupts.js';
 import { emit } from './output.js';
-import { holdsElements, holdsLines, openRaw, outlasting, type RawQueue } from './queues.js';
+import { holdsElements, holdsLines, openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 import { sourceOf } from './source.js';
 
 const NEWLINE = Buffer.from('\n');
@@ -60,7 +60,8 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
     if (options['no-follow'] && queue.isEmpty) return;
     // Without following, no wait may outlast the data, which another reader can take.
     if (options['no-follow']) await pacer.done();
-    else if (!(await outlasting('writer', options['stop-on-death'], () => reader.ready()))) return;
+    else if (!(await retryAfterDeaths('writer', options['stop-on-death'], () => reader.ready())))
+      return;
     const bytes = source.next(most - done);
     if (!bytes) continue;
     await emit(render(bytes, done + 1));

@@ -35,7 +35,7 @@ function overflowOf({ overflow, dropAfterMs }: Shape): Overflow {
   return overflow === Policy.Reject ? 'reject' : 'drop-oldest';
 }
 
-export function inspect(name: string, where: NameOptions): Report {
+export function reportOn(name: string, where: NameOptions): Report {
   const core = openCore(name, where);
   try {
     const { format, capacity, elementSize } = core.shape;
@@ -71,7 +71,7 @@ export function inspect(name: string, where: NameOptions): Report {
 export function* survey(where: NameOptions): Generator<Report | Unreadable> {
   for (const name of namesIn(where)) {
     try {
-      yield inspect(name, where);
+      yield reportOn(name, where);
     } catch (error) {
       if (exitOf(error) === Exit.NotFound) continue;
       const code = error instanceof KfifoError ? error.code : 'ERR_KFIFO_SYSTEM';

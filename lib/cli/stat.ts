@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { oneName, onlyWith, whereOf, wholeNumber, type Command } from './command-line.js';
 import { counted, emit, print, printJson, table } from './output.js';
-import { fillBar, inspect, stateOf, type Report } from './report.js';
+import { fillBar, reportOn, stateOf, type Report } from './report.js';
 
 const HOME_AND_CLEAR = '\x1b[H\x1b[J';
 
@@ -36,7 +36,7 @@ export const stat: Command = {
     const redraws = options.watch && !options.json && process.stdout.isTTY;
     for (;;) {
       // Opened afresh each time, so that a queue that is replaced or removed shows as such.
-      const report = inspect(name, whereOf(options));
+      const report = reportOn(name, whereOf(options));
       if (redraws) await emit(HOME_AND_CLEAR);
       await (options.json ? printJson(report) : print(describe(report)));
       if (!options.watch) return;

@@ -7,7 +7,7 @@ import { Exit, Refusal, exitOf } from './exit.js';
 import { cutterFor, type Cutter } from './input.js';
 import { untilSignal } from './interrupts.js';
 import { counted } from './output.js';
-import { openRaw, outlasting, type RawQueue } from './queues.js';
+import { openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 
 const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'writers', 'readers'] as const;
 const HOW_TO_CREATE = '--capacity N and either --codec NAME or --type NAME';
@@ -31,19 +31,19 @@ async function feed(
 ): Promise<void> {
   const writer = queue.writer();
   if (options.reopen) queue.reopen();
-  const patiently = (wait: () => Promise<void>): Promise<void> =>
-    outlasting('reader', options['stop-on-death'], wait);
+  const retrying = (wait: () => Promise<void>): Promise<void> =>
+    retryAfterDeaths('reader', options['stop-on-death'], wait);
 
   async function store(piece: Uint8Array): Promise<void> {
     if (cutter.unit !== 'element') {
-      await patiently(() => writer.send(piece));
+      await retrying(() => writer.send(piece));
       return onStored(cutter.unit === 'byte' ? piece.length : 1);
     }
     for (let rest = piece; rest.length > 0;) {
       const count = (writer as FifoWriter<FixedBytes>).putMany(rest);
       onStored(count);
       rest = rest.subarray(count * (queue as Fifo<FixedBytes>).elementSize);
-      if (count === 0) await patiently(() => writer.ready());
+      if (count === 0) await retrying(() => writer.ready());
     }
   }
 

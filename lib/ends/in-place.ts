@@ -3,7 +3,7 @@ import { checkCount, checkInteger } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
 import type { CellsConstructor } from '../codecs/numbers.js';
 import { Flag, Policy, type EndCore, type QueueCore } from '../engine/contract.js';
-import { lendableMemory } from '../engine/shared-memory.js';
+import { viewableMemory } from '../engine/shared-memory.js';
 import type { Reader } from './reader.js';
 import { ViewMaker } from './view-maker.js';
 import type { Writer } from './writer.js';
@@ -67,7 +67,7 @@ export class InPlace<View> {
   }
 
   private makerOfViews(): ViewMaker {
-    return (this.viewMaker ??= new ViewMaker(lendableMemory(this.queue)));
+    return (this.viewMaker ??= new ViewMaker(viewableMemory(this.queue)));
   }
 
   private views(viewMaker: ViewMaker, count: number): View[] {

@@ -62,7 +62,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     const start = this.core.detail();
     const { lengthBytes } = this.queue.shape;
     const { format, pool } = this.coding;
-    const lends = format === 'bytes' && !pool;
+    const givesViews = format === 'bytes' && !pool;
     const viewMaker = (this.viewMaker ??= new ViewMaker(this.queue.memory() as Memory));
     const mask = data.length - 1;
     return this.whileDraining((hold) => {
@@ -75,7 +75,9 @@ export class RecordReader<T> extends PeekingReader<T> {
         hold.done += lengthBytes + length;
         if (wrapped) visit(this.coding.decode(wrapped));
         else
-          visit(lends ? viewMaker.view(Uint8Array, at, length) : this.decodeAt(data, at, length));
+          visit(
+            givesViews ? viewMaker.view(Uint8Array, at, length) : this.decodeAt(data, at, length),
+          );
       }
       return count;
     });

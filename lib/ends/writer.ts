@@ -222,7 +222,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** With `keepsGood`, the values before a bad one are stored, as if they had come one by one. */
   private stage(values: readonly T[], keepsGood: boolean): Batch {
     const staging = Staging.borrow();
-    let flaw;
+    let encodeError;
     try {
       if (keepsGood || !this.packTogether(values, staging))
         this.pack(values, staging, Limit.DataBytes);
@@ -230,10 +230,10 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
         throw failure('TOO_LARGE', 'the values take more than 2 GiB; send them in several calls');
     } catch (error) {
       if (!keepsGood) throw error;
-      flaw = error as Error;
+      encodeError = error as Error;
     }
     const batch = this.newBatch(staging.filled(), staging.count, staging);
-    batch.flaw = flaw;
+    batch.encodeError = encodeError;
     return batch;
   }
 

@@ -31,7 +31,7 @@ export function memoryOf(bytes: Uint8Array, dataOffset: number, size: number): M
 export const exposedBuffers = new WeakSet<ArrayBufferLike>();
 
 /** The queue's memory, for the calls that lend views of it. */
-export function lendableMemory(queue: QueueCore): Memory {
+export function viewableMemory(queue: QueueCore): Memory {
   const memory = queue.memory();
   if (memory) return memory;
   throw failure(

@@ -18,7 +18,7 @@ const enum Run {
   /** Beyond this, a call's own cost no longer counts. */
   MeanBytes = 512,
   /** Messages to take one by one after a run that was of no use. */
-  Rest = 256,
+  BackOff = 256,
 }
 
 /** Between two values, as the empty string. Where values hold that too, the count is off. */
@@ -28,12 +28,12 @@ const hasOwnForm = (value: unknown): boolean =>
   typeof value === 'object' && typeof (value as { toJSON?: unknown })?.toJSON !== 'function';
 
 export class JsonWriter<T> extends RecordWriter<T> {
-  private rest = 0;
+  private backOff = 0;
 
   protected override packTogether(values: readonly T[], into: Staging): boolean {
-    if (values.length < Run.LeastRecords || (this.rest -= values.length) >= 0) return false;
+    if (values.length < Run.LeastRecords || (this.backOff -= values.length) >= 0) return false;
     const packed = this.stringifyAll(values, into);
-    this.rest = packed && into.size < values.length * Run.MeanBytes ? 0 : 64 * Run.Rest;
+    this.backOff = packed && into.size < values.length * Run.MeanBytes ? 0 : 64 * Run.BackOff;
     return packed;
   }
 
@@ -89,7 +89,7 @@ export class JsonReader<T> extends ShortRecordReader<T> {
   private index = 0;
   private next = 0;
   private end = 0;
-  private rest = 0;
+  private backOff = 0;
 
   constructor(attachment: Attachment, coding: Coding<T>, memory: Memory) {
     super(attachment, coding, memory);
@@ -133,13 +133,13 @@ export class JsonReader<T> extends ShortRecordReader<T> {
 
   private drop(): false {
     this.parsed = NO_VALUES;
-    this.rest = Run.Rest;
+    this.backOff = Run.BackOff;
     return false;
   }
 
   private parseRun(): boolean {
     const { header, mask } = this;
-    if (this.rest > 0) return (this.rest--, false);
+    if (this.backOff > 0) return (this.backOff--, false);
     const start = header[Word.Out];
     const at = start & mask;
     const waiting = (header[Word.InSeen] - start) | 0;

@@ -12,7 +12,7 @@ export class Batch implements Job<void> {
   amount = 0;
   sent = 0;
   /** Thrown once all is stored: the batch was cut short before a bad value. */
-  flaw: Error | undefined = undefined;
+  encodeError: Error | undefined = undefined;
 
   /** Without `staging`, `rest` is the caller's array. */
   constructor(
@@ -33,7 +33,7 @@ export class Batch implements Job<void> {
     const stored = this.store(part, this.flags | lock);
     if ((this.sent += stored) < this.count) return (this.pass(stored), NOT_YET);
     this.staging?.giveBack();
-    if (this.flaw) throw this.flaw;
+    if (this.encodeError) throw this.encodeError;
   }
 
   /** The caller may reuse its array while this waits. */

@@ -25,7 +25,7 @@ function piecesAt(data: Uint8Array, start: number, size: number): Uint8Array[] {
   return stretch([data, data], at, at + size);
 }
 
-function elements(data: Uint8Array, start: number, count: number, size: number): Acquired {
+function acquiredElements(data: Uint8Array, start: number, count: number, size: number): Acquired {
   return {
     count,
     pieces: piecesAt(data, start, count * size),
@@ -34,7 +34,7 @@ function elements(data: Uint8Array, start: number, count: number, size: number):
   };
 }
 
-function records(
+function acquiredRecords(
   data: Uint8Array,
   start: number,
   size: number,
@@ -144,7 +144,7 @@ export class DrainTo {
     const size = reader.check(core.acquire(most, framed ? Flag.Framed : Flag.None));
     const start = size > 0 ? core.detail() : 0;
     return framed
-      ? records(data, start, size, lengthBytes, Math.min(most, RECORDS_PER_WRITE))
-      : elements(data, start, size, elementSize);
+      ? acquiredRecords(data, start, size, lengthBytes, Math.min(most, RECORDS_PER_WRITE))
+      : acquiredElements(data, start, size, elementSize);
   }
 }

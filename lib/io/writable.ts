@@ -9,7 +9,7 @@ import { noteResult } from '../waiting/pacer.js';
 import { FOREVER } from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
 import type { Batch } from './batch.js';
-import { Callbacks, type WriteCallback } from './write-callbacks.js';
+import { WriteCallbacks, type WriteCallback } from './write-callbacks.js';
 
 export interface WritableOptions {
   /** With false, finishing closes this writer and leaves the queue's stream open. Default: true. */
@@ -55,7 +55,7 @@ interface Pending {
  */
 class WritableAdapter<Chunk> implements StreamBuffer {
   readonly stream: Writable;
-  private readonly callbacks = new Callbacks();
+  private readonly callbacks = new WriteCallbacks();
   private pending: Pending | undefined = undefined;
   private finished = false;
   private writeHasCallback = false;

@@ -11,7 +11,7 @@ interface Owed extends ListNode<Owed> {
  * Keeps the callbacks of a stream's writes in order. Node puts off the callback of a write that was
  * stored at once until the next tick, so that of a later write, which had waited, can overtake it.
  */
-export class Callbacks {
+export class WriteCallbacks {
   private readonly owed = new LinkedList<Owed>();
 
   /** Runs `write` with a callback that stands in for the user's. */

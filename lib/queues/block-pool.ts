@@ -5,7 +5,7 @@ import { Status } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
-import { lendableMemory } from '../engine/shared-memory.js';
+import { viewableMemory } from '../engine/shared-memory.js';
 import { BLOCKS, blockStride } from '../kinds/blocks.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
 import { SharedObject, bytesNeeded, create, open, unlink } from './shared-object.js';
@@ -78,7 +78,7 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
   /** A view of a block's bytes. */
   block(index: number): Uint8Array {
     const { buffers, blockSize } = this;
-    const memory = lendableMemory(this.core);
+    const memory = viewableMemory(this.core);
     const start = this.checkIndex(index) * blockStride(blockSize) + Limit.BlockHeaderBytes;
     const kept = buffers.get(index);
     if (kept?.byteLength) return new Uint8Array(kept);

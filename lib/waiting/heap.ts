@@ -1,6 +1,6 @@
 export interface InHeap {
   /** Its index in the heap. */
-  place: number;
+  index: number;
 }
 
 /** Keeps the least item first. Joining and leaving take logarithmic time. */
@@ -16,7 +16,7 @@ export class Heap<T extends InHeap> {
 
   leave(item: T): void {
     const last = this.items.pop() as T;
-    if (last !== item) this.settle(last, item.place);
+    if (last !== item) this.settle(last, item.index);
     this.first = this.items.at(0);
   }
 
@@ -24,20 +24,20 @@ export class Heap<T extends InHeap> {
     return [...this.items];
   }
 
-  /** Moves the gap at `place` up or down until `item` belongs there. */
-  private settle(item: T, place: number): void {
+  /** Moves the gap at `index` up or down until `item` belongs there. */
+  private settle(item: T, index: number): void {
     const { items, precedes } = this;
     for (;;) {
-      let next = (place - 1) >> 1;
-      if (place === 0 || !precedes(item, items[next])) {
-        next = 2 * place + 1;
+      let next = (index - 1) >> 1;
+      if (index === 0 || !precedes(item, items[next])) {
+        next = 2 * index + 1;
         if (next + 1 < items.length && precedes(items[next + 1], items[next])) next++;
         if (next >= items.length || !precedes(items[next], item)) break;
       }
-      (items[place] = items[next]).place = place;
-      items[(place = next)] = item;
+      (items[index] = items[next]).index = index;
+      items[(index = next)] = item;
     }
-    (items[place] = item).place = place;
+    (items[index] = item).index = index;
     this.first = items[0];
   }
 }

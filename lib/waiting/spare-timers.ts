@@ -15,8 +15,8 @@ export function spareImmediate(callback: () => void): void {
 }
 
 /** An Atomics.waitAsync keeps no process alive, so a port does that while any timer should. */
-let anchor: InstanceType<typeof MessageChannel> | undefined;
-const anchored = new Set<SpareTimer>();
+let channel: InstanceType<typeof MessageChannel> | undefined;
+const referenced = new Set<SpareTimer>();
 
 export class SpareTimer {
   private readonly word = new Int32Array(new SharedArrayBuffer(4));
@@ -36,12 +36,12 @@ export class SpareTimer {
 
   ref(): void {
     if (!this.pending) return;
-    anchored.add(this);
-    (anchor ??= new MessageChannel()).port1.ref?.();
+    referenced.add(this);
+    (channel ??= new MessageChannel()).port1.ref?.();
   }
 
   unref(): void {
-    if (anchored.delete(this) && anchored.size === 0) anchor?.port1.unref?.();
+    if (referenced.delete(this) && referenced.size === 0) channel?.port1.unref?.();
   }
 
   stop(): void {

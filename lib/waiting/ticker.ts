@@ -7,8 +7,8 @@ import { setTimerRef, startTimer, stopTimer, type Timer } from './clock.js';
 /** The longest sleep that an engine asks for. */
 const TICK_MS = 100;
 /** A tick costs each end a system call, so a crowd gets fewer. A death must show within 250 ms. */
-const CROWD = 250;
-const CROWD_TICK_MS = 150;
+const MANY_ENDS = 250;
+const SLOW_TICK_MS = 150;
 
 export interface Ticked {
   /** Returns whether it still waits. */
@@ -31,7 +31,7 @@ export class Ticker {
   constructor(private readonly owner: Ticked) {}
 
   private static schedule(): void {
-    const ms = Ticker.started.size > CROWD ? CROWD_TICK_MS : TICK_MS;
+    const ms = Ticker.started.size > MANY_ENDS ? SLOW_TICK_MS : TICK_MS;
     Ticker.timer = startTimer(() => {
       Ticker.schedule();
       for (const ticker of Ticker.started) if (!ticker.owner.tick()) ticker.stop();

@@ -129,7 +129,7 @@ export class Waits implements Spinning, Ticked {
         unlisten: undefined,
         ahead: undefined,
         behind: undefined,
-        place: 0,
+        index: 0,
       };
       this.queued.join(entry);
       if (this.queued.first === entry) this.begin(entry);

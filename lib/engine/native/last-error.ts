@@ -2,7 +2,7 @@ import { corrupt, failure, type KfifoErrorKind } from '../../base/errors.js';
 import { Status, type Answer } from '../contract.js';
 import { addon } from './addon.js';
 
-const KINDS = new Map<Answer, KfifoErrorKind>([
+const ERROR_KINDS = new Map<Answer, KfifoErrorKind>([
   [Status.Invalid, 'INVALID_ARGUMENT'],
   [Status.TooLarge, 'TOO_LARGE'],
   [Status.Corrupt, 'CORRUPT'],
@@ -19,7 +19,7 @@ const KINDS = new Map<Answer, KfifoErrorKind>([
 /** For the calls that kfifo_last_error explains. */
 export function explained(answer: Answer): number {
   if (answer >= 0) return answer;
-  throw failure(KINDS.get(answer) ?? 'SYSTEM', addon.lastError());
+  throw failure(ERROR_KINDS.get(answer) ?? 'SYSTEM', addon.lastError());
 }
 
 /** For the calls that only bad memory can fail. */

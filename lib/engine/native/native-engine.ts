@@ -13,7 +13,7 @@ useCoarseClock(new Int32Array(addon.clockSteps), addon.startCoarseClock);
 /** The header keeps each side's counters on cache lines of their own, if it starts on one. */
 const ALIGNMENT = 128;
 
-function allocate(shape: Shape): Uint8Array {
+function allocateAligned(shape: Shape): Uint8Array {
   const size = explained(addon.bytesNeeded(shape));
   const memory = allocateShared(size + ALIGNMENT);
   const start = ALIGNMENT - addon.misalignment({ memory });
@@ -44,7 +44,9 @@ function start(
 ): NativeQueue {
   const placed = given.name !== undefined || given.memory !== undefined || !shape;
   const { mode, ...place } =
-    placed || kindOf(shape).isOnHeap ? locate(given) : ({ memory: allocate(shape) } as Place);
+    placed || kindOf(shape).isOnHeap
+      ? locate(given)
+      : ({ memory: allocateAligned(shape) } as Place);
   const id = explained(
     addon[how](shape, { ...place, mode }, place.memory && notifierFor(place.memory)),
   );

@@ -3,7 +3,7 @@ import { failure } from '../../base/errors.js';
 import { PeerRule, Side, Status, type Answer } from '../contract.js';
 import { Limit, SideWord, Word } from '../layout.js';
 
-const enum State {
+const enum SeatState {
   Free,
   Live,
   Dead,
@@ -14,7 +14,7 @@ const GENERATION = 1 << 10;
 const seatOf = (token: number): number => (token >>> 2) % (2 * Limit.EndsPerSide);
 
 const isLive = (word: number, seat: number): boolean =>
-  (word & 3) === State.Live && seatOf(word) === seat;
+  (word & 3) === SeatState.Live && seatOf(word) === seat;
 
 export function sideWord(side: Side, word: SideWord): number {
   return Word.Sides + side * SideWord.Stride + word;
@@ -31,13 +31,13 @@ export function countSeats(header: Int32Array, side: Side): number {
 export function forgetDeparture(header: Int32Array, side: Side): void {
   const word = sideWord(side, SideWord.LastChange);
   const change = Atomics.load(header, word);
-  if ((change & 3) !== State.Live) Atomics.compareExchange(header, word, change, 0);
+  if ((change & 3) !== SeatState.Live) Atomics.compareExchange(header, word, change, 0);
 }
 
 function claimSeat(header: Int32Array, side: Side): number | undefined {
   for (let seat = side * Limit.EndsPerSide; seat < (side + 1) * Limit.EndsPerSide; seat++) {
     const word = Atomics.load(header, Word.Seats + seat);
-    const token = ((word & -GENERATION) + GENERATION) | (seat << 2) | State.Live;
+    const token = ((word & -GENERATION) + GENERATION) | (seat << 2) | SeatState.Live;
     if (
       !isLive(word, seat) &&
       Atomics.compareExchange(header, Word.Seats + seat, word, token) === word
@@ -65,7 +65,8 @@ export class Seat {
     const lock = sideWord(side, SideWord.Lock);
     const holder = Atomics.load(header, lock);
     const held =
-      (holder & 3) === State.Live && Atomics.load(header, Word.Seats + seatOf(holder)) === holder;
+      (holder & 3) === SeatState.Live &&
+      Atomics.load(header, Word.Seats + seatOf(holder)) === holder;
     const token = held ? undefined : claimSeat(header, side);
     if (token === undefined || Atomics.compareExchange(header, lock, holder, token) !== holder) {
       if (token !== undefined) freeSeat(header, token);
@@ -84,9 +85,9 @@ export class Seat {
   findDeparture(): number {
     const change = Atomics.load(this.header, sideWord(this.other, SideWord.LastChange));
     const fails =
-      (change & 3) === State.Dead
+      (change & 3) === SeatState.Dead
         ? this.rule !== PeerRule.Never
-        : (change & 3) === State.Free && this.rule === PeerRule.Leaves;
+        : (change & 3) === SeatState.Free && this.rule === PeerRule.Leaves;
     const isNews = fails && change !== this.departureSeen;
     return isNews && countSeats(this.header, this.other) === 0 ? change : 0;
   }
@@ -94,12 +95,12 @@ export class Seat {
   report(departure: number): Answer {
     this.departureSeen = departure;
     Atomics.store(this.header, sideWord(this.other, SideWord.Reported), departure);
-    return (departure & 3) === State.Dead ? Status.PeerDied : Status.PeerLeft;
+    return (departure & 3) === SeatState.Dead ? Status.PeerDied : Status.PeerLeft;
   }
 
   leave(died: boolean): void {
     const { header, side, token } = this;
-    const change = (token & ~3) | (died ? State.Dead : State.Free);
+    const change = (token & ~3) | (died ? SeatState.Dead : SeatState.Free);
     Atomics.store(header, sideWord(side, SideWord.LastChange), change);
     Atomics.compareExchange(header, sideWord(side, SideWord.Lock), token, 0);
     freeSeat(header, token);

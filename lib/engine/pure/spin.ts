@@ -51,14 +51,14 @@ export class Spinner {
     for (let spent = 0; spent < limit; spent += MIN_PAUSE + this.pause(spent >> 3)) {
       const status = this.end.check(goal, amount);
       if (status === Status.Pending) continue;
-      this.learnPace(goal, amount);
+      this.adjustFirstPause(goal, amount);
       this.penalty = 0;
       return status;
     }
     return Status.Pending;
   }
 
-  private learnPace(goal: Goal, amount: number): void {
+  private adjustFirstPause(goal: Goal, amount: number): void {
     const pause = this.firstPause;
     const longer = 2 * pause + MIN_PAUSE;
     if (!this.end.isOutrun(goal, amount)) this.firstPause = pause >> 1;
