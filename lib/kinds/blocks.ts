@@ -21,5 +21,6 @@ export const BLOCKS: Description<undefined> = {
     elementSize: checkSize('blockSize', blockSize),
   }),
   viewBytes: ({ capacity, elementSize }) => capacity * blockStride(elementSize),
+  summaryOf: ({ capacity }, { available }) => ({ blocks: capacity, available }),
   whyTooLarge: ({ elementSize }, size) => tooLong(size, elementSize, 'blockSize'),
 };

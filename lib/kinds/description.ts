@@ -1,5 +1,5 @@
 import { checkCodec, codingFor, type Coding } from '../codecs/codecs.js';
-import type { Kind, Place, Shape } from '../engine/contract.js';
+import type { Kind, Level, Place, Shape } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 
 /** All that shared code knows about a kind of queue. `Content` is its codec or its element type. */
@@ -33,6 +33,8 @@ export interface Description<Content = unknown> {
   valueLimit(shape: Shape): number;
   /** The error message for a write of `amount` elements, or bytes of a message, that never fits. */
   whyTooLarge(shape: Shape, amount: number): string;
+  /** The state that `console.log` shows. */
+  summaryOf(shape: Shape, level: Level): object;
 }
 
 export const tooMany = (count: number, what: string, { capacity }: Shape): string =>
@@ -49,6 +51,12 @@ export const DEFAULTS = {
   fieldBytes: ({ lengthBytes }: Shape): number => lengthBytes || 4,
   batchLimit: (): number => Limit.DataBytes,
   valueLimit: ({ elementSize }: Shape): number => elementSize,
+  summaryOf: ({ format, capacity }: Shape, { length, ended }: Level): object => ({
+    format,
+    length,
+    capacity,
+    ended,
+  }),
 };
 
 /** What every kind that carries messages has in common. */

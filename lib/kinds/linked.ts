@@ -21,5 +21,6 @@ export const LINKED: Description<Coding<unknown>> = {
       maxBytes === Infinity ? 0 : checkInteger('maxBytes', maxBytes, 1, Number.MAX_SAFE_INTEGER),
   }),
   valueLimit,
+  summaryOf: ({ format }, { length, ended }) => ({ format, length, capacity: Infinity, ended }),
   whyTooLarge: (shape, size) => tooLong(size, valueLimit(shape), 'maxBytes'),
 };

@@ -8,6 +8,7 @@ import { kindOf } from '../kinds/registry.js';
 import type { Pacer } from '../waiting/pacer.js';
 import { NOT_YET, type Job, type Waits } from '../waiting/waits.js';
 import { endFailure } from './failures.js';
+import { INSPECT, inspected, type InspectCall } from './inspection.js';
 import { EndState, Phase } from './state.js';
 
 export interface EndOptions {
@@ -104,6 +105,12 @@ export abstract class End {
   unref(): this {
     this.waits.setRef(false);
     return this;
+  }
+
+  /** @internal */
+  [INSPECT](...call: InspectCall): string {
+    const suffix = this.attachment.side === Side.Writer ? ' writer' : ' reader';
+    return inspected(this.queue, suffix, this.closed, call);
   }
 
   /** @internal */

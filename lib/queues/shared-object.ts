@@ -11,6 +11,7 @@ import {
 } from '../kinds/placement.js';
 import type { Handle } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
+import { INSPECT, inspected, type InspectCall } from '../lifecycle/inspection.js';
 
 /** The class that a static method was called on. */
 interface Maker<Content, Instance> {
@@ -116,6 +117,11 @@ export abstract class SharedObject<Class extends string, Content> {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  /** @internal */
+  [INSPECT](...call: InspectCall): string {
+    return inspected(this.openCore, '', this.isClosed, call);
   }
 
   /** @internal */
