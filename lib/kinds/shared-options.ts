@@ -25,6 +25,16 @@ export interface RingOptions extends Placement, SideOptions {
   overflow?: Overflow;
 }
 
+/**
+ * Requires `capacity` of an argument whose type has neither that key nor `memory`. The compiler
+ * infers `Keys` from the argument, so a variable of an options type, which has both, passes.
+ */
+export type Sized<Keys extends PropertyKey> = { [Key in Keys]?: unknown } & ([
+  Keys & ('capacity' | 'memory'),
+] extends [never]
+  ? { capacity: number }
+  : unknown);
+
 export const RING_OPTIONS = ['capacity', 'writers', 'readers', 'overflow'] as const;
 
 export function checkSides(options: Record<string, unknown>): Pick<Shape, 'many'> {

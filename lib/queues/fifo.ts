@@ -7,7 +7,7 @@ import { directMemory } from '../fast-paths/streaming-side.js';
 import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { ELEMENTS } from '../kinds/rings.js';
-import type { RingOptions } from '../kinds/shared-options.js';
+import type { RingOptions, Sized } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { Queue } from './queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';
@@ -33,7 +33,9 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   static readonly kind = ELEMENTS;
 
   /** `ERR_KFIFO_EXISTS` if the name is taken. */
-  static create<T extends ElementType = 'uint8'>(options: FifoOptions<T>): Fifo<T> {
+  static create<T extends ElementType = 'uint8', K extends keyof FifoOptions = 'capacity'>(
+    options: FifoOptions<T> & Sized<K>,
+  ): Fifo<T> {
     return create(this, 'create', options) as never;
   }
 
@@ -46,7 +48,9 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   }
 
   /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
-  static openOrCreate<T extends ElementType = 'uint8'>(options: FifoOptions<T>): Fifo<T> {
+  static openOrCreate<T extends ElementType = 'uint8', K extends keyof FifoOptions = 'capacity'>(
+    options: FifoOptions<T> & Sized<K>,
+  ): Fifo<T> {
     return create(this, 'openOrCreate', options) as never;
   }
 

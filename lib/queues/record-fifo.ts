@@ -7,7 +7,7 @@ import { ShortRecordReader, ShortRecordWriter } from '../fast-paths/record-ends.
 import { directMemory } from '../fast-paths/streaming-side.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { RECORDS } from '../kinds/rings.js';
-import type { RingOptions } from '../kinds/shared-options.js';
+import type { RingOptions, Sized } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { MessageQueue } from './message-queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';
@@ -18,6 +18,8 @@ export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
   /** Default: `'bytes'`. */
   codec?: C;
 }
+
+type Key = keyof RecordFifoOptions;
 
 export type RecordFifoHandle<T = unknown> = Handle<'RecordFifo', T>;
 
@@ -33,13 +35,15 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   static readonly kind = RECORDS;
 
   /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
-  static create(
-    options: RecordFifoOptions & { codec: 'buffer' },
+  static create<C extends 'buffer', K extends Key>(
+    options: RecordFifoOptions & { codec: C } & Sized<K>,
   ): RecordFifo<NodeBuffer, Uint8Array>;
-  static create<C extends CodecOption = 'bytes'>(
-    options: RecordFifoOptions<C>,
+  static create<C extends CodecOption = 'bytes', K extends Key = 'capacity'>(
+    options: RecordFifoOptions<C> & Sized<K>,
   ): RecordFifo<Message<C>>;
-  static create<T>(options: RecordFifoOptions & { codec: CodecOption<T> }): RecordFifo<T>;
+  static create<T, K extends Key = 'capacity'>(
+    options: RecordFifoOptions & { codec: CodecOption<T> } & Sized<K>,
+  ): RecordFifo<T>;
   static create(options: RecordFifoOptions): RecordFifo {
     return create(this, 'create', options);
   }
@@ -62,13 +66,15 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
   }
 
   /** Safe when several processes race. `ERR_KFIFO_MISMATCH` if the queue has other options. */
-  static openOrCreate(
-    options: RecordFifoOptions & { codec: 'buffer' },
+  static openOrCreate<C extends 'buffer', K extends Key>(
+    options: RecordFifoOptions & { codec: C } & Sized<K>,
   ): RecordFifo<NodeBuffer, Uint8Array>;
-  static openOrCreate<C extends CodecOption = 'bytes'>(
-    options: RecordFifoOptions<C>,
+  static openOrCreate<C extends CodecOption = 'bytes', K extends Key = 'capacity'>(
+    options: RecordFifoOptions<C> & Sized<K>,
   ): RecordFifo<Message<C>>;
-  static openOrCreate<T>(options: RecordFifoOptions & { codec: CodecOption<T> }): RecordFifo<T>;
+  static openOrCreate<T, K extends Key = 'capacity'>(
+    options: RecordFifoOptions & { codec: CodecOption<T> } & Sized<K>,
+  ): RecordFifo<T>;
   static openOrCreate(options: RecordFifoOptions): RecordFifo {
     return create(this, 'openOrCreate', options);
   }

@@ -1,4 +1,4 @@
-import { Fifo, fixedBytes, struct } from 'kfifo';
+import { Fifo, fixedBytes, struct, type ElementType, type FifoOptions } from 'kfifo';
 import * as pure from 'kfifo/pure';
 import { exactly } from './exactly';
 
@@ -37,3 +37,31 @@ big.reader().getInto(new Uint8Array(8));
 big.writer().get();
 // @ts-expect-error Sync verbs take no signal
 big.reader().receiveSync({ signal: AbortSignal.abort() });
+
+// @ts-expect-error a capacity is required
+Fifo.create({});
+// @ts-expect-error whatever else is given
+Fifo.create({ name: 'samples', type: 'int32' });
+// @ts-expect-error here too
+Fifo.openOrCreate({ name: 'samples' });
+// @ts-expect-error and here
+pure.Fifo.create({ type: 'int32' });
+
+declare const memory: SharedArrayBuffer;
+exactly<Fifo<'int32'>>()(Fifo.create({ memory, type: 'int32' }));
+exactly<Fifo<'int32'>>()(Fifo.create<'int32'>({ capacity: 8, type: 'int32' }));
+
+interface Settings extends FifoOptions<'int32'> {
+  retries: number;
+}
+declare const settings: Settings;
+declare const options: FifoOptions;
+declare const either: { capacity: number } | { memory: SharedArrayBuffer };
+exactly<Fifo<'int32'>>()(Fifo.create(settings));
+exactly<Fifo>()(Fifo.create(options));
+Fifo.openOrCreate({ ...options, name: 'samples' });
+Fifo.create(either);
+Fifo.create(JSON.parse('{}'));
+export const fifos: Fifo[] = [options].map(Fifo.create);
+export const ofType = <T extends ElementType>(given: FifoOptions<T>): Fifo<T> => Fifo.create(given);
+export const ofOptions = <O extends FifoOptions>(given: O) => Fifo.create(given);

@@ -1,4 +1,4 @@
-import { RecordFifo } from 'kfifo';
+import { RecordFifo, type RecordFifoOptions } from 'kfifo';
 import * as pure from 'kfifo/pure';
 import { exactly } from './exactly';
 
@@ -48,3 +48,37 @@ export const reopened: Buffer | undefined = RecordFifo.open('name', { codec: 'bu
   .get();
 // @ts-expect-error the header says bytes, so an opener gets Buffers only by asking
 export const unpooled: Buffer | undefined = RecordFifo.open(pooled.handle).reader().get();
+
+// @ts-expect-error a capacity is required
+RecordFifo.create({});
+// @ts-expect-error with a named codec
+RecordFifo.create({ codec: 'json' });
+// @ts-expect-error with Buffers
+RecordFifo.create({ codec: 'buffer' });
+// @ts-expect-error with a custom codec
+RecordFifo.create({ codec });
+// @ts-expect-error here too
+RecordFifo.openOrCreate({ name: 'jobs', codec: 'utf8' });
+// @ts-expect-error and here
+pure.RecordFifo.create({ codec: 'utf8' });
+// @ts-expect-error a misspelt option is still caught
+RecordFifo.create({ capacity: 64, lengthByte: 2 });
+
+declare const memory: SharedArrayBuffer;
+exactly<RecordFifo<string>>()(RecordFifo.create({ memory, codec: 'utf8' }));
+exactly<RecordFifo<Date>>()(RecordFifo.create<Date>({ capacity: 64, codec: 'v8' }));
+RecordFifo.create({
+  capacity: 64,
+  codec: { encode: (n: number) => Uint8Array.of(n), decode: (bytes) => bytes[0] },
+});
+
+interface Settings extends RecordFifoOptions<'utf8'> {
+  retries: number;
+}
+declare const settings: Settings;
+declare const options: RecordFifoOptions;
+exactly<RecordFifo<string>>()(RecordFifo.create(settings));
+RecordFifo.create(options);
+RecordFifo.openOrCreate<Date>({ ...options, codec: 'v8' });
+exactly<RecordFifo<Buffer, Uint8Array>>()(RecordFifo.create({ ...options, codec: 'buffer' }));
+export const ofOptions = <O extends RecordFifoOptions>(given: O) => RecordFifo.create(given);
