@@ -1,4 +1,4 @@
-// First, so that a bundle meets the loader's advice before it fails on one of Node's modules.
+// First, so that bundled code gets the loader's clear error before a Node.js import fails.
 import './engine/native/addon.js';
 import './node-host.js';
 import type { ElementType } from './codecs/elements.js';

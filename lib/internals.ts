@@ -1,4 +1,4 @@
-/** The parts that tests use directly, out of the files that ship. This file is not published. */
+/** Gives tests the private parts they use, from the same bundles that ship. Not published. */
 import './index.js';
 
 export { LineSplitter } from './cli/lines.js';

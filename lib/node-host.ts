@@ -14,7 +14,7 @@ const loaders = {
 const load = (name: keyof typeof loaders) =>
   (process.getBuiltinModule?.(name) ?? loaders[name]()) as never;
 
-/** Jest fakes only its sandbox's globals, and leaves the module as it is. */
+/** The real timers: Jest fakes only its sandbox's globals, and leaves node:timers alone. */
 function timers(): typeof globalThis {
   try {
     return load('timers');
@@ -26,7 +26,7 @@ function timers(): typeof globalThis {
 // eslint-disable-next-line @typescript-eslint/unbound-method -- neither uses `this`
 const { hrtime, nextTick } = process;
 
-/** As quick as performance.now(), which has a module to load first. */
+/** As fast as performance.now(), without the module that its first use has to load. */
 function now(): number {
   const time = hrtime();
   return time[0] * 1e3 + time[1] / 1e6;

@@ -1,8 +1,8 @@
 /**
  * Copies by DataView. For a few bytes that beats a call of `set`; and into or out of shared memory
- * `set` goes a byte at a time unless both addresses are aligned alike.
- *
- * Doubles are the widest values that V8 moves in registers. Only a NaN may not keep its bits.
+ * `set` goes a byte at a time unless both addresses are aligned alike. It copies doubles, the
+ * widest values that V8 moves in registers. A NaN may not keep its bits that way, so from the first
+ * NaN on it copies integers.
  */
 export function copyByView(
   from: DataView,

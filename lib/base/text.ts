@@ -13,8 +13,8 @@ export function encodeTextInto(text: string, into: Uint8Array): number {
 }
 
 /**
- * The text, unless the bytes may be invalid. The lenient decoder can be many times faster, and
- * leaves a mark wherever it met bad bytes. `bytes` is not shared memory.
+ * Undefined if the bytes may be invalid; `decodeText` then decides. The lenient decoder can be many
+ * times faster, and puts U+FFFD wherever it met bad bytes. `bytes` is not shared memory.
  */
 export function decodeIfPlain(bytes: Uint8Array): string | undefined {
   const text = lenient.decode(bytes);

@@ -1,4 +1,4 @@
-/** What a typed array really is, whatever its own properties or a subclass claim. */
+/** Reads typed arrays through the built-in getters, which own properties cannot override. */
 const prototype = Object.getPrototypeOf(Uint8Array.prototype) as object;
 
 function intrinsic<T>(key: PropertyKey): (this: unknown) => T {
@@ -28,8 +28,8 @@ export function byteOffsetOf(array: ArrayBufferView): number {
 }
 
 /**
- * Right for a transferred array too. On Node 20 and 22, optimised code that has also seen a view of
- * a resizable buffer reads such an array's old `length`.
+ * Gives 0 for a transferred array. `length` may not: on Node 20 and 22, optimised code that has
+ * also seen a view of a resizable buffer reads the length from before the transfer.
  */
 export function byteLengthOf(array: ArrayBufferView): number {
   return getSize.call(array);

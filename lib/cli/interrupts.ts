@@ -1,4 +1,4 @@
-/** A signal unwinds the command like a failure, so that its end closes and counts as no death. */
+/** A signal unwinds the command like a failure, so its end is closed, not reported as dead. */
 import { constants } from 'node:os';
 import { Exit, Refusal } from './exit.js';
 

@@ -58,7 +58,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
 
   for (let done = 0; done < most;) {
     if (options['no-follow'] && queue.isEmpty) return;
-    // Without following, no wait may outlast the data, which another reader can take.
+    // With --no-follow, never wait for data: another reader may have taken what was there.
     if (options['no-follow']) await pacer.done();
     else if (!(await retryAfterDeaths('writer', options['stop-on-death'], () => reader.ready())))
       return;

@@ -40,7 +40,7 @@ export function reportOn(name: string, where: NameOptions): Report {
   try {
     const { format, capacity, elementSize } = core.shape;
     const kind = kindOf(core.shape);
-    // Ends first: one that writes and leaves between the two looks must not yield an empty orphan.
+    // Count ends first, or a writer that stores and leaves in between looks like an empty orphan.
     const { writers, readers } = core.countEnds();
     const { length, available, dropped, ended } = core.level();
     const isPool = kind.carries === 'nothing';

@@ -8,7 +8,7 @@ import { counted, print, warn } from './output.js';
 import { notFound } from './queues.js';
 import { survey } from './report.js';
 
-/** Says why it could not, and leaves the caller to go on with the next. */
+/** Removes a name. A failure is printed and returned, so that the other names are still tried. */
 async function remove(name: string, where: NameOptions): Promise<Exit> {
   try {
     if (unlink(nativeEngine, name, { directory: where.directory })) return Exit.Ok;

@@ -4,7 +4,7 @@ import type { FifoReader, FixedBytes, Reader, RecordReader } from '../index.js';
 import { kindOf } from '../kinds/registry.js';
 import { holdsElements, takesMany } from './queues.js';
 
-/** The most of a Fifo in one write. A pipe takes this much whole or not at all (PIPE_BUF). */
+/** The most bytes of a Fifo to write at once. A pipe takes them whole or not at all (PIPE_BUF). */
 const RUN_BYTES = 4096;
 
 export interface Source {
@@ -22,7 +22,7 @@ export function sourceOf(reader: Reader<Uint8Array>, shape: Shape): Source {
   const records = reader as RecordReader<Uint8Array>;
   const runOf = (most: number): number => Math.min(most, Math.floor(RUN_BYTES / elementSize) || 1);
 
-  // Two readers could peek at the same message. An acquisition holds the lock against that.
+  // Two readers could peek at the same message. `acquire` prevents that by holding the lock.
   if (manyReaders && !kindOf(shape).isLockFree && overflow === Policy.Reject) {
     return {
       keeps: true,

@@ -12,7 +12,7 @@ import { openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'writers', 'readers'] as const;
 const HOW_TO_CREATE = '--capacity N and either --codec NAME or --type NAME';
 
-/** The library checks the values, and holds them against a queue that exists. */
+/** Creates the queue if it is missing. The library checks the options against one that exists. */
 function ensure(name: string, options: Options): void {
   const { capacity, codec, type, writers, readers } = options;
   if (capacity === undefined || (codec === undefined) === (type === undefined))

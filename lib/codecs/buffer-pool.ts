@@ -1,7 +1,7 @@
 import { builtin } from '../base/host.js';
 import type { NodeBuffer } from '../base/stream-types.js';
 
-/** A Buffer that the caller keeps holds on to this much. */
+/** A single Buffer that the caller keeps can keep a whole slab of this size alive. */
 const SLAB_BYTES = 256 * 1024;
 const LONGEST_POOLED = SLAB_BYTES / 4;
 
@@ -12,7 +12,7 @@ type ViewConstructor = new (buffer: ArrayBufferLike, at: number, length: number)
  * zeroed, and nothing is used twice: a slab goes when its last Buffer does.
  */
 export class BufferPool {
-  /** It is empty at first, and after a transfer that someone has forced. */
+  /** Empty at first, and if a caller has transferred its buffer despite `markAsUntransferable`. */
   slab: Uint8Array = new Uint8Array(0);
   private used = 0;
   private buffer = this.slab.buffer;

@@ -13,7 +13,7 @@ export interface Codec<T> {
   readonly pooled?: boolean;
 }
 
-/** The codecs that a queue's header can name. With `'buffer'` it says `'bytes'`. */
+/** The codecs that a queue's header can name. A `'buffer'` queue's header says `'bytes'`. */
 export type CodecName = 'bytes' | 'utf8' | 'json' | 'v8';
 
 /** The `codec` option. Given `T`, the codecs that can carry it. */
@@ -50,7 +50,7 @@ export interface Coding<T> {
   decode(bytes: Uint8Array): T;
   /** Where the bytes for `decode` come from, if not from a new array. */
   readonly pool?: BufferPool;
-  /** On codecs of text: decodes what the engine has made a string already. */
+  /** Only on text codecs: decodes a message that the engine has already made a string. */
   readonly parse?: (text: string) => T;
 }
 
@@ -65,7 +65,7 @@ function cannotDecode(format: string, cause: unknown, bytes: Uint8Array): KfifoE
   return failure('CODEC', message, { cause, bytes });
 }
 
-/** The error of a read, as that of a peek. */
+/** Rewords a decoding error for a peek, which leaves the message in the queue. */
 export function stillQueued(error: unknown): unknown {
   if (!(error instanceof KfifoError) || !error.message.endsWith(CONSUMED)) return error;
   const message = `${error.message.slice(0, -CONSUMED.length)}It stays in the queue; skip() gets past it`;

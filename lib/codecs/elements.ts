@@ -69,7 +69,7 @@ function numberLayout(type: NumberType): ElementLayout {
   return { description: type, size, alignment: size, number, read: number.read, write };
 }
 
-/** A type that another copy of the package made says all that it takes to make it again. */
+/** Rebuilds the layout of a type that another copy of the package made, from its fields. */
 function adopt(type: unknown): ElementLayout | undefined {
   if (typeof type !== 'object' || type === null || !Object.isFrozen(type)) return undefined;
   const theirs = type as FixedBytes | Struct;

@@ -26,7 +26,7 @@ export class Staging {
   size = 0;
   count = 0;
 
-  /** Encoding runs the user's code, which may start another batch, so this is the borrower's alone. */
+  /** Exclusive until `giveBack`: encoding runs the user's code, which may start another batch. */
   static borrow(): Staging {
     const staging = spare ?? new Staging();
     spare = undefined;

@@ -56,8 +56,9 @@ export class FifoWriter<T extends ElementType> extends Writer<
   }
 
   /**
-   * Reads up to `max` elements from `fd`, and returns how many it stored. Half of one is kept.
-   * 0: the ring is full, `fd` would block, or its file has ended (see `sourceEnded`).
+   * Reads up to `max` elements from `fd`, and returns how many it stored. A partial element is kept
+   * for the next call. 0: the ring is full, `fd` would block, or its file has ended
+   * (`sourceEnded`).
    */
   fillFrom(fd: number, max = Infinity): number {
     return (this.filler ??= new FillFrom(this)).fill(fd, max);
@@ -99,7 +100,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
     const { size, write } = this.layout;
     const count = values.length;
     const kept = Math.min(count, Math.floor(mostBytes / size));
-    // Values that are not kept are checked in one extra place at the end.
+    // Values past `kept` are only checked, by writing each to one spare element at the end.
     into.makeRoom((kept + 1) * size);
     const { view } = into;
     // A struct's padding is zero.
@@ -122,7 +123,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
       : this.newBatch(chunk.subarray(count), chunk.length - count);
   }
 
-  /** Another writer's bytes would otherwise land in the middle of a line. */
+  /** Stores a chunk in one piece if it can fit, so no other writer's bytes land inside a line. */
   private storeWhole(chunk: Uint8Array): Batch | undefined {
     const flags = chunk.length <= this.queue.shape.capacity ? Flag.Whole : Flag.None;
     const batch = this.newBatch(chunk, chunk.length, undefined, flags);

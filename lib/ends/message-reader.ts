@@ -49,7 +49,7 @@ export class MessageReader<T> extends Reader<T> {
     return answer === Status.TooSmall ? this.takeLong(flags) : this.miss(answer);
   }
 
-  /** @internal Only for Buffers themselves: a codec could fail when later messages are gone already. */
+  /** @internal Only for 'buffer': another codec could throw after later messages were consumed. */
   protected override takeRun(values: T[], max: number): boolean {
     const { pool, format } = this.coding;
     if (!pool || format !== 'bytes') return false;

@@ -9,7 +9,7 @@ import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
 import { Writer } from './writer.js';
 
-/** Texts that are joined stay within the nearest caches, and number at most a quarter of this. */
+/** The most bytes of texts to encode in one call: they fit the cache, and are at most 16,384. */
 const JOINED_BYTES = 65536;
 
 /** The writer of a queue of messages. */
@@ -69,7 +69,7 @@ export class MessageWriter<T> extends Writer<T> {
     }
   }
 
-  /** Adds the next texts with one call into the engine. It stops at any that needs a closer look. */
+  /** Adds the next texts in one engine call, up to a value that is no string or may not fit. */
   private packTexts(values: readonly unknown[], into: Staging, mostBytes: number): boolean {
     const texts: string[] = [];
     const mostRoom = Math.min(JOINED_BYTES, mostBytes - into.size);

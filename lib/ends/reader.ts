@@ -66,7 +66,7 @@ export abstract class Reader<T> extends End {
 
   /**
    * Calls `visit` for up to `max` of the values that wait now, and returns how many. With the
-   * 'bytes' codec, a value is lent for the call only.
+   * 'bytes' codec, a value may be a view of the queue, valid only during that call.
    */
   drain(visit: (value: T) => void, max = Infinity): number {
     checkFunction('visit', visit);
@@ -185,7 +185,7 @@ export abstract class Reader<T> extends End {
     }
   }
 
-  /** @internal A count passes, and "nothing there" is 0. Any other status throws. */
+  /** @internal Returns a count as it is, and 0 for empty, busy or ended. Other statuses throw. */
   check(answer: Answer): number {
     if (answer >= 0) return answer;
     if (answer >= Status.Ended) return 0;
@@ -199,7 +199,7 @@ export abstract class Reader<T> extends End {
     return undefined;
   }
 
-  /** @internal `drain`, a value at a time. The length bounds it, so a busy writer cannot hold it. */
+  /** @internal `drain`, a value at a time. It stops at the length it found, despite new writes. */
   protected visitAll(visit: (value: T) => void, max: number): number {
     const most = Math.min(max, Math.max(1, this.check(this.core.length())));
     const { state } = this;
@@ -224,7 +224,7 @@ export abstract class Reader<T> extends End {
     return false;
   }
 
-  /** @internal Reads up to `max` values, and sets `outcome`. The length bounds it, as a drain. */
+  /** @internal Reads up to `max` values (Infinity: those there now), and sets `outcome`. */
   protected takeBatch(max: number): T[] | undefined {
     const values = [this.take(Flag.NoWait) as T];
     if (this.outcome !== Status.Ok) return undefined;
@@ -237,7 +237,7 @@ export abstract class Reader<T> extends End {
         values.push(value);
       }
     } catch (caught) {
-      // The values must be delivered first. Any other error comes again by itself.
+      // Deliver the values first. A codec error is kept for the next read; any other will recur.
       const error = caught as KfifoError;
       if (error.code === 'ERR_KFIFO_CODEC') this.state.hold = { kind: 'undecodable', error };
     }
@@ -255,7 +255,7 @@ export abstract class Reader<T> extends End {
     return this.outcome === Status.Ok || this.outcome === Status.Ended;
   }
 
-  /** The event loop turns before a value is taken, since a timer or a signal may end the process. */
+  /** If the event loop is due, it yields before taking a value, so that an exit loses none. */
   private iterate<Value>(take: () => Value | undefined): AsyncIterableIterator<Value> {
     const step = (): IteratorResult<Value> =>
       ({ value: take(), done: this.outcome === Status.Ended }) as IteratorResult<Value>;

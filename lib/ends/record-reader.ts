@@ -36,7 +36,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     return values;
   }
 
-  /** Views of the next record's bytes, left in the ring. An empty record has none either. */
+  /** Views of the next record's bytes, left in the ring. None if the record or queue is empty. */
   acquire(max = Infinity): Uint8Array[] {
     return this.inPlace.acquire(this, max);
   }

@@ -15,15 +15,15 @@ export class ViewMaker {
     this.offset = memory.expose ? 0 : memory.data.byteOffset;
   }
 
-  /** For a view that is not out at the same time as the one before. */
+  /** A view of one reused buffer. The caller must be done with the view from the last call. */
   view<View>(array: CellsConstructor, at: number, size: number): View {
     const buffer = (this.buffer ??= this.memory.expose?.(0, this.memory.data.length));
-    // After a first detaching more will follow, and V8 collects for every buffer as large as a ring.
+    // The caller detached it, and will again. New ring-sized buffers would each trigger the GC.
     if (!buffer?.byteLength) return this.viewApart(array, at, size);
     return new array(buffer, this.offset + at, size / array.BYTES_PER_ELEMENT) as View;
   }
 
-  /** A view whose buffer no other has, where that matters. It costs about a microsecond. */
+  /** A view with a buffer of its own, if buffers are detachable. It costs about a microsecond. */
   viewApart<View>(array: CellsConstructor, at: number, size: number): View {
     const { expose, data } = this.memory;
     const length = size / array.BYTES_PER_ELEMENT;

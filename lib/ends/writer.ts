@@ -181,7 +181,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     });
   }
 
-  /** @internal A fast path stores a value without the engine, in the plain case. */
+  /** @internal Fast paths store a value without the engine here. False: it was not stored. */
   protected putDirectly(_value: T): boolean {
     return false;
   }
@@ -259,7 +259,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return this.state.phase === Phase.Ending ? Status.Ended : clear ? Status.Ok : Status.Full;
   }
 
-  /** @internal A count passes, and "no room" is 0. Any other status throws. */
+  /** @internal Returns a count as it is, and 0 for full or busy. Other statuses throw. */
   check(answer: Answer, amount = 0): number {
     if (answer >= 0) return answer;
     if (answer === Status.Full || answer === Status.Busy) return 0;

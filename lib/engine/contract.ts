@@ -1,4 +1,4 @@
-/** What the facade needs from an engine. The addon is one engine, and lib/pure is the other. */
+/** What the queues need from an engine. engine/native uses the addon; engine/pure does not. */
 import type { QueueEvent } from './layout.js';
 
 /** kfifo_status, negated, so that a call can answer a count or a status in one number. */
@@ -13,7 +13,7 @@ export const enum Status {
   TooSmall = -7,
   Corrupt = -8,
   EndTaken = -9,
-  /** From the steps of a wait: not yet. */
+  /** From `check`, the spins and `arm`: the goal is not met yet. */
   Pending = -10,
   PeerDied = -11,
   Exists = -12,
@@ -45,7 +45,7 @@ export const enum Flag {
 export const enum Goal {
   Ready,
   Flushed,
-  /** For a reader that would wait: a refused write makes it ready too. */
+  /** As Ready, for a reader of many; also met once a write has been refused for lack of room. */
   Batch,
 }
 
@@ -141,11 +141,12 @@ export interface Memory {
   header: Int32Array;
   data: Uint8Array;
   /**
-   * `data` over a buffer that V8 takes for unshared, where `set` is a memcpy. Never lent out. Ask
-   * before a copy of `size` bytes; it may take many before the answer is there.
+   * `data` over a buffer that V8 takes for unshared, where `set` is a memcpy. Callers of the
+   * package never see it. Call before copying `size` bytes: it may be undefined until enough was
+   * copied.
    */
   plain?: (size: number) => Uint8Array | undefined;
-  /** Where `data`'s buffer could be detached: a new buffer over some of its bytes, to lend out. */
+  /** Present if `data`'s buffer is detachable: a separate buffer over some of it, for callers. */
   expose?: (at: number, size: number) => ArrayBuffer;
 }
 
@@ -168,7 +169,7 @@ export interface QueueCore {
   /** Where others can open the queue. */
   share(): Place;
   level(): Level;
-  /** What costs system calls to find out. */
+  /** Separate from `level`, because it costs system calls. */
   countEnds(): EndCounts;
   attach(side: Side, rule: PeerRule): EndCore;
   /** Wakes an event's sleepers. */
@@ -178,7 +179,7 @@ export interface QueueCore {
   close(): void;
 }
 
-/** What `arm` asks its caller to sleep on. */
+/** Filled in by `arm`: sleep while `event` has the value `expected`, for at most `limitMs`. */
 export interface Sleep {
   event: QueueEvent;
   expected: number;
@@ -194,7 +195,7 @@ export interface EndCore {
 
   /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
   encodeText(text: string, into: Uint8Array, at: number): Answer;
-  /** The same for up to 16,384 texts, each behind a 4-byte length field. Fails unless all are well formed. */
+  /** As `encodeText` for up to 16,384 well-formed texts, each after a 4-byte length field. */
   encodeTexts(texts: readonly string[], into: Uint8Array, at: number): Answer;
   /** Undefined if the bytes may not be valid UTF-8. */
   decodeText(bytes: Uint8Array, at: number, size: number): string | undefined;
@@ -204,14 +205,14 @@ export interface EndCore {
   putText(text: string, flags: Flag): Answer;
   putMany(from: ArrayBufferView, flags: Flag): Answer;
   finish(): Answer;
-  /** Takes the next cache lines, as JavaScript cannot. A fast path has just published `size` bytes. */
+  /** Prefetches the next cache lines, as JavaScript cannot. `size` bytes were just published. */
   prefetch(size: number): void;
   /** Status.Replaced or Status.Ok. The engine's own calls make this check themselves. */
   checkName(): Answer;
 
   get(into: Uint8Array, flags: Flag): Answer;
   getAt(into: Uint8Array, at: number, flags: Flag): Answer;
-  /** Up to `max` messages, each to a multiple of 8 from `at`. Their lengths last until the next call. */
+  /** Reads up to `max` messages, 8-byte aligned. The lengths are valid until the next call. */
   getRun(into: Uint8Array, at: number, max: number): Uint32Array;
   getShort(flags: Flag): Answer;
   /** As `getShort`, but it may answer the decoded text itself. */
@@ -235,16 +236,16 @@ export interface EndCore {
   available(): Answer;
 
   check(goal: Goal, amount: number): Answer;
-  /** Status.Busy: spins have been in vain of late, so `spinOn` is not worth it. */
+  /** Status.Busy: recent spins have failed, so skip `spinOn` and go to sleep. */
   spinBriefly(goal: Goal, amount: number): Answer;
   spinOn(goal: Goal, amount: number): Answer;
   arm(goal: Goal, amount: number, sleep: Sleep): Answer;
-  /** For a sleep that has reached its limit: true if the last `arm` holds for another. */
+  /** After a sleep has timed out: true if the caller may sleep again without a new `arm`. */
   maySleepOn(): boolean;
   /** Call once no armed wait is left. */
   disarm(): void;
   mark(): Answer;
 
-  /** With `died`, the other side hears of it as of a death. */
+  /** With `died`, the other side is told that this end died. */
   close(died?: boolean): void;
 }

@@ -1,4 +1,4 @@
-/** The twin of native/queue/layout.h: indices into a header seen as 32-bit words. */
+/** The twin of native/queue/format/layout.h: indices into a header seen as 32-bit words. */
 export const enum Word {
   Magic = 0,
   Version = 1,
@@ -17,7 +17,7 @@ export const enum Word {
   Unfenced = 37,
   In = 64,
   OutSeen = 65,
-  /** Each is a count of units written, and then a length. */
+  /** Two words each: `In` and the length when a write was last refused, or began to wait. */
   Refused = 66,
   Awaited = 68,
   Out = 96,
@@ -50,7 +50,7 @@ export const enum Limit {
   DataBytes = 0x80000000,
   /** The size of an engine's scratch array. */
   ScratchBytes = 65536,
-  /** A writer in JavaScript has the engine prefetch once in 2 ** this many bytes. */
+  /** A fast path's writer calls `prefetch` once every 2 ** PrefetchBits bytes. */
   PrefetchBits = 11,
 }
 

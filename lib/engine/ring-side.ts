@@ -27,7 +27,7 @@ export class RingSide {
     this.lead = writes ? capacity : 0;
   }
 
-  /** The units that are free for a writer, or waiting for a reader. May stop counting at `want`. */
+  /** Units free (writer) or waiting (reader). A count of `want` or more may be too low. */
   atHand(want: number): Answer {
     const known = this.distanceTo(this.header[this.copyWord]);
     return known >= want && known <= this.capacity ? known : this.renewCopy(this.loadOther());

@@ -30,7 +30,7 @@ export function memoryOf(bytes: Uint8Array, dataOffset: number, size: number): M
 /** The ArrayBuffers over queues' memory. Any two of them may overlap. */
 export const exposedBuffers = new WeakSet<ArrayBufferLike>();
 
-/** The queue's memory, for the calls that lend views of it. */
+/** The queue's memory, for the calls that return views of it. */
 export function viewableMemory(queue: QueueCore): Memory {
   const memory = queue.memory();
   if (memory) return memory;

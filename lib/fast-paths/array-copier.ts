@@ -15,7 +15,7 @@ export function cellsOf(data: Uint8Array, { number, size }: ElementLayout): Cell
   return new (number as NumberTraits).array(data.buffer, data.byteOffset, data.length / size);
 }
 
-/** Next to a longer copy the checks cost nothing, and a large array should not be kept alive. */
+/** Only arrays up to this size are remembered: larger ones gain nothing, and would stay alive. */
 const REMEMBERED_BYTES = 16384;
 
 interface Plain {
@@ -37,7 +37,7 @@ export class ArrayCopier {
     this.traits = layout.number as NumberTraits;
   }
 
-  /** The array's length, or 0 for what the engine should see. A copy may follow only a length. */
+  /** The array's length, or 0 to leave it to the engine. Copy only after a result above 0. */
   lengthOf(array: unknown): number {
     if (array === this.lastFit && array !== undefined)
       return byteLengthOf(this.lastFit as Cells) / this.layout.size;

@@ -1,11 +1,11 @@
 import { now } from '../waiting/clock.js';
 
-/** Looks that follow each other this closely are a chase. */
+/** A chase: two loads of the peer's counter (looks) within this time. */
 const CHASE_MS = 0.002;
 const PAUSE_MS = 0.006;
 /** A clock may be coarse, or frozen by a test. */
 const MAX_CLOCK_READS = 400;
-/** After this many looks without a chase, the clock is read for two in as many. */
+/** After this many looks without a chase, only 2 looks are timed for each 64 that are not. */
 const CALM_LOOKS = 64;
 const MAX_PENALTY = 8192;
 
@@ -21,7 +21,7 @@ export class ChaseBreaker {
   private looksToSkip = 0;
   private calmLooks = 0;
 
-  /** Call after a look that found progress. True if it has paused; then look again, and `judge`. */
+  /** Call when the peer's counter has moved. True: it paused; load again, then call `judge`. */
   pauseIfChasing(): boolean {
     if (this.looksToSkip > 0) {
       this.looksToSkip--;

@@ -1,6 +1,6 @@
 /**
  * Short JSON records, many to a call of JSON.parse or JSON.stringify, which costs much less than a
- * call for each. A 4-byte length field and a 4-character separator take each other's place.
+ * call for each. Each 4-byte length field is swapped in place with a 4-character separator.
  */
 import type { Coding } from '../codecs/codecs.js';
 import type { Staging } from '../codecs/staging.js';
@@ -15,13 +15,13 @@ const enum Run {
   LeastBytes = 500,
   MostBytes = 16384,
   LeastRecords = 8,
-  /** Beyond this, a call's own cost no longer counts. */
+  /** With longer records on average, joining them saves too little. */
   MeanBytes = 512,
   /** Messages to take one by one after a run that was of no use. */
   BackOff = 256,
 }
 
-/** Between two values, as the empty string. Where values hold that too, the count is off. */
+/** An empty string put between the values. If a value holds this too, the count check fails. */
 const WRITTEN_SEPARATOR = ',"",';
 
 const hasOwnForm = (value: unknown): boolean =>
@@ -37,7 +37,7 @@ export class JsonWriter<T> extends RecordWriter<T> {
     return packed;
   }
 
-  /** False for all that is not plain, errors included. */
+  /** False if a value is no object, has `toJSON`, is not ASCII, is too long or throws. */
   private stringifyAll(values: readonly T[], into: Staging): boolean {
     const separated = new Array<unknown>(2 * values.length - 1).fill('');
     let text;
@@ -69,8 +69,8 @@ export class JsonWriter<T> extends RecordWriter<T> {
 }
 
 /**
- * Between two records, as `,73,`. A record that is not one whole value swallows it or displaces it,
- * and the run is then read one by one.
+ * Replaces the length field between two records, as `,73,`. If a record is not one whole JSON
+ * value, the marks do not parse at every second index, and the records are then read one by one.
  */
 const MARK = 73;
 const MARK_FIELD = 0x2c33372c;
@@ -84,7 +84,7 @@ const NO_VALUES: unknown[] = [];
 /** It parses ahead, but consumes each record only when that is asked for. */
 export class JsonReader<T> extends ShortRecordReader<T> {
   private readonly memory: Memory;
-  /** Values and marks in turn. The one at `index` is that of the record at the counter `next`. */
+  /** Values with a MARK between each two. `parsed[index]` is the record at the counter `next`. */
   private parsed = NO_VALUES;
   private index = 0;
   private next = 0;
@@ -116,7 +116,7 @@ export class JsonReader<T> extends ShortRecordReader<T> {
     this.dropIfOvertaken();
     if (this.index >= this.parsed.length && !this.parseRun()) return super.take(flags);
     const size = Run.Field + this.view.getUint32(this.next & this.mask, true);
-    // Only a peer that scribbles on the ring can have changed the length since.
+    // The length differs from when it was parsed only if a peer has corrupted the ring.
     if (size > ((this.end - this.next) | 0)) return (this.drop(), super.take(flags));
     const value = this.parsed[this.index] as T;
     this.index += 2;
@@ -126,7 +126,7 @@ export class JsonReader<T> extends ShortRecordReader<T> {
     return value;
   }
 
-  /** Every read looks, so the counter cannot come round to the same value unseen. */
+  /** Drops the parsed values once another call has read. Every read checks, so no wrap hides it. */
   private dropIfOvertaken(): void {
     if (this.index < this.parsed.length && this.header[Word.Out] !== this.next) this.drop();
   }

@@ -18,7 +18,7 @@ export class NameCheck {
 
   constructor(private readonly writer: End) {}
 
-  /** Call before each write. False: leave it to the engine. */
+  /** Call before each write. False: the queue was replaced, so let the engine report that. */
   passes(): boolean {
     return --this.unchecked >= 0 || this.check();
   }
@@ -35,7 +35,7 @@ export class NameCheck {
     return true;
   }
 
-  /** What a burst leaves unused must not cover a trickle that follows it. */
+  /** Cancels the unchecked writes left from a burst, so that slow writes after it are checked. */
   private expireLater(): void {
     this.expiring = true;
     later(() => {

@@ -16,9 +16,9 @@ import { StreamingSide } from './streaming-side.js';
 const enum Short {
   /** Up to here `set` beats a call into the engine even if it goes a byte at a time. */
   BySet = 128,
-  /** Up to here, finding out whether a source is shared costs more than it can save. */
+  /** Up to this size, checking whether the source is shared memory costs more than it saves. */
   Unasked = 1024,
-  /** Where it is a memcpy. Next to a longer copy, a call into the engine costs nothing. */
+  /** The limit for `set` on `Memory.plain`. For longer copies the engine call's cost is slight. */
   ByPlainSet = 16384,
 }
 
@@ -27,7 +27,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
   private readonly counters: StreamingSide;
   private readonly header: Int32Array;
   private readonly memory: Memory;
-  /** The plain view, once there is one. */
+  /** `memory.data`, until `memory.plain` gives its faster view. */
   private data: Uint8Array;
   private readonly view: DataView;
   private readonly mask: number;
@@ -81,7 +81,7 @@ export class ShortRecordWriter extends RecordWriter<Uint8Array> {
     return true;
   }
 
-  /** 0 for what the engine should see. */
+  /** The value's length if `set` should copy it here, or 0 to leave it to the engine. */
   private lengthToSet(value: unknown): number {
     if (!isBytes(value)) return 0;
     const length = byteLengthOf(value);
@@ -137,7 +137,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
     return length;
   }
 
-  /** The engine does the reading, but the look at the writer's counter is paced here. */
+  /** The engine reads, but the writer's counter is loaded here, where ChaseBreaker can pause. */
   protected override take(flags: Flag): T | undefined {
     if (this.isUnhindered()) this.refillIfSpent(this.header[Word.Out]);
     return super.take(flags);
@@ -147,7 +147,7 @@ export class ShortRecordReader<T> extends RecordReader<T> {
     if (this.header[Word.InSeen] === counter) this.counters.refill(1);
   }
 
-  /** The next record's length, or -1 for what the engine should see. */
+  /** The next record's length, or -1 to leave the read to the engine. */
   private shortLength(counter: number): number {
     const { mask, view, lengthBytes } = this;
     const at = counter & mask;

@@ -16,7 +16,7 @@ export class ReusedArray {
 
   constructor(private readonly memory: Memory) {}
 
-  /** Counts a call with an array that `view` does not cover. The second in a row adopts it. */
+  /** Call with each array that `view` does not cover. One seen twice in a row gets the view. */
   notice(array: unknown): void {
     const repeated = array === this.candidate;
     this.candidate = repeated ? undefined : array;

@@ -11,7 +11,7 @@ import { RingSide } from '../engine/ring-side.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { ChaseBreaker } from './chase-breaker.js';
 
-/** Publishes in a row that found nobody asleep, after which this end counts as streaming. */
+/** After this many publishes in a row that woke nobody, this end leaves out the fence. */
 const STREAK = 256;
 
 /** The queue's memory, if this end may work on it directly. */

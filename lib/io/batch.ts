@@ -11,10 +11,10 @@ export class Batch implements Job<void> {
   readonly keepsOrder = true;
   amount = 0;
   sent = 0;
-  /** Thrown once all is stored: the batch was cut short before a bad value. */
+  /** The error of a bad value that ended the batch early. Thrown once the rest is stored. */
   encodeError: Error | undefined = undefined;
 
-  /** Without `staging`, `rest` is the caller's array. */
+  /** `rest` is what is left to store. It lies in `staging`, or else is the caller's array. */
   constructor(
     private readonly store: (bytes: Uint8Array, flags: Flag) => Answer,
     private readonly writer: End,

@@ -78,7 +78,7 @@ export class DrainTo {
       const resumed = hold?.kind === 'halfWritten' && hold.fd === fd ? hold : undefined;
       const { done, more } = this.writeBatch(fd, data, most - count, resumed, count > 0);
       count += done;
-      // The bound keeps a busy writer from holding this call.
+      // Stop after one ring's worth, or a fast writer could keep this call from returning.
       if (!more || count >= this.reader.queue.shape.capacity) break;
     }
     return count;

@@ -37,7 +37,7 @@ export class FillFrom {
     if (writer.state.hold) throw writer.failure(Status.Invalid);
     this.state.sourceEnded = false;
     if (most === 0) return 0;
-    // A reservation drops old data at once, before anyone knows how much the read will bring.
+    // A ring that drops reads into a buffer: reserving would drop more than the read may bring.
     const direct = readableData(writer.queue);
     return direct ? this.fillRing(fd, most) : this.fillStage(fd, most);
   }

@@ -45,10 +45,10 @@ export function readable(
     // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
     highWaterMark: 0,
     read(size): void {
-      // A stream that is not flowing answers a push within `read` by reading ahead.
+      // Push later if the stream is not flowing: a push within `read` would make it read ahead.
       if (!stream.readableFlowing || !reader.waits.mayAnswerNow()) deliverLater(size);
       else if (stream.listenerCount('data') > 0) deliver(size);
-      // As after `await once(stream, 'data')`, whose caller is about to pause or destroy it.
+      // Flowing with no listener, as after `await once(stream, 'data')`: let that caller pause it.
       else whenDrained(() => stream.destroyed || deliverLater(size));
     },
     destroy(error, done) {

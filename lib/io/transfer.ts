@@ -10,7 +10,7 @@ export function checkDescriptor(fd: unknown): void {
   checkInteger('fd', fd, 0, 2 ** 31 - 1);
 }
 
-/** The bytes from `start` to `end` of pieces that are taken as one. */
+/** Views of the bytes from `start` to `end`, counting through `pieces` as if joined. */
 export function stretch(pieces: readonly Uint8Array[], start: number, end: number): Uint8Array[] {
   const kept: Uint8Array[] = [];
   let at = 0;

@@ -61,7 +61,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
   private writeHasCallback = false;
   private awaitsTurn = false;
   private owesDrain = false;
-  /** Node discards what is written from within `writev`, as by a `toJSON`, so that waits here. */
+  /** Writes made during `writev`, as by a `toJSON`. Node would lose them, so they run later. */
   private readonly nested: (() => unknown)[] = [];
   private inRun = false;
 
@@ -80,7 +80,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
         done();
       },
       destroy: (error, done) => {
-        // A stream that is cut short must not look, to the readers, like one that may yet go on.
+        // Readers must be told of a stream that was cut short, or they would wait for more.
         if (this.finished) writer.close();
         else writer.abort();
         done(error);
@@ -133,7 +133,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     return this.buffered() + this.nested.length === 0 && this.pending?.stored !== false;
   }
 
-  /** What Node has yet to hand over. */
+  /** How much waits in Node's own buffer, behind the pending write. */
   private buffered(): number {
     return this.stream.writableLength - (this.pending?.length ?? 0);
   }
@@ -142,7 +142,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     if (this.nested.length > 0 && !this.inRun) for (const call of this.nested.splice(0)) call();
   }
 
-  /** Node fails every write of a run, so those that were stored are told first that they were. */
+  /** On an error Node fails all the writes of a `writev`, so call back the stored ones first. */
   private acceptRun(writes: Write<Chunk>[], done: Done): void {
     let batch: Batch | undefined;
     const settle: Done = (error) => {
@@ -177,7 +177,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     } catch (error) {
       return done(error as Error);
     }
-    // A caller that waits for the callback, or for Node's 'drain', goes on without a turn of the loop.
+    // A caller that writes again on each callback or 'drain' could starve the event loop.
     const awaited = this.writeHasCallback || stream.writableNeedDrain;
     if (!job && !(awaited && writer.waits.pacer.mustWait())) return done();
     const length = writes.reduce((sum, write) => sum + this.lengthOf(write), 0);

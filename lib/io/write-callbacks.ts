@@ -22,7 +22,7 @@ export class WriteCallbacks {
       // Writes are stored in order, so all before this one have succeeded too.
       else while (own.callback) this.call(this.owed.first as Owed, error);
     });
-    // Only now, because a write that throws is owed nothing.
+    // Queued only after the write, because one that throws never calls back.
     this.owed.join(own);
     return wantsMore;
   }

@@ -7,7 +7,7 @@ import { Limit, recordLimit } from '../engine/layout.js';
 import { DEFAULTS, OF_MESSAGES, tooMany, type Description } from './description.js';
 import { RING_OPTIONS, checkRingOptions } from './shared-options.js';
 
-/** A ring that drops takes a batch of any size. */
+/** A batch is limited by the ring's size, unless the ring drops old data to make room. */
 const batchLimit = (shape: Shape): number =>
   shape.overflow ? Limit.DataBytes : DEFAULTS.viewBytes(shape);
 

@@ -60,7 +60,7 @@ export function checkOverflow(
   return { overflow: name === 'reject' ? Policy.Reject : Policy.DropOldest, dropAfterMs: 0 };
 }
 
-/** A count or a size that goes into the data area's size. */
+/** Checks a count or a size, which alone must not exceed the largest data area. */
 export function checkSize(what: string, option: unknown): number {
   const size = checkInteger(what, option, 1);
   if (size <= Limit.DataBytes) return size;

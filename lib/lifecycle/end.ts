@@ -13,8 +13,8 @@ import { EndState, Phase } from './state.js';
 
 export interface EndOptions {
   /**
-   * When a wait fails for want of the other side: when its last end `'dies'` (the default), when
-   * that `'leaves'` in any way, or `'never'`, to wait for a successor.
+   * When a wait fails because the other side has no end left: if its last end `'dies'` (the
+   * default), if that end `'leaves'` in any way, or `'never'`, to wait for a new one.
    */
   failWhenPeer?: 'dies' | 'leaves' | 'never';
 }
@@ -73,14 +73,14 @@ export abstract class End {
   }
 
   /**
-   * Gives up this end; the stream goes on. Pending waits reject with `ERR_KFIFO_CLOSED`. If that
-   * cuts short a stream that was to end, it counts as `abort`.
+   * Gives up this end; the stream goes on. Pending waits reject with `ERR_KFIFO_CLOSED`. It counts
+   * as `abort` if data is lost that a Writable had accepted, or that was sent before `end()`.
    */
   close(): void {
     if (!this.closed) this.leave(this.attachment.side === Side.Writer && !this.state.storeRest());
   }
 
-  /** Gives up this end as failed: the other side hears of it as of a death. */
+  /** Gives up this end as failed: the other side is told that it died. */
   abort(): void {
     this.leave(true);
   }
@@ -123,7 +123,7 @@ export abstract class End {
     return endFailure(this.queue.shape, this.attachment.side, status, amount);
   }
 
-  /** @internal A count passes, and "nothing can move now" is 0. Any other status throws. */
+  /** @internal Returns a count as it is, and 0 for "full" or "empty". Other statuses throw. */
   abstract check(answer: Answer, amount?: number): number;
 
   /** @internal */

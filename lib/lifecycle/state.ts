@@ -16,7 +16,7 @@ export interface HalfWritten {
   bytes: number;
   /** The messages that those bytes touch. */
   count: number;
-  /** What to release for those of them that are written whole. */
+  /** The count to pass to `release` for the messages that have been written in full. */
   done: number;
 }
 
@@ -26,7 +26,7 @@ export type Hold =
   | { kind: 'reserved'; count: number }
   /** Elements, or 1 for a record, from `acquire`. */
   | { kind: 'acquired'; count: number }
-  /** A `drain` is running. `done` is what to release for all that it has visited. */
+  /** A `drain` is running. `done` is the count to pass to `release` for the values so far. */
   | { kind: 'draining'; done: number }
   /** A batch has consumed a message that it could not decode. The next read reports that. */
   | { kind: 'undecodable'; error: KfifoError }
@@ -50,9 +50,9 @@ export class EndState implements Waiter {
   /** Read by `fillFrom`, but not stored yet: the start of an element, or bytes that found no room. */
   unstored: Uint8Array = NO_BYTES;
   sourceEnded = false;
-  /** The most that `skip` may consume, when a peek has shown less than the engine thinks. */
+  /** Caps `skip` after a `peekMany` that stopped at a message it could not decode. */
   skippable = Infinity;
-  /** How a pending write tries again. Only its last try waits for the side's lock. */
+  /** The flags for retrying a pending write. Only the try at `close` waits for the side's lock. */
   retry = Flag.NoWait;
   /** Sends ahead of an `end()` have failed, so what the readers get is not the whole stream. */
   private cutShort = false;
@@ -118,7 +118,7 @@ export class EndState implements Waiter {
     return (this.stream?.catchUp() ?? true) && this.phase !== Phase.Ending && !this.cutShort;
   }
 
-  /** With `failed`, the other side hears of it as of a death. */
+  /** With `failed`, the other side is told that this end died. */
   close(failed: boolean): void {
     const { hold } = this;
     this.phase = Phase.Closed;

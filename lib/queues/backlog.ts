@@ -22,7 +22,7 @@ export interface BacklogOptions {
 
 export type Backlog = Required<BacklogOptions>;
 
-/** Other writers add to the backlog too, so no writer goes longer than this without a look. */
+/** Other writers add to the backlog too, so each writer checks it at least this often. */
 const MOST_WRITES_UNCHECKED = 256;
 
 function emitWarning({ label, written, read, waiting }: BacklogWarning): void {

@@ -18,7 +18,7 @@ export interface BlockPoolOptions extends Placement {
 
 export type BlockPoolHandle = Handle<'BlockPool', undefined>;
 
-/** The most blocks whose buffers are kept for their next view. */
+/** The most blocks whose ArrayBuffers are cached for later calls of `block`. */
 const KEPT_BUFFERS = 4096;
 
 /** Preallocated buffers with a lock-free free list. Pass their indices through a Fifo. */

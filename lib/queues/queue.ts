@@ -71,7 +71,7 @@ export abstract class Queue<
     return this.adopt(this.newReader(this.attach(Side.Reader, options)));
   }
 
-  /** Back to new. `ERR_KFIFO_END_TAKEN` while another queue object holds an end. */
+  /** Empties and reopens the queue. `ERR_KFIFO_END_TAKEN` if another queue object has an end. */
   reset(): void {
     for (const end of this.ends) end.state.checkResettable();
     this.core.reset();

@@ -6,21 +6,21 @@
 import { later, whenDrained } from './clock.js';
 
 export interface Spinning {
-  /** True: spinning on is worth it. Otherwise the wait is over or asleep, as after the other two. */
+  /** True: call `spinOn` next. False: the wait is done, or has gone to sleep. */
   spinBriefly(): boolean;
   spinOn(): void;
   /** Tries the wait again without a spin, and puts it to sleep if it is not done. */
   wake(): void;
 }
 
-/** The latest wait to begin. Those before it go to sleep, as it may have come from their thread. */
+/** Only the newest wait spins. Earlier ones sleep: this thread may be the one they wait for. */
 let spinning: Spinning | undefined;
 const overtaken: Spinning[] = [];
 let isScheduled = false;
 
 function spinBriefly(): void {
   const wait = spinning;
-  // Their results start code that should run before any spin.
+  // Waking the earlier waits may settle them, and their callers should run before any spin.
   if (overtaken.length > 0) {
     for (const earlier of overtaken.splice(0)) if (earlier !== wait) earlier.wake();
     return whenDrained(spinBriefly);

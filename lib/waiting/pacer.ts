@@ -5,12 +5,12 @@
 import { later, laterPrecedesTimers, now } from './clock.js';
 
 const RUN_MS = 2;
-/** A run with this many results is busy enough for the coarse clock. */
+/** After this many clock readings in one run, the addon's coarse clock is started. */
 const BUSY_READINGS = 256;
 /** A loaded machine may keep the coarse clock's thread waiting, so the clock is still read this often. */
 const RESULTS_PER_READING = 32;
 
-/** Reading the clock takes longer than a whole message, so the addon counts steps of RUN_MS. */
+/** Reading the clock costs more than a message, so an addon thread counts steps of RUN_MS. */
 const enum Steps {
   Count,
   IsRunning,
@@ -29,7 +29,7 @@ let runStart = 0;
 let startStep = 0;
 let readings = 0;
 let resultsUntilReading = 0;
-/** The ends that wait for a turn. Each gets one of its own, so that slow loops do not add up. */
+/** The ends that have yielded. One resumes per loop turn, so that their runs do not add up. */
 const resumers = new Set<() => void>();
 
 function startRun(): void {
@@ -112,7 +112,7 @@ export class Pacer {
     });
   }
 
-  /** Apart from `result`, which would otherwise allocate this closure's scope on every call. */
+  /** A method of its own, or `result` would allocate this closure's scope on every call. */
   private afterTurn<T>(value: T): Promise<T> {
     return this.nextTurn().then(() => value);
   }

@@ -22,7 +22,7 @@ export abstract class EventWatches {
   watch(event: QueueEvent, expected: number, listener: () => void): boolean {
     let watch = this.watches[event];
     if (watch?.expected !== expected) {
-      // The event has moved on, so earlier listeners are due, though the news has not arrived.
+      // The event's value has changed, so the earlier listeners are due, though no wake came yet.
       if (watch) {
         watch.listeners.delete(listener);
         watch.listeners.forEach(soon);
@@ -78,7 +78,7 @@ export class AtomicsSleeper extends EventWatches {
     const { waiting } = this;
     if (waiting.get(event) === expected) return true;
     const fire = (): void => {
-      // A later watch has its own wake coming. To fire it now would only make it start another.
+      // A newer watch has replaced this one, and gets its own wake. Firing it now would be early.
       if (waiting.get(event) !== expected) return;
       waiting.delete(event);
       this.fire(event);

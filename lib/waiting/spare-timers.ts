@@ -3,7 +3,7 @@
  * kfifo was loaded, and have left no way to the real ones.
  */
 
-/** Calls back from the event loop. A channel that was used again would not let the loop turn. */
+/** Calls back from the event loop. A new channel each time: a reused one starves the loop. */
 export function spareImmediate(callback: () => void): void {
   const { port1, port2 } = new MessageChannel();
   port1.addEventListener('message', () => {

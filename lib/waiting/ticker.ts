@@ -6,7 +6,7 @@ import { setTimerRef, startTimer, stopTimer, type Timer } from './clock.js';
 
 /** The longest sleep that an engine asks for. */
 const TICK_MS = 100;
-/** A tick costs each end a system call, so a crowd gets fewer. A death must show within 250 ms. */
+/** Each end's tick is a system call, so many ends tick slower. A death must show in 250 ms. */
 const MANY_ENDS = 250;
 const SLOW_TICK_MS = 150;
 
@@ -16,7 +16,7 @@ export interface Ticked {
   wake: () => void;
 }
 
-/** One end's share in the timer. It lapses at a tick that finds nothing to wait for. */
+/** One end's use of the shared timer. It stops at the first tick when the end is not waiting. */
 export class Ticker {
   private static readonly started = new Set<Ticker>();
   private static timer: Timer | undefined = undefined;

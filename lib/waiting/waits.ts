@@ -17,7 +17,7 @@ export const NOT_YET = Symbol('not yet');
 export interface Job<Result> {
   goal: Goal;
   amount: number;
-  /** Whether later jobs wait until this one is done. Otherwise it steps aside after its first try. */
+  /** True: later jobs wait until it is done. False: after its first try they may pass it. */
   keepsOrder: boolean;
   attempt(): Result | typeof NOT_YET;
 }
@@ -25,7 +25,7 @@ export interface Job<Result> {
 /** The end that the waits belong to. */
 export interface Waiter {
   explain(status: Answer, amount: number): KfifoError;
-  /** A job that held the line has failed, and not because its caller withdrew it. */
+  /** A job with `keepsOrder` has failed, other than by its own timeout or signal. */
   onOrderedFailed(): void;
   onOrderedDone(): void;
 }
@@ -43,7 +43,7 @@ interface Entry extends ListNode<Entry>, InHeap {
   unlisten: (() => void) | undefined;
 }
 
-/** Rounds of "ready, but another end was quicker" before the event loop gets a turn. */
+/** Retries after "ready, but another end was quicker" before yielding to the event loop. */
 const MAX_ROUNDS = 16;
 
 const wantsLess = (a: Entry, b: Entry): boolean =>
@@ -53,12 +53,12 @@ const isDeparture = (status: Answer): boolean =>
   status === Status.PeerDied || status === Status.PeerLeft;
 
 /**
- * All the waiting of one end. Its jobs are in three groups. None in a group can be done before that
- * group's first, so only three are ever tried, however many wait.
+ * All the waiting of one end. Its jobs are in three groups: `queued`, `flushes` and `readies`. No
+ * job can be done before the first of its group, so only three are ever tried, however many wait.
  */
 export class Waits implements Spinning, Ticked {
   readonly pacer = new Pacer();
-  /** The line: jobs in call order. */
+  /** Jobs in call order. One without `keepsOrder` moves to another group after its first try. */
   readonly queued = new LinkedList<Entry>();
   private readonly flushes = new LinkedList<Entry>();
   private readonly readies = new Heap<Entry>(wantsLess);
@@ -69,7 +69,7 @@ export class Waits implements Spinning, Ticked {
   private wakesSoon = false;
   private awaitsTurn = false;
   private attempting: Entry | undefined = undefined;
-  /** Whether the engine's last `arm` stands for all the jobs, so that it can take a tick alone. */
+  /** Only one job is armed, so a tick can ask the engine's `maySleepOn` and need not arm again. */
   private armedOnce = false;
   private readonly ticker = new Ticker(this);
 
@@ -109,7 +109,7 @@ export class Waits implements Spinning, Ticked {
   catchUp(): boolean {
     if (this.queued.first && !this.attempting) {
       this.advance();
-      // Arming reports a death once only, and a blocking caller must be the one to hear of it.
+      // Do not arm now: `arm` reports a death only once, and a blocking caller must get that.
       this.wakeSoon();
     }
     return !this.queued.first;
@@ -156,7 +156,7 @@ export class Waits implements Spinning, Ticked {
     this.wake();
   }
 
-  /** Whether a new call may have its result at once: none is ahead of it, and no turn is due. */
+  /** Whether a new call may finish at once: no job is ahead, and the pacer need not yield. */
   mayAnswerNow(): boolean {
     return this.queued.first === undefined && !this.pacer.mustWait();
   }
@@ -184,8 +184,9 @@ export class Waits implements Spinning, Ticked {
   }
 
   /**
-   * It arms only after the caller's code has run on. So if the peer is gone already, the sends and
-   * the `end()` that follow in that code fail together, and leave no gap in a stream that ends.
+   * Tries a new job, but arms only once the caller's synchronous code has finished. If the peer is
+   * already gone, all the sends and the `end()` in that code then fail together, and no stream ends
+   * with a gap.
    */
   private begin({ job, timeout }: Entry): void {
     const isLate = this.pacer.mustWait();
@@ -239,7 +240,7 @@ export class Waits implements Spinning, Ticked {
     noteResult();
   }
 
-  /** A job whose own codec aborts it or closes the end has moved its message, and so completes. */
+  /** Rejects a job, unless it is running (its codec aborted it): then its message has moved. */
   private withdraw(entry: Entry, error: unknown): void {
     if (!entry.group || entry === this.attempting) return;
     this.remove(entry);
@@ -317,7 +318,7 @@ export class Waits implements Spinning, Ticked {
     this.tidy();
   }
 
-  /** False if some job should be tried again instead. */
+  /** Arms the first job of each group. False if one of them should be tried again instead. */
   private armAll(): boolean {
     const { queued, flushes, readies } = this;
     this.armedOnce = false;

@@ -58,5 +58,5 @@ interface Addon extends Calls {
 
 export const addon = loadAddon() as Addon;
 
-/** Further numbers that the last call left. */
+/** Where a call that has more than one result leaves the others. */
 export const results = new Float64Array(addon.results);

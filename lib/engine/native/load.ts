@@ -22,7 +22,7 @@ function textOf(file: string): string | undefined {
   }
 }
 
-/** For where /proc may not be read. A report is far slower. */
+/** The loaded libraries, for when /proc may not be read. A process report is far slower. */
 function reportedLibraries(): string | undefined {
   const report = process.report?.getReport() as { sharedObjects?: string[] } | undefined;
   return report?.sharedObjects?.join('\n');

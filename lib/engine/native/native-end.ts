@@ -13,7 +13,7 @@ const lengths = new Uint32Array(addon.scratch);
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
   readonly shortBytes = 255;
-  /** The id times 8, which leaves room for flags. 0, which names nothing, once closed. */
+  /** The end's id times 8, leaving 3 bits for flags. Once closed it is 0, which no end has. */
   private id: number;
 
   constructor(

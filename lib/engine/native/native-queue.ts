@@ -23,8 +23,8 @@ import { NativeSleeper } from './native-sleeper.js';
 const forgotten = new FinalizationRegistry<number>((id) => addon.forget(id));
 
 /**
- * Queues with an end that others can see. Like a file descriptor, such an end stays until it is
- * closed: what its peers observe must not depend on when the garbage collector runs.
+ * Holds the queues with an end that others can see. Like a file descriptor, such an end stays until
+ * it is closed: what its peers observe must not depend on when the garbage collector runs.
  */
 const inUse = new Set<NativeQueue>();
 
@@ -69,7 +69,7 @@ export class NativeQueue implements QueueCore {
 
   share(): Place {
     this.visible = true;
-    // Unlike other handles, an id does not keep its queue alive while it is on its way.
+    // A handle with memory keeps its queue alive in transit. An id cannot, so pin the queue.
     this.pinned = this.place.id !== undefined;
     this.countEnd(0);
     return this.place;
@@ -131,7 +131,7 @@ export class NativeQueue implements QueueCore {
     addon.close(this.id);
   }
 
-  /** V8 counts an alias as so much new memory, and collects for it. A lap of copies makes up for that. */
+  /** V8 counts an alias as new memory and collects for it, so first copy a ring's worth without. */
   private aliasLater(data: Uint8Array): (size: number) => Uint8Array | undefined {
     let toCopy = data.length;
     let alias: Uint8Array | undefined;

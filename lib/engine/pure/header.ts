@@ -1,4 +1,4 @@
-/** Planning, writing and checking a header: the twin of native/queue/layout.c and shape.c. */
+/** Planning, writing and checking a header: the twin of native/queue/format. */
 import { fls, roundUpPowerOfTwo } from '../../base/bits.js';
 import { failure, type KfifoError } from '../../base/errors.js';
 import { encodeText } from '../../base/text.js';

@@ -1,4 +1,4 @@
-/** The verbs: the twin of native/queue/writer.c, reader.c and ring_verbs.c. */
+/** Writing and reading: the twin of native/queue/io and native/queue/kinds/ring. */
 import { decodeIfPlain, encodeTextInto } from '../../base/text.js';
 import { byteLengthOf, bytesOf, isUnshared } from '../../base/typed-arrays.js';
 import { Flag, Status, type Answer, type EndCore } from '../contract.js';
@@ -11,13 +11,13 @@ const NO_LENGTHS = new Uint32Array(0);
 export class PureEnd extends WaitingEnd implements EndCore {
   readonly scratch = scratch;
   readonly shortBytes = Limit.ScratchBytes;
-  /** Elements or bytes reserved, or to consume for each unit that is released. */
+  /** Writer: the units reserved. Reader: the units to consume for each 1 that `release` gets. */
   held = 0;
   private lastDetail = 0;
   /** An array that is known not to overlap the queue. Asking for its buffer is slow. */
   private safeTarget: ArrayBufferView = scratch;
 
-  // What needs the addon, or gains nothing without it. Callers then take their general way.
+  // These need the addon, or gain nothing without it. The answers make callers use a fallback.
   readonly encodeTexts = (): Answer => Status.Unsupported;
   readonly peekMany = (): Answer => Status.Unsupported;
   readonly getRun = (): Uint32Array => NO_LENGTHS;
@@ -171,7 +171,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   private room(want: number): Answer {
     if (this.closed) return Status.Closed;
     if (this.held) return Status.Invalid;
-    // Only this end sets the flag, and whoever reopens the stream must tell it so anyway.
+    // A plain load: only this end sets the flag, and whoever clears it must tell this end anyway.
     return this.ring.header[Word.Ended] ? Status.Ended : this.counters.atHand(want);
   }
 
@@ -195,13 +195,13 @@ export class PureEnd extends WaitingEnd implements EndCore {
     return Status.Ok;
   }
 
-  /** The units that wait, of which at least `want` are looked for. */
+  /** The units that wait. A count of `want` or more may be too low. */
   private used(want: number): Answer {
     if (this.closed) return Status.Closed;
     const used = this.counters.atHand(want);
     if (used !== 0 || want === 0) return used;
     this.spinner.missed = true;
-    // A ring seen empty after the end is drained; one seen empty before is not.
+    // Look again after seeing the ended flag: the writer may have stored more just before it.
     return this.ring.isEnded() ? this.counters.atHand(want) || Status.Ended : Status.Empty;
   }
 

@@ -7,7 +7,7 @@ import { MAGIC, makePlan, readPlan, writeHeader, type Plan } from './header.js';
 import { PureQueue } from './pure-queue.js';
 import { countSeats } from './seats.js';
 
-/** The magic while a creator is at work. */
+/** What the header's magic number reads while the queue is being created. */
 const BUILDING = 0x3f49464b;
 /** A creator needs microseconds; one that takes this long was terminated. */
 const BUILD_TIMEOUT_MS = 2000;
@@ -19,7 +19,7 @@ function refuseName(name: string | undefined): never {
   );
 }
 
-/** The magic, once no creator is at work. It spins, since a page's main thread may not sleep. */
+/** Waits out a creation in progress, by spinning, since a page's main thread may not sleep. */
 function settledMagic(memory: Uint8Array): number {
   if (memory.length < Limit.HeaderBytes) return 0;
   const header = headerOf(memory);
@@ -41,7 +41,7 @@ function prepare(shape: Shape, place: Place): { plan: Plan; memory: Uint8Array }
   );
 }
 
-/** False if the memory holds a queue that must stay. */
+/** Writes a header. False if a queue is there that is in use, or is not to be replaced. */
 function build(plan: Plan, memory: Uint8Array, replace: boolean): boolean {
   const header = headerOf(memory);
   const magic = settledMagic(memory);

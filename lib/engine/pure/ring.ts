@@ -6,7 +6,7 @@ import { QueueEvent, Word, readLength, recordLimit } from '../layout.js';
 
 /** Below this, a loop beats making a view and calling `set`. */
 const LOOP_BYTES = 24;
-/** From here on, DataViews beat a `set` that goes a byte at a time, though one must be made. */
+/** From this size on, even a new DataView beats a `set` that goes a byte at a time. */
 const VIEW_BYTES = 512;
 
 export class Ring {
@@ -37,7 +37,7 @@ export class Ring {
     this.dataBytes = data.length;
   }
 
-  /** Anyone. If `out` moved between the two loads, the ring may seem to hold more than it can. */
+  /** The length, for any thread. It tries again if `out` moved between the two loads. */
   measure(): Answer {
     const out = Atomics.load(this.header, Word.Out);
     const used = (Atomics.load(this.header, Word.In) - out) >>> 0;

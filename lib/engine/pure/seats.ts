@@ -1,4 +1,4 @@
-/** Who is attached: the twin of native/queue/seats.c and attach.c, which explain the tokens. */
+/** Who is attached. The twin of native/queue/liveness/seats.h, which explains the tokens. */
 import { failure } from '../../base/errors.js';
 import { PeerRule, Side, Status, type Answer } from '../contract.js';
 import { Limit, SideWord, Word } from '../layout.js';
@@ -81,7 +81,7 @@ export class Seat {
     this.departureSeen = Atomics.load(header, sideWord(this.other, SideWord.Reported));
   }
 
-  /** The death or close that left the other side without an end, if it is to be reported; else 0. */
+  /** The token of the other side's last end, if it has gone and that is to be reported; else 0. */
   findDeparture(): number {
     const change = Atomics.load(this.header, sideWord(this.other, SideWord.LastChange));
     const fails =

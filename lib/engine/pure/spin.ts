@@ -1,4 +1,4 @@
-/** The first part of a wait: the twin of native/queue/spin.c, which explains the policy. */
+/** The first part of a wait: the twin of native/queue/waiting/spin.c, which explains the policy. */
 import { Status, type Answer, type Goal } from '../contract.js';
 
 // Time is counted in rounds of an empty loop: a page's clock is too coarse, and any is too slow.

@@ -1,4 +1,4 @@
-/** A pure end's waiting and closing: the twin of native/queue/goals.c, sleep.c and stall.c. */
+/** A pure end's waiting and closing: the twin of native/queue/waiting and io/stall.c. */
 import { now } from '../../waiting/clock.js';
 import { Goal, Side, Status, type Answer, type PeerRule, type Sleep } from '../contract.js';
 import { QueueEvent, Word } from '../layout.js';
@@ -82,7 +82,7 @@ export class WaitingEnd {
     if (status !== Status.Pending) return status;
     const departure = this.seat.findDeparture();
     sleep.event = this.side === Side.Reader ? QueueEvent.Data : QueueEvent.Room;
-    // [wake] The announcement comes before the second look.
+    // [wake] Set the sleeper bit first and check again after, so that no publish is missed.
     sleep.expected = Atomics.or(this.ring.header, Word.Events + sleep.event, 1) | 1;
     sleep.limitMs = this.mayBeMissed(sleep.expected) ? SECOND_LOOK_MS : SLICE_MS;
     status = this.check(goal, amount);
