@@ -64,10 +64,8 @@ export function openRaw(
     const { className, carries } = kindOf(shape);
     if (carries === 'nothing')
       throw new Refusal(Exit.Unusable, `'${name}' is a ${className}, which carries no messages`);
-    return new CLASSES[className](
-      core,
-      (carries === 'elements' ? fixedBytes(shape.elementSize) : checkCodec('bytes')) as never,
-    );
+    const content = carries === 'elements' ? fixedBytes(shape.elementSize) : checkCodec('bytes');
+    return new CLASSES[className](core, content as never);
   });
   return { queue, shape };
 }

@@ -116,9 +116,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** Waits for room for `count` elements, or for a message of `count` bytes. */
   ready(count = 1, wait?: WaitOptions): Promise<void> {
     try {
-      const job = this.readyJob(Goal.Ready, this.checkRoom(count), (met) =>
-        this.checkNotEnded(met),
-      );
+      const amount = this.checkRoom(count);
+      const job = this.readyJob(Goal.Ready, amount, (met) => this.checkNotEnded(met));
       return this.waits.submit(job, checkWait(wait));
     } catch (error) {
       return this.pacer.failure(error);

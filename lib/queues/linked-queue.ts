@@ -70,10 +70,8 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
         `a LinkedQueue has no bound and stays within its process, so it takes no '${refused}'; use a RecordFifo`,
       );
     }
-    const options = checkOptions('the options of a LinkedQueue', given, [
-      'codec',
-      ...LINKED.otherOptions,
-    ]);
+    const known = ['codec', ...LINKED.otherOptions];
+    const options = checkOptions('the options of a LinkedQueue', given, known);
     const coding = checkCodec(options.codec);
     const label = checkLabel(options.label);
     const backlog = checkBacklog(options.backlog);
