@@ -105,11 +105,10 @@ class WritableAdapter<Chunk> implements StreamBuffer {
       return stream.writable && !stream.writableNeedDrain && this.mayGoOn();
     };
     stream.end = (chunk?: unknown, encoding?: unknown, callback?: unknown) => {
-      if (this.inRun)
-        return (
-          this.nested.push(() => stream.end(chunk, encoding as never, callback as never)),
-          stream
-        );
+      if (this.inRun) {
+        this.nested.push(() => stream.end(chunk, encoding as never, callback as never));
+        return stream;
+      }
       while (stream.writableCorked && !stream.writableEnded) stream.uncork();
       end(chunk, encoding, callback);
       this.catchUp();

@@ -29,11 +29,11 @@ export interface RingOptions extends Placement, SideOptions {
  * Requires `capacity` of an argument whose type has neither that key nor `memory`. The compiler
  * infers `Keys` from the argument, so a variable of an options type, which has both, passes.
  */
-export type Sized<Keys extends PropertyKey> = { [Key in Keys]?: unknown } & ([
-  Keys & ('capacity' | 'memory'),
-] extends [never]
-  ? { capacity: number }
-  : unknown);
+export type Sized<Keys extends PropertyKey> = WithKeys<Keys> &
+  ([Keys & ('capacity' | 'memory')] extends [never] ? { capacity: number } : unknown);
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- unknown refuses interfaces when Keys is erased
+type WithKeys<Keys extends PropertyKey> = { [Key in Keys]?: any };
 
 export const RING_OPTIONS = ['capacity', 'writers', 'readers', 'overflow'] as const;
 

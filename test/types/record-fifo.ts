@@ -82,3 +82,4 @@ RecordFifo.create(options);
 RecordFifo.openOrCreate<Date>({ ...options, codec: 'v8' });
 exactly<RecordFifo<Buffer, Uint8Array>>()(RecordFifo.create({ ...options, codec: 'buffer' }));
 export const ofOptions = <O extends RecordFifoOptions>(given: O) => RecordFifo.create(given);
+export const make: (given: RecordFifoOptions) => RecordFifo = RecordFifo.create;
