@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { reasonOf } from '../base/errors.js';
 import { checkCodec } from '../codecs/codecs.js';
 import { fixedBytes, type FixedBytes } from '../codecs/elements.js';
-import { type QueueCore, type Shape, type Side } from '../engine/contract.js';
+import type { QueueCore, Shape, Side } from '../engine/contract.js';
 import { defaultDirectory, nativeEngine } from '../engine/native/native-engine.js';
 import { Fifo, RecordFifo, SlotQueue } from '../index.js';
 import { checkPlacement, type NameOptions } from '../kinds/placement.js';
@@ -64,10 +64,8 @@ export function openRaw(
     const { className, carries } = kindOf(shape);
     if (carries === 'nothing')
       throw new Refusal(Exit.Unusable, `'${name}' is a ${className}, which carries no messages`);
-    return new CLASSES[className](
-      core,
-      (carries === 'elements' ? fixedBytes(shape.elementSize) : checkCodec('bytes')) as never,
-    );
+    const content = carries === 'elements' ? fixedBytes(shape.elementSize) : checkCodec('bytes');
+    return new CLASSES[className](core, content as never);
   });
   return { queue, shape };
 }
@@ -81,7 +79,7 @@ export const takesMany = (shape: Shape, side: Side): boolean =>
   kindOf(shape).isLockFree || (shape.many & (1 << side)) !== 0;
 
 /** A service that died is usually started again, so a wait goes on unless told to `stop`. */
-export async function outlasting<T>(
+export async function retryAfterDeaths<T>(
   peer: 'writer' | 'reader',
   stop: boolean | undefined,
   wait: () => Promise<T>,

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { type Shape } from '../engine/contract.js';
+import type { Shape } from '../engine/contract.js';
 import { Pacer } from '../waiting/pacer.js';
 import {
   misuse,
@@ -12,7 +12,7 @@ import {
 import { Exit, Refusal } from './exit.js';
 import { untilSignal } from './interrupts.js';
 import { emit } from './output.js';
-import { holdsElements, holdsLines, openRaw, outlasting, type RawQueue } from './queues.js';
+import { holdsElements, holdsLines, openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 import { sourceOf } from './source.js';
 
 const NEWLINE = Buffer.from('\n');
@@ -58,9 +58,10 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
 
   for (let done = 0; done < most;) {
     if (options['no-follow'] && queue.isEmpty) return;
-    // Without following, no wait may outlast the data, which another reader can take.
+    // With --no-follow, never wait for data: another reader may have taken what was there.
     if (options['no-follow']) await pacer.done();
-    else if (!(await outlasting('writer', options['stop-on-death'], () => reader.ready()))) return;
+    else if (!(await retryAfterDeaths('writer', options['stop-on-death'], () => reader.ready())))
+      return;
     const bytes = source.next(most - done);
     if (!bytes) continue;
     await emit(render(bytes, done + 1));

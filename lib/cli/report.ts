@@ -35,12 +35,12 @@ function overflowOf({ overflow, dropAfterMs }: Shape): Overflow {
   return overflow === Policy.Reject ? 'reject' : 'drop-oldest';
 }
 
-export function inspect(name: string, where: NameOptions): Report {
+export function reportOn(name: string, where: NameOptions): Report {
   const core = openCore(name, where);
   try {
     const { format, capacity, elementSize } = core.shape;
     const kind = kindOf(core.shape);
-    // Ends first: one that writes and leaves between the two looks must not yield an empty orphan.
+    // Count ends first, or a writer that stores and leaves in between looks like an empty orphan.
     const { writers, readers } = core.countEnds();
     const { length, available, dropped, ended } = core.level();
     const isPool = kind.carries === 'nothing';
@@ -71,7 +71,7 @@ export function inspect(name: string, where: NameOptions): Report {
 export function* survey(where: NameOptions): Generator<Report | Unreadable> {
   for (const name of namesIn(where)) {
     try {
-      yield inspect(name, where);
+      yield reportOn(name, where);
     } catch (error) {
       if (exitOf(error) === Exit.NotFound) continue;
       const code = error instanceof KfifoError ? error.code : 'ERR_KFIFO_SYSTEM';

@@ -1,17 +1,18 @@
 import { reasonOf } from '../base/errors.js';
-import { Fifo, RecordFifo, type FifoOptions, type RecordFifoOptions } from '../index.js';
+import type { FifoOptions, FifoWriter, FixedBytes, RecordFifoOptions } from '../index.js';
+import { Fifo, RecordFifo } from '../index.js';
 import type { Command, Options } from './command-line.js';
 import { misuse, oneName, onlyWith, whereOf, wholeNumber } from './command-line.js';
 import { Exit, Refusal, exitOf } from './exit.js';
 import { cutterFor, type Cutter } from './input.js';
 import { untilSignal } from './interrupts.js';
 import { counted } from './output.js';
-import { openRaw, outlasting, type RawQueue } from './queues.js';
+import { openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 
 const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'writers', 'readers'] as const;
 const HOW_TO_CREATE = '--capacity N and either --codec NAME or --type NAME';
 
-/** The library checks the values, and holds them against a queue that exists. */
+/** Creates the queue if it is missing. The library checks the options against one that exists. */
 function ensure(name: string, options: Options): void {
   const { capacity, codec, type, writers, readers } = options;
   if (capacity === undefined || (codec === undefined) === (type === undefined))
@@ -30,19 +31,19 @@ async function feed(
 ): Promise<void> {
   const writer = queue.writer();
   if (options.reopen) queue.reopen();
-  const patiently = (wait: () => Promise<void>): Promise<void> =>
-    outlasting('reader', options['stop-on-death'], wait);
+  const retrying = (wait: () => Promise<void>): Promise<void> =>
+    retryAfterDeaths('reader', options['stop-on-death'], wait);
 
   async function store(piece: Uint8Array): Promise<void> {
-    if (!(queue instanceof Fifo)) {
-      await patiently(() => writer.send(piece));
+    if (cutter.unit !== 'element') {
+      await retrying(() => writer.send(piece));
       return onStored(cutter.unit === 'byte' ? piece.length : 1);
     }
     for (let rest = piece; rest.length > 0;) {
-      const count = (writer as ReturnType<typeof queue.writer>).putMany(rest);
+      const count = (writer as FifoWriter<FixedBytes>).putMany(rest);
       onStored(count);
-      rest = rest.subarray(count * queue.elementSize);
-      if (count === 0) await patiently(() => writer.ready());
+      rest = rest.subarray(count * (queue as Fifo<FixedBytes>).elementSize);
+      if (count === 0) await retrying(() => writer.ready());
     }
   }
 

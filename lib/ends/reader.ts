@@ -38,10 +38,8 @@ export abstract class Reader<T> extends End {
   poll(): PollResult<T> {
     const value = this.take(Flag.NoWait) as T;
     if (this.outcome === Status.Ok) return { status: 'ok', value };
-    return {
-      status:
-        this.outcome === Status.Empty ? 'empty' : this.outcome === Status.Busy ? 'busy' : 'ended',
-    };
+    if (this.outcome === Status.Empty) return { status: 'empty' };
+    return { status: this.outcome === Status.Busy ? 'busy' : 'ended' };
   }
 
   /** Discards up to `count` values, and returns how many. */
@@ -68,7 +66,7 @@ export abstract class Reader<T> extends End {
 
   /**
    * Calls `visit` for up to `max` of the values that wait now, and returns how many. With the
-   * 'bytes' codec, a value is lent for the call only.
+   * 'bytes' codec, a value may be a view of the queue, valid only during that call.
    */
   drain(visit: (value: T) => void, max = Infinity): number {
     checkFunction('visit', visit);
@@ -187,7 +185,7 @@ export abstract class Reader<T> extends End {
     }
   }
 
-  /** @internal A count passes, and "nothing there" is 0. Any other status throws. */
+  /** @internal Returns a count as it is, and 0 for empty, busy or ended. Other statuses throw. */
   check(answer: Answer): number {
     if (answer >= 0) return answer;
     if (answer >= Status.Ended) return 0;
@@ -201,7 +199,7 @@ export abstract class Reader<T> extends End {
     return undefined;
   }
 
-  /** @internal `drain`, a value at a time. The length bounds it, so a busy writer cannot hold it. */
+  /** @internal `drain`, a value at a time. It stops at the length it found, despite new writes. */
   protected visitAll(visit: (value: T) => void, max: number): number {
     const most = Math.min(max, Math.max(1, this.check(this.core.length())));
     const { state } = this;
@@ -222,22 +220,24 @@ export abstract class Reader<T> extends End {
   }
 
   /** @internal Adds up to `max` values at once, where that is quicker. False: it has added none. */
-  protected takeRun?(values: T[], max: number): boolean;
+  protected takeRun(_values: T[], _max: number): boolean {
+    return false;
+  }
 
-  /** @internal Reads up to `max` values, and sets `outcome`. The length bounds it, as a drain. */
+  /** @internal Reads up to `max` values (Infinity: those there now), and sets `outcome`. */
   protected takeBatch(max: number): T[] | undefined {
     const values = [this.take(Flag.NoWait) as T];
     if (this.outcome !== Status.Ok) return undefined;
     try {
       const most = max === Infinity ? 1 + this.check(this.core.length()) : max;
       while (values.length < most) {
-        if (this.takeRun?.(values, most - values.length)) continue;
+        if (this.takeRun(values, most - values.length)) continue;
         const value = this.take(Flag.NoWait) as T;
         if (this.outcome !== Status.Ok) break;
         values.push(value);
       }
     } catch (caught) {
-      // The values must be delivered first. Any other error comes again by itself.
+      // Deliver the values first. A codec error is kept for the next read; any other will recur.
       const error = caught as KfifoError;
       if (error.code === 'ERR_KFIFO_CODEC') this.state.hold = { kind: 'undecodable', error };
     }
@@ -255,7 +255,7 @@ export abstract class Reader<T> extends End {
     return this.outcome === Status.Ok || this.outcome === Status.Ended;
   }
 
-  /** The event loop turns before a value is taken, since a timer or a signal may end the process. */
+  /** If the event loop is due, it yields before taking a value, so that an exit loses none. */
   private iterate<Value>(take: () => Value | undefined): AsyncIterableIterator<Value> {
     const step = (): IteratorResult<Value> =>
       ({ value: take(), done: this.outcome === Status.Ended }) as IteratorResult<Value>;

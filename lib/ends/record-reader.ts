@@ -13,7 +13,7 @@ import { ViewMaker } from './view-maker.js';
 /** The reader of a RecordFifo. */
 export class RecordReader<T> extends PeekingReader<T> {
   /** @internal */
-  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core, Uint8Array);
+  private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core);
   /** @internal */
   private viewMaker: ViewMaker | undefined = undefined;
 
@@ -36,7 +36,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     return values;
   }
 
-  /** Views of the next record's bytes, left in the ring. An empty record has none either. */
+  /** Views of the next record's bytes, left in the ring. None if the record or queue is empty. */
   acquire(max = Infinity): Uint8Array[] {
     return this.inPlace.acquire(this, max);
   }
@@ -62,7 +62,7 @@ export class RecordReader<T> extends PeekingReader<T> {
     const start = this.core.detail();
     const { lengthBytes } = this.queue.shape;
     const { format, pool } = this.coding;
-    const lends = format === 'bytes' && !pool;
+    const givesViews = format === 'bytes' && !pool;
     const viewMaker = (this.viewMaker ??= new ViewMaker(this.queue.memory() as Memory));
     const mask = data.length - 1;
     return this.whileDraining((hold) => {
@@ -75,7 +75,9 @@ export class RecordReader<T> extends PeekingReader<T> {
         hold.done += lengthBytes + length;
         if (wrapped) visit(this.coding.decode(wrapped));
         else
-          visit(lends ? viewMaker.view(Uint8Array, at, length) : this.decodeAt(data, at, length));
+          visit(
+            givesViews ? viewMaker.view(Uint8Array, at, length) : this.decodeAt(data, at, length),
+          );
       }
       return count;
     });

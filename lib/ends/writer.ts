@@ -7,7 +7,7 @@ import { Staging } from '../codecs/staging.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { Batch, withSent } from '../io/batch.js';
-import { writable, type WritableOptions } from '../io/writable.js';
+import { writable, type WritableOptions, type Write } from '../io/writable.js';
 import { End } from '../lifecycle/end.js';
 import { Phase } from '../lifecycle/state.js';
 import {
@@ -38,7 +38,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   protected abstract pack(values: readonly T[], into: Staging, mostBytes: number): void;
 
   /** @internal For `sendMany`: a quicker `pack` of all the values. False: it has added none. */
-  protected packTogether?(values: readonly T[], into: Staging): boolean;
+  protected packTogether(_values: readonly T[], _into: Staging): boolean {
+    return false;
+  }
 
   /** @internal The largest payload. */
   protected abstract readonly limit: number;
@@ -78,10 +80,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     const status = this.store(payload, Flag.NoWait);
     if (status === Status.Ok) return;
     this.refuse(status, payload);
-    this.blockFor(
-      this.sendJob(typeof payload === 'string' ? encodeText(payload) : payload),
-      timeout,
-    );
+    this.blockFor(this.sendJob(toBytes(payload)), timeout);
   }
 
   /**
@@ -117,9 +116,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** Waits for room for `count` elements, or for a message of `count` bytes. */
   ready(count = 1, wait?: WaitOptions): Promise<void> {
     try {
-      const job = this.readyJob(Goal.Ready, this.checkRoom(count), (met) =>
-        this.checkNotEnded(met),
-      );
+      const amount = this.checkRoom(count);
+      const job = this.readyJob(Goal.Ready, amount, (met) => this.checkNotEnded(met));
       return this.waits.submit(job, checkWait(wait));
     } catch (error) {
       return this.pacer.failure(error);
@@ -174,21 +172,18 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
    * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
    */
   toStream(options?: WritableOptions): Writable {
-    const valueOf = (chunk: T, encoding: BufferEncoding): T =>
-      this.fromStream ? (this.fromStream(chunk, encoding) as T) : chunk;
+    const valueOf = ({ chunk, encoding }: Write<T>): T => this.fromStream(chunk, encoding) as T;
     return writable<T>(this, options, {
       objectMode: true,
-      one: (chunk, encoding) => this.storeOrDefer(valueOf(chunk, encoding), Flag.None),
-      run: (writes) =>
-        this.stage(
-          writes.map(({ chunk, encoding }) => valueOf(chunk, encoding)),
-          true,
-        ),
+      one: (chunk, encoding) => this.storeOrDefer(this.fromStream(chunk, encoding) as T, Flag.None),
+      run: (writes) => this.stage(writes.map(valueOf), true),
     });
   }
 
-  /** @internal A fast path stores a value without the engine, in the plain case. */
-  protected putDirectly?(value: T): boolean;
+  /** @internal Fast paths store a value without the engine here. False: it was not stored. */
+  protected putDirectly(_value: T): boolean {
+    return false;
+  }
 
   /** @internal */
   protected batchOf(values: Values): Batch {
@@ -226,23 +221,25 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** With `keepsGood`, the values before a bad one are stored, as if they had come one by one. */
   private stage(values: readonly T[], keepsGood: boolean): Batch {
     const staging = Staging.borrow();
-    let flaw;
+    let encodeError;
     try {
-      if (keepsGood || !this.packTogether?.(values, staging))
+      if (keepsGood || !this.packTogether(values, staging))
         this.pack(values, staging, Limit.DataBytes);
       if (staging.count < values.length)
         throw failure('TOO_LARGE', 'the values take more than 2 GiB; send them in several calls');
     } catch (error) {
       if (!keepsGood) throw error;
-      flaw = error as Error;
+      encodeError = error as Error;
     }
     const batch = this.newBatch(staging.filled(), staging.count, staging);
-    batch.flaw = flaw;
+    batch.encodeError = encodeError;
     return batch;
   }
 
   /** @internal What to store for a value that was written to a stream, if not the value itself. */
-  protected fromStream?(value: unknown, encoding: BufferEncoding): unknown;
+  protected fromStream(value: unknown, _encoding: BufferEncoding): unknown {
+    return value;
+  }
 
   /** @internal Blocks until the job is done, after those that are pending. */
   blockFor(job: Job<void>, timeout: number): void {
@@ -261,7 +258,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return this.state.phase === Phase.Ending ? Status.Ended : clear ? Status.Ok : Status.Full;
   }
 
-  /** @internal A count passes, and "no room" is 0. Any other status throws. */
+  /** @internal Returns a count as it is, and 0 for full or busy. Other statuses throw. */
   check(answer: Answer, amount = 0): number {
     if (answer >= 0) return answer;
     if (answer === Status.Full || answer === Status.Busy) return 0;
@@ -280,7 +277,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** Stores a value now, or else returns the job that will. */
   private storeOrDefer(value: T, flags: Flag): Job<void> | undefined {
-    if (this.putDirectly?.(value)) return undefined;
+    if (this.putDirectly(value)) return undefined;
     const payload = this.encode(value);
     const status = this.store(payload, flags);
     if (status === Status.Ok) return undefined;
@@ -314,12 +311,13 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   protected store(payload: Payload, flags: Flag): Answer {
     const status = this.admit();
     if (status === Status.Ok) return this.writeNow(payload, flags);
-    return status === Status.Full && sizeOf(payload) > this.limit ? Status.TooLarge : status;
+    const neverFits = status === Status.Full && toBytes(payload).length > this.limit;
+    return neverFits ? Status.TooLarge : status;
   }
 
   private refuse(status: Answer, payload: Payload): false {
     if (status === Status.Full || status === Status.Busy) return false;
-    throw this.failure(status, sizeOf(payload));
+    throw this.failure(status, toBytes(payload).length);
   }
 
   private checkNotEnded(open: boolean): void {
@@ -357,6 +355,5 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   }
 }
 
-function sizeOf(payload: Payload): number {
-  return (typeof payload === 'string' ? encodeText(payload) : payload).length;
-}
+const toBytes = (payload: Payload): Uint8Array =>
+  typeof payload === 'string' ? encodeText(payload) : payload;

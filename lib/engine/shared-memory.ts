@@ -24,17 +24,14 @@ export function headerOf({ buffer, byteOffset }: Uint8Array): Int32Array {
 }
 
 export function memoryOf(bytes: Uint8Array, dataOffset: number, size: number): Memory {
-  return {
-    header: headerOf(bytes),
-    data: bytes.subarray(dataOffset, dataOffset + size),
-  };
+  return { header: headerOf(bytes), data: bytes.subarray(dataOffset, dataOffset + size) };
 }
 
 /** The ArrayBuffers over queues' memory. Any two of them may overlap. */
 export const exposedBuffers = new WeakSet<ArrayBufferLike>();
 
-/** The queue's memory, for the calls that lend views of it. */
-export function lendableMemory(queue: QueueCore): Memory {
+/** The queue's memory, for the calls that return views of it. */
+export function viewableMemory(queue: QueueCore): Memory {
   const memory = queue.memory();
   if (memory) return memory;
   throw failure(

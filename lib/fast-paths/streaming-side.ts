@@ -4,14 +4,14 @@
  * works on the same words of the header. They serve a side with one end, on a ring that drops
  * nothing.
  */
-import { keepsStoresInOrder } from '../base/host.js';
+import { host } from '../base/host.js';
 import { Policy, Side, type Memory, type QueueCore } from '../engine/contract.js';
 import { Word } from '../engine/layout.js';
 import { RingSide } from '../engine/ring-side.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { ChaseBreaker } from './chase-breaker.js';
 
-/** Publishes in a row that found nobody asleep, after which this end counts as streaming. */
+/** After this many publishes in a row that woke nobody, this end leaves out the fence. */
 const STREAK = 256;
 
 /** The queue's memory, if this end may work on it directly. */
@@ -24,7 +24,7 @@ export function directMemory({ queue, side }: Attachment): Memory | undefined {
 export class StreamingSide extends RingSide {
   private readonly chase = new ChaseBreaker();
   private readonly unfencedWord: number;
-  private readonly mayUnfence = keepsStoresInOrder();
+  private readonly mayUnfence = host.storesInOrder === true;
   private streak = 0;
 
   constructor(queue: QueueCore, { header }: Memory, side: Side) {

@@ -2,7 +2,7 @@
 import type { Readable } from 'node:stream';
 import { builtin } from '../base/host.js';
 import type { End } from '../lifecycle/end.js';
-import { throwLater, whenDrained } from '../waiting/clock.js';
+import { callUserCode, whenDrained } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 
 export const NO_CHUNK = Symbol('no chunk');
@@ -35,12 +35,7 @@ export function readable(
     const onReady = (more: boolean): void => {
       if (stream.destroyed) return;
       completed = !more;
-      try {
-        if (more) deliver(size);
-        else stream.push(null);
-      } catch (errorOfListener) {
-        throwLater(errorOfListener);
-      }
+      callUserCode(() => (more ? deliver(size) : stream.push(null)));
     };
     reader.ready().then(onReady, (error: Error) => stream.destroy(error));
   }
@@ -50,10 +45,10 @@ export function readable(
     // What a stream reads ahead is kept from other readers, and is lost if the stream fails.
     highWaterMark: 0,
     read(size): void {
-      // A stream that is not flowing answers a push within `read` by reading ahead.
+      // Push later if the stream is not flowing: a push within `read` would make it read ahead.
       if (!stream.readableFlowing || !reader.waits.mayAnswerNow()) deliverLater(size);
       else if (stream.listenerCount('data') > 0) deliver(size);
-      // As after `await once(stream, 'data')`, whose caller is about to pause or destroy it.
+      // Flowing with no listener, as after `await once(stream, 'data')`: let that caller pause it.
       else whenDrained(() => stream.destroyed || deliverLater(size));
     },
     destroy(error, done) {

@@ -4,12 +4,12 @@ import { builtin } from '../base/host.js';
 import type { Writable } from '../base/stream-types.js';
 import type { End } from '../lifecycle/end.js';
 import type { StreamBuffer } from '../lifecycle/state.js';
-import { throwLater } from '../waiting/clock.js';
+import { callUserCode } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 import { FOREVER } from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
 import type { Batch } from './batch.js';
-import { Callbacks, type WriteCallback } from './write-callbacks.js';
+import { WriteCallbacks, type WriteCallback } from './write-callbacks.js';
 
 export interface WritableOptions {
   /** With false, finishing closes this writer and leaves the queue's stream open. Default: true. */
@@ -32,7 +32,7 @@ interface Store<Chunk> {
   run?: (writes: Write<Chunk>[]) => Batch;
 }
 
-interface Write<Chunk> {
+export interface Write<Chunk> {
   chunk: Chunk;
   encoding: BufferEncoding;
   callback?: WriteCallback;
@@ -55,13 +55,13 @@ interface Pending {
  */
 class WritableAdapter<Chunk> implements StreamBuffer {
   readonly stream: Writable;
-  private readonly callbacks = new Callbacks();
+  private readonly callbacks = new WriteCallbacks();
   private pending: Pending | undefined = undefined;
   private finished = false;
   private writeHasCallback = false;
   private awaitsTurn = false;
   private owesDrain = false;
-  /** Node discards what is written from within `writev`, as by a `toJSON`, so that waits here. */
+  /** Writes made during `writev`, as by a `toJSON`. Node would lose them, so they run later. */
   private readonly nested: (() => unknown)[] = [];
   private inRun = false;
 
@@ -80,7 +80,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
         done();
       },
       destroy: (error, done) => {
-        // A stream that is cut short must not look, to the readers, like one that may yet go on.
+        // Readers must be told of a stream that was cut short, or they would wait for more.
         if (this.finished) writer.close();
         else writer.abort();
         done(error);
@@ -105,11 +105,10 @@ class WritableAdapter<Chunk> implements StreamBuffer {
       return stream.writable && !stream.writableNeedDrain && this.mayGoOn();
     };
     stream.end = (chunk?: unknown, encoding?: unknown, callback?: unknown) => {
-      if (this.inRun)
-        return (
-          this.nested.push(() => stream.end(chunk, encoding as never, callback as never)),
-          stream
-        );
+      if (this.inRun) {
+        this.nested.push(() => stream.end(chunk, encoding as never, callback as never));
+        return stream;
+      }
       while (stream.writableCorked && !stream.writableEnded) stream.uncork();
       end(chunk, encoding, callback);
       this.catchUp();
@@ -133,7 +132,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     return this.buffered() + this.nested.length === 0 && this.pending?.stored !== false;
   }
 
-  /** What Node has yet to hand over. */
+  /** How much waits in Node's own buffer, behind the pending write. */
   private buffered(): number {
     return this.stream.writableLength - (this.pending?.length ?? 0);
   }
@@ -142,7 +141,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     if (this.nested.length > 0 && !this.inRun) for (const call of this.nested.splice(0)) call();
   }
 
-  /** Node fails every write of a run, so those that were stored are told first that they were. */
+  /** On an error Node fails all the writes of a `writev`, so call back the stored ones first. */
   private acceptRun(writes: Write<Chunk>[], done: Done): void {
     let batch: Batch | undefined;
     const settle: Done = (error) => {
@@ -177,7 +176,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     } catch (error) {
       return done(error as Error);
     }
-    // A caller that waits for the callback, or for Node's 'drain', goes on without a turn of the loop.
+    // A caller that writes again on each callback or 'drain' could starve the event loop.
     const awaited = this.writeHasCallback || stream.writableNeedDrain;
     if (!job && !(awaited && writer.waits.pacer.mustWait())) return done();
     const length = writes.reduce((sum, write) => sum + this.lengthOf(write), 0);
@@ -194,7 +193,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
       return result;
     };
     const settle = (error: Error | void): void =>
-      outsidePromise(() => this.pending === pending && this.complete(error ?? undefined));
+      callUserCode(() => this.pending === pending && this.complete(error ?? undefined));
     const watched = { goal: job.goal, amount: job.amount, keepsOrder: true, attempt };
     this.writer.waits.submit(watched, FOREVER).then(settle, settle);
   }
@@ -218,7 +217,7 @@ class WritableAdapter<Chunk> implements StreamBuffer {
   private goOnAfterTurn(): void {
     if (this.awaitsTurn) return;
     this.awaitsTurn = true;
-    void this.writer.waits.pacer.nextTurn().then(() => outsidePromise(() => this.goOn()));
+    void this.writer.waits.pacer.nextTurn().then(() => callUserCode(() => this.goOn()));
   }
 
   private goOn(): void {
@@ -233,15 +232,6 @@ class WritableAdapter<Chunk> implements StreamBuffer {
     if (this.finished) return;
     if (this.options.end) this.writer.end();
     this.finished = true;
-  }
-}
-
-/** A listener that throws is an uncaught exception, as on any stream, and not a rejection. */
-function outsidePromise(call: () => unknown): void {
-  try {
-    call();
-  } catch (error) {
-    throwLater(error);
   }
 }
 

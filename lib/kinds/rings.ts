@@ -7,7 +7,7 @@ import { Limit, recordLimit } from '../engine/layout.js';
 import { DEFAULTS, OF_MESSAGES, tooMany, type Description } from './description.js';
 import { RING_OPTIONS, checkRingOptions } from './shared-options.js';
 
-/** A ring that drops takes a batch of any size. */
+/** A batch is limited by the ring's size, unless the ring drops old data to make room. */
 const batchLimit = (shape: Shape): number =>
   shape.overflow ? Limit.DataBytes : DEFAULTS.viewBytes(shape);
 
@@ -37,14 +37,11 @@ export const ELEMENTS: Description<ElementType> = {
   contentOption: 'type',
   otherOptions: RING_OPTIONS,
   checkContent: (type = 'uint8') => (layoutOf(type), type as ElementType),
-  shapeOf(options, type, place) {
-    const layout = layoutOf(type);
-    return {
-      elementSize: layout.size,
-      format: formatOf(layout),
-      ...checkRingOptions(options, place),
-    };
-  },
+  shapeOf: (options, type, place) => ({
+    elementSize: layoutOf(type).size,
+    format: formatOf(layoutOf(type)),
+    ...checkRingOptions(options, place),
+  }),
   contentOf: typeOf,
   fieldBytes: () => 0,
   batchLimit,

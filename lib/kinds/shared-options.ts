@@ -25,15 +25,22 @@ export interface RingOptions extends Placement, SideOptions {
   overflow?: Overflow;
 }
 
+/**
+ * Requires `capacity` of an argument whose type has neither that key nor `memory`. The compiler
+ * infers `Keys` from the argument, so a variable of an options type, which has both, passes.
+ */
+export type Sized<Keys extends PropertyKey> = WithKeys<Keys> &
+  ([Keys & ('capacity' | 'memory')] extends [never] ? { capacity: number } : unknown);
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- unknown refuses interfaces when Keys is erased
+type WithKeys<Keys extends PropertyKey> = { [Key in Keys]?: any };
+
 export const RING_OPTIONS = ['capacity', 'writers', 'readers', 'overflow'] as const;
 
-export function checkSides({
-  writers = 'one',
-  readers = 'one',
-}: Record<string, unknown>): Pick<Shape, 'many'> {
-  const isMany = (what: string, option: unknown): number =>
+export function checkSides(options: Record<string, unknown>): Pick<Shape, 'many'> {
+  const isMany = (what: string, option: unknown = 'one'): number =>
     Number(checkChoice(what, option, ['one', 'many']) === 'many');
-  return { many: isMany('writers', writers) | (isMany('readers', readers) << 1) };
+  return { many: isMany('writers', options.writers) | (isMany('readers', options.readers) << 1) };
 }
 
 export function checkOverflow(
@@ -46,13 +53,14 @@ export function checkOverflow(
       dropAfterMs: checkInteger('dropOldestAfter', dropOldestAfter, 0, 2 ** 31 - 1),
     };
   }
-  const rejects =
-    checkChoice('overflow, unless { dropOldestAfter },', overflow, ['reject', 'drop-oldest']) ===
-    'reject';
-  return { overflow: rejects ? Policy.Reject : Policy.DropOldest, dropAfterMs: 0 };
+  const name = checkChoice('overflow, unless { dropOldestAfter },', overflow, [
+    'reject',
+    'drop-oldest',
+  ]);
+  return { overflow: name === 'reject' ? Policy.Reject : Policy.DropOldest, dropAfterMs: 0 };
 }
 
-/** A count or a size that goes into the data area's size. */
+/** Checks a count or a size, which alone must not exceed the largest data area. */
 export function checkSize(what: string, option: unknown): number {
   const size = checkInteger(what, option, 1);
   if (size <= Limit.DataBytes) return size;

@@ -16,7 +16,7 @@ import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
 import { LINKED } from '../kinds/linked.js';
 import { PLACEMENT_OPTIONS, checkHandle, type Handle } from '../kinds/placement.js';
-import { type SideOptions } from '../kinds/shared-options.js';
+import type { SideOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { checkBacklog, watchBacklog, type Backlog, type BacklogOptions } from './backlog.js';
 import { MessageQueue } from './message-queue.js';
@@ -70,10 +70,8 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
         `a LinkedQueue has no bound and stays within its process, so it takes no '${refused}'; use a RecordFifo`,
       );
     }
-    const options = checkOptions('the options of a LinkedQueue', given, [
-      'codec',
-      ...LINKED.otherOptions,
-    ]);
+    const known = ['codec', ...LINKED.otherOptions];
+    const options = checkOptions('the options of a LinkedQueue', given, known);
     const coding = checkCodec(options.codec);
     const label = checkLabel(options.label);
     const backlog = checkBacklog(options.backlog);
@@ -122,11 +120,8 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
   /** What another thread passes to `open`. Once it is taken, the queue lives until `close`. */
   override get handle(): LinkedQueueHandle<In> {
     const { label, backlog } = this;
-    const settings = {
-      label,
-      backlog: backlog && { threshold: backlog.threshold, interval: backlog.interval },
-    };
-    return { ...super.handle, ...settings };
+    const limits = backlog && { threshold: backlog.threshold, interval: backlog.interval };
+    return Object.assign(super.handle, { label, backlog: limits });
   }
 
   override get capacity(): number {

@@ -3,21 +3,9 @@ import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
-const {
-  reserve,
-  commit,
-  acquire,
-  release,
-  check,
-  spinBriefly,
-  spinOn,
-  arm,
-  mark,
-  prefetch,
-  detach,
-} = addon;
-const { encodeTexts, getRun } = addon;
-const { encodeText, decodeText, getAt, peekMany, maySleepOn, disarm, checkName } = addon;
+const { encodeText, encodeTexts, decodeText, getAt, getRun, peekMany, prefetch } = addon;
+const { reserve, commit, acquire, release, checkName, detach } = addon;
+const { check, spinBriefly, spinOn, arm, maySleepOn, disarm, mark } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
 const lengths = new Uint32Array(addon.scratch);
@@ -25,7 +13,7 @@ const lengths = new Uint32Array(addon.scratch);
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
   readonly shortBytes = 255;
-  /** The id times 8, which leaves room for flags. 0, which names nothing, once closed. */
+  /** The end's id times 8, leaving 3 bits for flags. Once closed it is 0, which no end has. */
   private id: number;
 
   constructor(

@@ -1,6 +1,6 @@
 import { failure } from '../../base/errors.js';
 import { kindOf } from '../../kinds/registry.js';
-import { AtomicsSleeper, type Sleeper } from '../../waiting/sleeper.js';
+import { AtomicsSleeper } from '../../waiting/sleeper.js';
 import type {
   Answer,
   EndCore,
@@ -23,15 +23,15 @@ import { NativeSleeper } from './native-sleeper.js';
 const forgotten = new FinalizationRegistry<number>((id) => addon.forget(id));
 
 /**
- * Queues with an end that others can see. Like a file descriptor, such an end stays until it is
- * closed: what its peers observe must not depend on when the garbage collector runs.
+ * Holds the queues with an end that others can see. Like a file descriptor, such an end stays until
+ * it is closed: what its peers observe must not depend on when the garbage collector runs.
  */
 const inUse = new Set<NativeQueue>();
 
 export class NativeQueue implements QueueCore {
   readonly shape: Shape;
   readonly name: string | undefined;
-  readonly sleeper: Sleeper;
+  readonly sleeper: AtomicsSleeper | NativeSleeper;
   private readonly dataOffset: number;
   /** Null until it is first asked for. */
   private views: Memory | undefined | null = null;
@@ -69,7 +69,7 @@ export class NativeQueue implements QueueCore {
 
   share(): Place {
     this.visible = true;
-    // Unlike other handles, an id does not keep its queue alive while it is on its way.
+    // A handle with memory keeps its queue alive in transit. An id cannot, so pin the queue.
     this.pinned = this.place.id !== undefined;
     this.countEnd(0);
     return this.place;
@@ -131,7 +131,7 @@ export class NativeQueue implements QueueCore {
     addon.close(this.id);
   }
 
-  /** V8 counts an alias as so much new memory, and collects for it. A lap of copies makes up for that. */
+  /** V8 counts an alias as new memory and collects for it, so first copy a ring's worth without. */
   private aliasLater(data: Uint8Array): (size: number) => Uint8Array | undefined {
     let toCopy = data.length;
     let alias: Uint8Array | undefined;

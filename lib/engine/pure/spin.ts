@@ -1,4 +1,4 @@
-/** The first part of a wait: the twin of native/queue/spin.c, which explains the policy. */
+/** The first part of a wait: the twin of native/queue/waiting/spin.c, which explains the policy. */
 import { Status, type Answer, type Goal } from '../contract.js';
 
 // Time is counted in rounds of an empty loop: a page's clock is too coarse, and any is too slow.
@@ -10,7 +10,7 @@ const MAX_PAUSE = 4 * ROUNDS_PER_MICROSECOND;
 const MAX_FULL_PAUSE = 16 * ROUNDS_PER_MICROSECOND;
 const MAX_PENALTY = 64;
 
-interface Spinning {
+interface SpinnerEnd {
   check(goal: Goal, amount: number): Answer;
   isOutrun(goal: Goal, amount: number): boolean;
   isNearlyFull(): boolean;
@@ -25,7 +25,7 @@ export class Spinner {
   /** Keeps the compiler from removing the loop. */
   sink = 0;
 
-  constructor(private readonly end: Spinning) {}
+  constructor(private readonly end: SpinnerEnd) {}
 
   spinBriefly(goal: Goal, amount: number): Answer {
     const { missed } = this;
@@ -51,14 +51,14 @@ export class Spinner {
     for (let spent = 0; spent < limit; spent += MIN_PAUSE + this.pause(spent >> 3)) {
       const status = this.end.check(goal, amount);
       if (status === Status.Pending) continue;
-      this.learnPace(goal, amount);
+      this.adjustFirstPause(goal, amount);
       this.penalty = 0;
       return status;
     }
     return Status.Pending;
   }
 
-  private learnPace(goal: Goal, amount: number): void {
+  private adjustFirstPause(goal: Goal, amount: number): void {
     const pause = this.firstPause;
     const longer = 2 * pause + MIN_PAUSE;
     if (!this.end.isOutrun(goal, amount)) this.firstPause = pause >> 1;
