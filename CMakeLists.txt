@@ -99,7 +99,7 @@ if(KFIFO_TESTS)
     endif()
   endfunction()
 
-  # test/examples.test.mjs runs these two.
+  # test/packaging/examples.test.mjs runs these two.
   add_program(c_producer examples/c-producer/producer.c)
   add_program(c_peer test/native/peer.c)
 

@@ -48,7 +48,7 @@ jobs:
         if: runner.os == 'Linux'
         run: >
           docker run --rm -v "$PWD:/kfifo" -w /kfifo -v "$(command -v node):/usr/bin/node:ro"
-          almalinux:8 node test/platforms/smoke.mjs
+          almalinux:8 node test/packaging/platforms/smoke.mjs
       - uses: actions/upload-artifact@v4
         with:
           name: prebuilds-${{ matrix.target }}

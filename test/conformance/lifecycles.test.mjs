@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { collectGarbage } from '../peers/garbage.mjs';
+import { collectGarbage } from '../support/peers/garbage.mjs';
 import { Lifecycle, steps } from '../support/lifecycle.mjs';
 import { describeEach, subjects } from '../support/subjects.mjs';
 

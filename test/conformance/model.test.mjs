@@ -40,7 +40,7 @@ describe('against an array that drops its oldest', () => {
     it(`a ${kind} gives the same answers (seed ${seed})`, () => {
       const options = { overflow: 'drop-oldest' };
       const subject = toSubject({ kind, options, can: { noCopy: false } });
-      // What a drop does to a peek or a reservation is in test/overflow.test.mjs.
+      // What a drop does to a peek or a reservation is in test/kinds/overflow.test.mjs.
       return playRuns(subject, verbsOf(models[kind], {}), true);
     });
   }

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { createHook } from 'node:async_hooks';
 import { getEventListeners, setMaxListeners } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
-import { collectGarbage } from '../peers/garbage.mjs';
+import { collectGarbage } from '../support/peers/garbage.mjs';
 import { afterTest } from '../support/cleanup.mjs';
 import { outcomeOf, outcomesOf } from '../support/outcomes.mjs';
 import { describeEach, range, subjects } from '../support/subjects.mjs';

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { BlockPool, Fifo, LinkedQueue, RecordFifo, SlotQueue, struct } from 'kfifo';
 import * as pure from 'kfifo/pure';
-import { closedAfterTest as kept, fileOf, freshName } from './support/cleanup.mjs';
-import { takeAll, withEnds } from './support/subjects.mjs';
+import { closedAfterTest as kept, fileOf, freshName } from '../support/cleanup.mjs';
+import { takeAll, withEnds } from '../support/subjects.mjs';
 
 const advises = (message, call) => assert.throws(call, { name: 'KfifoError', message });
 const text = (options) => kept(RecordFifo.create({ capacity: 64, codec: 'utf8', ...options }));

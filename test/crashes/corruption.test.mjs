@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { Script, createContext } from 'node:vm';
-import { afterTest, fileOf, freshName } from './support/cleanup.mjs';
-import { scaled } from './support/deadlines.mjs';
-import { throwsCode } from './support/errors.mjs';
-import { engines, manySides, range } from './support/subjects.mjs';
+import { afterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { scaled } from '../support/deadlines.mjs';
+import { throwsCode } from '../support/errors.mjs';
+import { engines, manySides, range } from '../support/subjects.mjs';
 
 const seed = Number(process.env.KFIFO_TEST_SEED ?? 20240229);
 const EPISODES = 24;

@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as api from 'kfifo';
-import { closedAfterTest, freshName } from './support/cleanup.mjs';
-import { inTime, isPending, scaled } from './support/deadlines.mjs';
-import { rejectsCode, throwsCode } from './support/errors.mjs';
-import { kinds } from './support/kinds.mjs';
-import { needing } from './support/needs.mjs';
-import { startPeer } from './support/peers.mjs';
-import { sideBySide } from './support/side-by-side.mjs';
-import { styles } from './support/styles.mjs';
-import { takeAll } from './support/subjects.mjs';
-import { startUnshared } from './support/unshared.mjs';
+import { closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { inTime, isPending, scaled } from '../support/deadlines.mjs';
+import { rejectsCode, throwsCode } from '../support/errors.mjs';
+import { kinds } from '../support/kinds.mjs';
+import { needing } from '../support/needs.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { sideBySide } from '../support/side-by-side.mjs';
+import { styles } from '../support/styles.mjs';
+import { takeAll } from '../support/subjects.mjs';
+import { startUnshared } from '../support/unshared.mjs';
 
 /** Long enough for a waiter to look for deaths again. */
 const anotherLook = { timeout: 120 };

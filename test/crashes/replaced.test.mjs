@@ -3,14 +3,14 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterTest, closedAfterTest, fileOf, freshName } from './support/cleanup.mjs';
-import { inTime, scaled } from './support/deadlines.mjs';
-import { rejectsCode, throwsCode } from './support/errors.mjs';
-import { asyncReadings, asyncWritings, outcomeOf, outcomesOf } from './support/outcomes.mjs';
-import { startPeer } from './support/peers.mjs';
-import { sideBySide } from './support/side-by-side.mjs';
-import { dawdle } from './support/styles.mjs';
-import { describeEach, subjects, takeAll, toSubject } from './support/subjects.mjs';
+import { afterTest, closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { inTime, scaled } from '../support/deadlines.mjs';
+import { rejectsCode, throwsCode } from '../support/errors.mjs';
+import { asyncReadings, asyncWritings, outcomeOf, outcomesOf } from '../support/outcomes.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { sideBySide } from '../support/side-by-side.mjs';
+import { dawdle } from '../support/styles.mjs';
+import { describeEach, subjects, takeAll, toSubject } from '../support/subjects.mjs';
 
 /** Well past "about a second". */
 const GRACE_MS = 1600;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { fls, roundUpPowerOfTwo } from 'kfifo';
-import { throwsCode } from './support/errors.mjs';
-import { range } from './support/subjects.mjs';
+import { throwsCode } from '../support/errors.mjs';
+import { range } from '../support/subjects.mjs';
 
 describe('bit arithmetic', () => {
   it('fls gives the 1-based position of the highest set bit, and 0 for 0', () => {

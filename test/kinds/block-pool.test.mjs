@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import { BlockPool, SlotQueue } from 'kfifo';
-import { closedAfterTest, freshName } from './support/cleanup.mjs';
-import { nextOfEach, startTogether } from './support/crowds.mjs';
-import { throwsCode } from './support/errors.mjs';
-import { startPeer } from './support/peers.mjs';
-import { range } from './support/subjects.mjs';
+import { closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { nextOfEach, startTogether } from '../support/crowds.mjs';
+import { throwsCode } from '../support/errors.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { range } from '../support/subjects.mjs';
 
 const shape = { blocks: 5, blockSize: 3 };
 const create = (options) => closedAfterTest(BlockPool.create({ ...shape, ...options }));

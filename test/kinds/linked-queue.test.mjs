@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { afterTest, freshName } from './support/cleanup.mjs';
-import { nextOfEach } from './support/crowds.mjs';
-import { rejectsCode, throwsCode } from './support/errors.mjs';
-import { startPeer } from './support/peers.mjs';
-import { range, takeAll, toSubject } from './support/subjects.mjs';
+import { afterTest, freshName } from '../support/cleanup.mjs';
+import { nextOfEach } from '../support/crowds.mjs';
+import { rejectsCode, throwsCode } from '../support/errors.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { range, takeAll, toSubject } from '../support/subjects.mjs';
 
 const { engine, kind, Queue, create, open, pair, value, values } = toSubject({
   kind: 'LinkedQueue',

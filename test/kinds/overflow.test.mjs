@@ -4,12 +4,12 @@ import { closeSync, openSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
-import { afterTest, fileOf, freshName } from './support/cleanup.mjs';
-import { assertAllArrive, runCrowd } from './support/crowds.mjs';
-import { inTime, scaled } from './support/deadlines.mjs';
-import { throwsCode } from './support/errors.mjs';
-import { scatter } from './support/scatter.mjs';
-import { manySides, takeAll, toSubject } from './support/subjects.mjs';
+import { afterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { assertAllArrive, runCrowd } from '../support/crowds.mjs';
+import { inTime, scaled } from '../support/deadlines.mjs';
+import { throwsCode } from '../support/errors.mjs';
+import { scatter } from '../support/scatter.mjs';
+import { manySides, takeAll, toSubject } from '../support/subjects.mjs';
 
 for (const kind of ['Fifo', 'RecordFifo', 'SlotQueue']) {
   const { Queue, create, open, pair, holding, value, values, room, can } = toSubject({ kind });
@@ -132,7 +132,7 @@ describe('overflow with no reader', () => {
         sent: values(500),
       })),
     );
-    const program = fileURLToPath(new URL('peers/send-all.mjs', import.meta.url));
+    const program = fileURLToPath(new URL('../support/peers/send-all.mjs', import.meta.url));
     const input = JSON.stringify(queues.map(({ queue, sent }) => [queue.handle, sent]));
     const run = spawnSync(process.execPath, [program], { ...inTime, input, encoding: 'utf8' });
     assert.deepEqual([run.status, run.stdout, run.stderr], [0, '', '']);

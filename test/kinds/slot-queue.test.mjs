@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { freshName } from './support/cleanup.mjs';
-import { nextOfEach } from './support/crowds.mjs';
-import { rejectsCode, throwsCode } from './support/errors.mjs';
-import { startPeer } from './support/peers.mjs';
-import { range, takeAll, toSubject } from './support/subjects.mjs';
+import { freshName } from '../support/cleanup.mjs';
+import { nextOfEach } from '../support/crowds.mjs';
+import { rejectsCode, throwsCode } from '../support/errors.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { range, takeAll, toSubject } from '../support/subjects.mjs';
 
 const isStopped = ({ pid }) => /\) T /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
 

@@ -4,14 +4,14 @@ import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from '
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { BlockPool, Fifo, RecordFifo, SlotQueue } from 'kfifo';
-import { LineSplitter } from '../dist/internals.js';
-import { closedAfterTest, fileOf, freshName } from './support/cleanup.mjs';
-import { needing } from './support/needs.mjs';
-import { launch, until } from './support/programs.mjs';
-import { sideBySide } from './support/side-by-side.mjs';
-import { takeAll } from './support/subjects.mjs';
+import { LineSplitter } from '../../dist/internals.js';
+import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { needing } from '../support/needs.mjs';
+import { launch, until } from '../support/programs.mjs';
+import { sideBySide } from '../support/side-by-side.mjs';
+import { takeAll } from '../support/subjects.mjs';
 
-const MAIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const TEXT = { capacity: 64, codec: 'utf8' };
 
 /** A directory of its own, and the command pointed at it. */

@@ -15,10 +15,10 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Fifo } from 'kfifo';
-import { afterTest, closedAfterTest } from './support/cleanup.mjs';
-import { scaled } from './support/deadlines.mjs';
+import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
+import { scaled } from '../support/deadlines.mjs';
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const LIBRARY = join(process.env.KFIFO_TEST_C_BUILD ?? join(ROOT, 'out/c'), 'libkfifo.a');
 const timeout = scaled(60_000);
 

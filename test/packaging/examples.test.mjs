@@ -6,10 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Fifo, RecordFifo, struct } from 'kfifo';
-import { afterTest, closedAfterTest, freshName } from './support/cleanup.mjs';
-import { inTime, scaled } from './support/deadlines.mjs';
+import { afterTest, closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { inTime, scaled } from '../support/deadlines.mjs';
 
-const pathOf = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
+const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url));
 const listOf = (length, make) => Array.from({ length }, (_, i) => make(i));
 
 function cProgram(name) {

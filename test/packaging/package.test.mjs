@@ -18,7 +18,7 @@ import {
 } from './install/programs.mjs';
 import { CHECKOUT, STEP_TIMEOUT_MS, Scratch } from './install/projects.mjs';
 import { itRunsWhenTraced } from './install/tracing.mjs';
-import { PERMISSION } from './support/hosts.mjs';
+import { PERMISSION } from '../support/hosts.mjs';
 
 const PREBUILDS = join('prebuilds', `${process.platform}-${process.arch}`);
 const tool = (name) => join(CHECKOUT, 'node_modules', '.bin', name);

@@ -8,9 +8,9 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { scaled } from './support/deadlines.mjs';
+import { scaled } from '../support/deadlines.mjs';
 
-const DEMO = fileURLToPath(new URL('../examples/send-file/main.mjs', import.meta.url));
+const DEMO = fileURLToPath(new URL('../../examples/send-file/main.mjs', import.meta.url));
 const QUEUE_DIRECTORY = existsSync('/dev/shm') ? '/dev/shm' : tmpdir();
 
 const queuesOf = ({ pid }) =>

@@ -1,13 +1,13 @@
-// The files in fixtures/format-1 stand for users' stored queues. They are never made anew: a
-// release that cannot read one has broken the format.
+// The files in test/fixtures/format-1 stand for users' stored queues. They are never made anew:
+// a release that cannot read one has broken the format.
 import assert from 'node:assert/strict';
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import * as api from 'kfifo';
 import * as pure from 'kfifo/pure';
-import { closedAfterTest, fileOf, freshName } from './support/cleanup.mjs';
-import { rejectsCode, throwsCode } from './support/errors.mjs';
-import { StoredQueue } from './support/format-page.mjs';
-import { range, takeAll } from './support/subjects.mjs';
+import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { rejectsCode, throwsCode } from '../support/errors.mjs';
+import { StoredQueue } from '../support/format-page.mjs';
+import { range, takeAll } from '../support/subjects.mjs';
 
 const bytes = (...values) => Uint8Array.from(values);
 const ascii = (text) => new TextEncoder().encode(text);
@@ -108,7 +108,7 @@ const stored = {
   },
 };
 
-const folder = new URL('fixtures/format-1/', import.meta.url);
+const folder = new URL('../fixtures/format-1/', import.meta.url);
 const bytesOf = (name) => readFileSync(new URL(`${name}.kfifo`, folder));
 
 /** Opens a copy, once `openOrCreate` has agreed that it has the creator's options. */

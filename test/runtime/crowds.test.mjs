@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { assertAllArrive } from './support/crowds.mjs';
-import { inTime, scaled } from './support/deadlines.mjs';
-import { startPeer } from './support/peers.mjs';
-import { manySides, placementFor, takeAll, toSubject } from './support/subjects.mjs';
+import { assertAllArrive } from '../support/crowds.mjs';
+import { inTime, scaled } from '../support/deadlines.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { manySides, placementFor, takeAll, toSubject } from '../support/subjects.mjs';
 
 describe('many ends at once', function () {
   this.timeout(scaled(40_000));

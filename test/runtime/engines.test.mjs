@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
-import { closedAfterTest, freshName } from './support/cleanup.mjs';
-import { throwsCode } from './support/errors.mjs';
-import { kinds } from './support/kinds.mjs';
-import { engines, range } from './support/subjects.mjs';
+import { closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { throwsCode } from '../support/errors.mjs';
+import { kinds } from '../support/kinds.mjs';
+import { engines, range } from '../support/subjects.mjs';
 
 const { kfifo: native, 'kfifo/pure': pure } = engines;
 

@@ -5,11 +5,11 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as api from 'kfifo';
-import { closedAfterTest, freshName } from './support/cleanup.mjs';
-import { kinds } from './support/kinds.mjs';
-import { needing } from './support/needs.mjs';
-import { startPeer } from './support/peers.mjs';
-import { takeAll } from './support/subjects.mjs';
+import { closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { kinds } from '../support/kinds.mjs';
+import { needing } from '../support/needs.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { takeAll } from '../support/subjects.mjs';
 
 /**
  * The environment for a process whose Node-API refuses external ArrayBuffers. A preloaded library
@@ -26,7 +26,7 @@ function refusingRuntime() {
     'napi_refuse_external_arraybuffer',
   );
   writeFileSync(join(release, 'kfifo.node'), renamed, 'latin1');
-  const source = fileURLToPath(new URL('peers/refuse-external.c', import.meta.url));
+  const source = fileURLToPath(new URL('../support/peers/refuse-external.c', import.meta.url));
   execFileSync('cc', ['-shared', '-fPIC', '-o', library, source]);
   return { KFIFO_PREBUILD: root, LD_PRELOAD: `${process.env.LD_PRELOAD ?? ''} ${library}` };
 }

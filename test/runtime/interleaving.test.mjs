@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { setImmediate as turn } from 'node:timers/promises';
 import { Fifo, SlotQueue } from 'kfifo';
-import { closedAfterTest, freshName } from './support/cleanup.mjs';
-import { scaled } from './support/deadlines.mjs';
-import { takeAll, withEnds } from './support/subjects.mjs';
+import { closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { scaled } from '../support/deadlines.mjs';
+import { takeAll, withEnds } from '../support/subjects.mjs';
 
 const numbers = (capacity) => withEnds(closedAfterTest(Fifo.create({ capacity, type: 'int32' })));
 

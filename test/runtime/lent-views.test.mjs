@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { setImmediate as turn } from 'node:timers/promises';
 import { BlockPool } from 'kfifo';
-import { collectGarbage } from './peers/garbage.mjs';
-import { closedAfterTest, freshName } from './support/cleanup.mjs';
-import { gather, scatter } from './support/scatter.mjs';
-import { describeEach, range, subjects, takeAll } from './support/subjects.mjs';
+import { collectGarbage } from '../support/peers/garbage.mjs';
+import { closedAfterTest, freshName } from '../support/cleanup.mjs';
+import { gather, scatter } from '../support/scatter.mjs';
+import { describeEach, range, subjects, takeAll } from '../support/subjects.mjs';
 
 /** The runtime may refuse either, as it does for shared memory. That harms nothing too. */
 function unlessRefused(detach) {

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { BlockPool, SlotQueue } from 'kfifo';
-import { fileOf } from './support/cleanup.mjs';
-import { startPeer } from './support/peers.mjs';
-import { manySides, toSubject } from './support/subjects.mjs';
+import { fileOf } from '../support/cleanup.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { manySides, toSubject } from '../support/subjects.mjs';
 
 const RING_OVERHEAD = 16 * 1024;
 const NODE_OVERHEAD = 48;

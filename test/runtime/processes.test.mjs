@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freshName } from './support/cleanup.mjs';
-import { rejectsCode } from './support/errors.mjs';
-import { startPeer } from './support/peers.mjs';
-import { range, subjects, takeAll } from './support/subjects.mjs';
+import { freshName } from '../support/cleanup.mjs';
+import { rejectsCode } from '../support/errors.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { range, subjects, takeAll } from '../support/subjects.mjs';
 
 const fifoOf = (engine, placement) =>
   subjects.find((s) => s.kind === 'Fifo' && s.engine === engine && s.placement === placement);

@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Fifo } from 'kfifo';
-import { afterTest, closedAfterTest, fileOf, freshName } from './support/cleanup.mjs';
-import { inTime, scaled } from './support/deadlines.mjs';
-import { needing } from './support/needs.mjs';
-import { startPeer } from './support/peers.mjs';
-import { range } from './support/subjects.mjs';
+import { afterTest, closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { inTime, scaled } from '../support/deadlines.mjs';
+import { needing } from '../support/needs.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { range } from '../support/subjects.mjs';
 
 /** More than one thread can sleep on. */
 const MANY = 140;
@@ -48,7 +48,7 @@ const itShares = sharesThreads() ? it : it.skip;
 function refusingFutexWaitv(errno) {
   const { directory, name } = freshName();
   const library = join(directory, `${name}.so`);
-  const source = fileURLToPath(new URL('peers/refuse-futex-waitv.c', import.meta.url));
+  const source = fileURLToPath(new URL('../support/peers/refuse-futex-waitv.c', import.meta.url));
   execFileSync('cc', ['-shared', '-fPIC', `-DREFUSAL=${errno}`, '-o', library, source]);
   return { LD_PRELOAD: `${process.env.LD_PRELOAD ?? ''} ${library}` };
 }

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { freshName } from './support/cleanup.mjs';
-import { kinds } from './support/kinds.mjs';
-import { startPeer } from './support/peers.mjs';
-import { sideBySide } from './support/side-by-side.mjs';
+import { freshName } from '../support/cleanup.mjs';
+import { kinds } from '../support/kinds.mjs';
+import { startPeer } from '../support/peers.mjs';
+import { sideBySide } from '../support/side-by-side.mjs';
 
 const kind = 'RecordFifo';
 const { holding, value } = kinds[kind];

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { afterTest } from './cleanup.mjs';
 
-const program = fileURLToPath(new URL('../peers/main.mjs', import.meta.url));
+const program = fileURLToPath(new URL('peers/main.mjs', import.meta.url));
 
 const launchers = {
   thread(job) {
@@ -19,7 +19,7 @@ const launchers = {
 };
 
 /**
- * Plays `job.role` of test/peers/roles.mjs in a new thread or process, which ends with the test.
+ * Plays `job.role` of peers/roles.mjs in a new thread or process, which ends with the test.
  * `next()` gives the peer's next report, the last being the role's result.
  */
 export function startPeer(where, job, env) {

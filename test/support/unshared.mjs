@@ -4,7 +4,7 @@ import { afterTest } from './cleanup.mjs';
 
 /** Like `startPeer('process', job)`, behind `unshare` with these arguments. */
 export function startUnshared(args, job) {
-  const child = fork(new URL('../peers/main.mjs', import.meta.url), [JSON.stringify(job)], {
+  const child = fork(new URL('peers/main.mjs', import.meta.url), [JSON.stringify(job)], {
     execPath: 'unshare',
     execArgv: ['--map-root-user', ...args, process.execPath],
   });

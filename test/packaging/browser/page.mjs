@@ -16,7 +16,7 @@ const FLAGS = [
   '--disable-sync',
 ];
 const MODULES = {
-  '/pure.mjs': '../../dist/browser/pure.mjs',
+  '/pure.mjs': '../../../dist/browser/pure.mjs',
   '/scenes.mjs': 'scenes.mjs',
   '/traffic.mjs': 'traffic.mjs',
   '/worker.mjs': 'worker.mjs',

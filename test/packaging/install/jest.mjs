@@ -33,7 +33,7 @@ export function itPassesUnderJest(getProject) {
   function jest(flag) {
     const project = getProject();
     mkdirSync(project.path('jest'), { recursive: true });
-    copyFileSync(join(CHECKOUT, 'test/hosts/scenes.cjs'), project.path('jest/scenes.cjs'));
+    copyFileSync(join(CHECKOUT, 'test/runtime/hosts/scenes.cjs'), project.path('jest/scenes.cjs'));
     for (const [name, source] of Object.entries(FILES)) project.write(`jest/${name}`, source);
     const config = { roots: ['jest'], transform: {}, cacheDirectory: project.path('jest-cache') };
     const flags = [flag, '--runInBand', '--json', '--config', JSON.stringify(config)];

@@ -9,7 +9,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const require = createRequire(import.meta.url);
-const root = fileURLToPath(new URL('../..', import.meta.url));
+const root = fileURLToPath(new URL('../../..', import.meta.url));
 const out = join(root, 'out/generic-posix');
 const addon = join(out, 'build/Release/kfifo.node');
 const env = {
@@ -73,5 +73,5 @@ build();
 run('ctest', '--test-dir', out, '--output-on-failure', '--no-tests=error');
 checkWhichAddonLoads();
 checkLayersKeepApart();
-const ignored = ['package', 'types'].map((name) => `--ignore=test/${name}.test.mjs`);
+const ignored = ['package', 'types'].map((name) => `--ignore=test/packaging/${name}.test.mjs`);
 run(process.execPath, require.resolve('mocha/bin/mocha.js'), ...ignored);

@@ -3,9 +3,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { resolve } from 'node:path';
-import { installMissing } from '../../scripts/commands.mjs';
-import { bringUpToDate, targets as binaries } from '../../scripts/prebuild/targets.mjs';
-import { scaled } from '../support/deadlines.mjs';
+import { installMissing } from '../../../scripts/commands.mjs';
+import { bringUpToDate, targets as binaries } from '../../../scripts/prebuild/targets.mjs';
+import { scaled } from '../../support/deadlines.mjs';
 import { targets } from './targets.mjs';
 
 const STEP_DEADLINE_MS = scaled(900_000);

@@ -1,7 +1,7 @@
 // Other runtimes come from npm, and stay in out/runtimes until that is deleted.
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { run } from '../../scripts/commands.mjs';
+import { run } from '../../../scripts/commands.mjs';
 
 /** The path of `program` in the newest release of that major version of the package. */
 export async function runtime(name, major, program) {

@@ -2,7 +2,7 @@
 // `step`, which throws when one fails.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { STORE } from '../../scripts/prebuild/store.mjs';
+import { STORE } from '../../../scripts/prebuild/store.mjs';
 import { runtime } from './runtimes.mjs';
 
 const EMULATED_NODE = 22;
@@ -12,9 +12,13 @@ const MOCHA = [
   'node_modules/mocha/bin/mocha.js',
   ...['--no-config', '--require=./test/support/hooks.mjs', '--fail-zero', '--forbid-only'],
   'test/conformance',
-  ...['processes', 'deaths', 'names', 'crowds', 'workers', 'wakes', 'stored'].map(
-    (name) => `test/${name}.test.mjs`,
-  ),
+  'test/runtime/processes.test.mjs',
+  'test/crashes/deaths.test.mjs',
+  'test/runtime/names.test.mjs',
+  'test/runtime/crowds.test.mjs',
+  'test/runtime/workers.test.mjs',
+  'test/runtime/wakes.test.mjs',
+  'test/packaging/stored.test.mjs',
 ];
 
 const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
@@ -25,7 +29,10 @@ const emulated = {
   KFIFO_TEST_SLOWDOWN: '10',
 };
 
-const identify = (...expected) => ['test/platforms/identify.cjs', ...expected.map(String)];
+const identify = (...expected) => [
+  'test/packaging/platforms/identify.cjs',
+  ...expected.map(String),
+];
 
 async function suite(step, command, target, major, env) {
   await step([...command, ...identify(target, 'node', major)], { ...onPrebuilt, ...env });
@@ -51,7 +58,7 @@ const arm64 = {
       ...emulated,
       KFIFO_TEST_NODE: program,
       KFIFO_TEST_EXEC_PATH: launcher,
-      NODE_OPTIONS: `--require ${JSON.stringify(resolve('test/platforms/emulated-exec-path.cjs'))}`,
+      NODE_OPTIONS: `--require ${JSON.stringify(resolve('test/packaging/platforms/emulated-exec-path.cjs'))}`,
     });
   },
 };
@@ -89,7 +96,7 @@ const smoke = (name, major, from, program, ...flags) => ({
     const command = [await runtime(from, major, program), ...flags];
     const env = { ...onPrebuilt, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
     await step([...command, ...identify(HOST, name, major)], env);
-    await step([...command, 'test/platforms/smoke.mjs'], env);
+    await step([...command, 'test/packaging/platforms/smoke.mjs'], env);
   },
 });
 
@@ -99,7 +106,7 @@ export const targets = {
   windows,
   'generic-posix': {
     tools: { cmake: 'cmake' },
-    test: (step) => step([process.execPath, 'test/platforms/generic-posix.mjs']),
+    test: (step) => step([process.execPath, 'test/packaging/platforms/generic-posix.mjs']),
   },
   // `npm test` runs every subject on Node 20.
   node20: node(20, { KFIFO_TEST_SUBJECTS: 'few' }),

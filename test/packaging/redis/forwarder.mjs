@@ -5,12 +5,12 @@ import { createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { RecordFifo } from 'kfifo';
 import { createClient } from 'redis';
-import { afterTest, closedAfterTest, freshName } from '../support/cleanup.mjs';
-import { scaled } from '../support/deadlines.mjs';
-import { launch, until } from '../support/programs.mjs';
-import { range } from '../support/subjects.mjs';
+import { afterTest, closedAfterTest, freshName } from '../../support/cleanup.mjs';
+import { scaled } from '../../support/deadlines.mjs';
+import { launch, until } from '../../support/programs.mjs';
+import { range } from '../../support/subjects.mjs';
 
-const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url));
+const pathOf = (relative) => fileURLToPath(new URL(`../../../${relative}`, import.meta.url));
 const messages = (count, from) => range(count, from).map((index) => `message ${index} é`);
 
 async function freePort() {

@@ -3,9 +3,9 @@ import { cpSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import * as ours from 'kfifo';
-import { closedAfterTest, freshName } from '../support/cleanup.mjs';
-import { inTime } from '../support/deadlines.mjs';
-import { BINARY, ROOT, copyPackage } from '../support/hosts.mjs';
+import { closedAfterTest, freshName } from '../../support/cleanup.mjs';
+import { inTime } from '../../support/deadlines.mjs';
+import { BINARY, ROOT, copyPackage } from '../../support/hosts.mjs';
 
 const require = createRequire(import.meta.url);
 

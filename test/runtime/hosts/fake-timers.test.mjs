@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { freshName } from '../support/cleanup.mjs';
-import { inTime } from '../support/deadlines.mjs';
-import { ROOT } from '../support/hosts.mjs';
-import { launch } from '../support/programs.mjs';
+import { freshName } from '../../support/cleanup.mjs';
+import { inTime } from '../../support/deadlines.mjs';
+import { ROOT } from '../../support/hosts.mjs';
+import { launch } from '../../support/programs.mjs';
 
 const PLAY = fileURLToPath(new URL('play.cjs', import.meta.url));
 
@@ -22,8 +22,8 @@ describe('under fake timers', () => {
   it("waits in real time with a browser's globals alone", async () => {
     const source = `
       require('@sinonjs/fake-timers').install();
-      const { pure } = require('./test/hosts/scenes.cjs').places({}, require('./dist/pure/index.js'));
-      require('./test/hosts/scenes.cjs').waits(pure).then(() => require('node:fs').writeSync(1, 'done'));
+      const { pure } = require('./test/runtime/hosts/scenes.cjs').places({}, require('./dist/pure/index.js'));
+      require('./test/runtime/hosts/scenes.cjs').waits(pure).then(() => require('node:fs').writeSync(1, 'done'));
     `;
     const { stdout } = await promisify(execFile)(process.execPath, ['-e', source], {
       cwd: ROOT,

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { cpSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { freshName } from '../support/cleanup.mjs';
-import { inTime } from '../support/deadlines.mjs';
-import { BINARY, PERMISSION, ROOT, copyPackage } from '../support/hosts.mjs';
-import { launch } from '../support/programs.mjs';
+import { freshName } from '../../support/cleanup.mjs';
+import { inTime } from '../../support/deadlines.mjs';
+import { BINARY, PERMISSION, ROOT, copyPackage } from '../../support/hosts.mjs';
+import { launch } from '../../support/programs.mjs';
 
 const DONE = { code: 0, stdout: 'done', stderr: '' };
 
@@ -30,7 +30,7 @@ describe("under Node's restricting flags", () => {
     copyPackage(join(project, 'node_modules/kfifo'));
     bring(BINARY, join('node_modules/kfifo', BINARY));
     bring('node_modules/node-gyp-build', 'node_modules/node-gyp-build');
-    bring('test/hosts', 'app');
+    bring('test/runtime/hosts', 'app');
   });
 
   it('works with frozen intrinsics, and without eval, __proto__ or a compiler', async () => {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { runInNewContext } from 'node:vm';
 import { RecordFifo } from 'kfifo';
-import { ArrayCopier, isUnshared, layoutOf } from '../../dist/internals.js';
-import { closedAfterTest } from '../support/cleanup.mjs';
+import { ArrayCopier, isUnshared, layoutOf } from '../../../dist/internals.js';
+import { closedAfterTest } from '../../support/cleanup.mjs';
 
 describe('values of another realm', () => {
   it("quotes the message of a codec's error", () => {

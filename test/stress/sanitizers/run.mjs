@@ -83,7 +83,7 @@ function runMocha() {
     [
       require.resolve('mocha/bin/mocha.js'),
       // These spend their time in npm and the compilers.
-      ...['package', 'types', 'docs'].map((name) => `--ignore=test/${name}.test.mjs`),
+      ...['package', 'types', 'docs'].map((name) => `--ignore=test/packaging/${name}.test.mjs`),
       '--invert',
       '--grep',
       RESIDENT_MEMORY_TESTS.join('|'),

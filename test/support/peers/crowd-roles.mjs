@@ -1,7 +1,7 @@
 // Peers that share a queue or a pool with several others: see test/support/crowds.mjs.
 import assert from 'node:assert/strict';
-import { scaled } from '../support/deadlines.mjs';
-import { numberedBy, tally } from '../support/numbered.mjs';
+import { scaled } from '../deadlines.mjs';
+import { numberedBy, tally } from '../numbered.mjs';
 import { waitAtGate } from './gate.mjs';
 
 const wait = { timeout: scaled(20_000) };

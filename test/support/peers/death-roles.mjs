@@ -2,9 +2,9 @@
 import { closeSync, readFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isMainThread } from 'node:worker_threads';
-import { fileOf } from '../support/cleanup.mjs';
-import { kinds } from '../support/kinds.mjs';
-import { dawdle } from '../support/styles.mjs';
+import { fileOf } from '../cleanup.mjs';
+import { kinds } from '../kinds.mjs';
+import { dawdle } from '../styles.mjs';
 import { collectGarbage } from './garbage.mjs';
 import { waitAtGate } from './gate.mjs';
 

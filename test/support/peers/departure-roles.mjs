@@ -1,5 +1,5 @@
 // Peers that exit abruptly, or see others come and go.
-import { outcomeOf } from '../support/outcomes.mjs';
+import { outcomeOf } from '../outcomes.mjs';
 
 export const departureRoles = {
   async endAndVanish({ queue, value }) {

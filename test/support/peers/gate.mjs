@@ -1,4 +1,4 @@
-import { dawdle } from '../support/styles.mjs';
+import { dawdle } from '../styles.mjs';
 
 /** Reports, then blocks until the Fifo `gate` holds something, so that peers start together. */
 export function waitAtGate({ api, gate, report }, pollMs = 3) {

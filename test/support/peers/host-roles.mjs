@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { inTime } from '../support/deadlines.mjs';
+import { inTime } from '../deadlines.mjs';
 import { collectGarbage } from './garbage.mjs';
 
 async function startWorker(job) {

@@ -1,7 +1,7 @@
 // The entry point of every peer, thread or process: see test/support/peers.mjs.
 import { isMainThread, parentPort, workerData } from 'node:worker_threads';
-import { kinds } from '../support/kinds.mjs';
-import { styles } from '../support/styles.mjs';
+import { kinds } from '../kinds.mjs';
+import { styles } from '../styles.mjs';
 import { roles } from './roles.mjs';
 
 const job = isMainThread ? JSON.parse(process.argv[2]) : workerData;

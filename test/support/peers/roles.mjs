@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { waitAtGate } from './gate.mjs';
-import { dawdle, styles } from '../support/styles.mjs';
+import { dawdle, styles } from '../styles.mjs';
 
 function outcome(call) {
   try {
