@@ -102,6 +102,8 @@ if(KFIFO_TESTS)
   # test/packaging/examples.test.mjs runs these two.
   add_program(c_producer examples/c-producer/producer.c)
   add_program(c_peer test/native/peer.c)
+  # test/runtime/constants.test.mjs runs this one.
+  add_program(c_constants test/native/constants.c)
 
   file(GLOB test_sources CONFIGURE_DEPENDS test/native/*.test.c)
   foreach(source ${test_sources})

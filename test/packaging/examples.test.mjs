@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -8,16 +8,10 @@ import { promisify } from 'node:util';
 import { Fifo, RecordFifo, struct } from 'kfifo';
 import { afterTest, closedAfterTest, freshName } from '../support/cleanup.mjs';
 import { inTime, scaled } from '../support/deadlines.mjs';
+import { cProgram } from '../support/programs.mjs';
 
 const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url));
 const listOf = (length, make) => Array.from({ length }, (_, i) => make(i));
-
-function cProgram(name) {
-  const directory = process.env.KFIFO_TEST_C_BUILD ?? pathOf('out/c');
-  const path = join(directory, `${name}${process.platform === 'win32' ? '.exe' : ''}`);
-  assert.ok(existsSync(path), `${path} is not built; run "npm run test:c" first`);
-  return path;
-}
 
 /** Rejects unless the program exits with 0. */
 function run(program, args, wait = inTime) {

@@ -49,12 +49,12 @@ function buildAddon() {
   return directory;
 }
 
-/** The suite also loads dist/, and runs two C programs from out/c. */
+/** The suite also loads dist/, and runs three C programs from out/c. */
 function buildForSuite() {
   run(process.execPath, [require.resolve('typescript/bin/tsc')]);
   run(process.execPath, ['scripts/bundle.mjs']);
   run('cmake', ['-S', '.', '-B', 'out/c']);
-  run('cmake', ['--build', 'out/c', '--target', 'c_peer', 'c_producer']);
+  run('cmake', ['--build', 'out/c', '--target', 'c_peer', 'c_producer', 'c_constants']);
 }
 
 function runMocha() {
