@@ -49,12 +49,12 @@ function buildAddon() {
   return directory;
 }
 
-/** The suite also loads dist/, and runs two C programs from out/c. */
+/** The suite also loads dist/, and runs three C programs from out/c. */
 function buildForSuite() {
   run(process.execPath, [require.resolve('typescript/bin/tsc')]);
   run(process.execPath, ['scripts/bundle.mjs']);
   run('cmake', ['-S', '.', '-B', 'out/c']);
-  run('cmake', ['--build', 'out/c', '--target', 'c_peer', 'c_producer']);
+  run('cmake', ['--build', 'out/c', '--target', 'c_peer', 'c_producer', 'c_constants']);
 }
 
 function runMocha() {
@@ -83,7 +83,7 @@ function runMocha() {
     [
       require.resolve('mocha/bin/mocha.js'),
       // These spend their time in npm and the compilers.
-      ...['package', 'types', 'docs'].map((name) => `--ignore=test/${name}.test.mjs`),
+      ...['package', 'types', 'docs'].map((name) => `--ignore=test/packaging/${name}.test.mjs`),
       '--invert',
       '--grep',
       RESIDENT_MEMORY_TESTS.join('|'),
