@@ -1,7 +1,6 @@
 import { layoutOf, type ElementType } from '../codecs/elements.js';
 import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
-import type { QueueCore } from '../engine/contract.js';
 import { NumberReader, NumberWriter } from '../fast-paths/number-ends.js';
 import { directMemory } from '../fast-paths/streaming-side.js';
 import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
@@ -64,13 +63,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
     return bytesNeeded(this, options);
   }
 
-  readonly type: T;
-
-  /** @internal */
-  constructor(core: QueueCore, type: T) {
-    super(core);
-    this.type = type;
-  }
+  readonly type: T = this.content as T;
 
   /** Bytes in an element. */
   get elementSize(): number {

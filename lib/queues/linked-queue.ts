@@ -19,7 +19,7 @@ import { PLACEMENT_OPTIONS, checkHandle, type Handle } from '../kinds/placement.
 import type { SideOptions } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { checkBacklog, watchBacklog, type Backlog, type BacklogOptions } from './backlog.js';
-import { MessageQueue } from './message-queue.js';
+import { Queue } from './queue.js';
 import { orClose } from './shared-object.js';
 
 export interface LinkedQueueOptions<C = CodecOption> extends SideOptions {
@@ -47,9 +47,8 @@ function checkLabel(label: unknown = 'LinkedQueue'): string {
 }
 
 /** Messages without a bound, between the threads of one process. */
-export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
+export class LinkedQueue<T = unknown, In = T> extends Queue<
   'LinkedQueue',
-  T,
   In,
   MessageWriter<In>,
   PeekingReader<T>
@@ -135,7 +134,7 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): MessageWriter<In> {
-    const writer = new MessageWriter<In>(attachment, this.coding as never);
+    const writer = new MessageWriter<In>(attachment, this.content as never);
     if (this.backlog)
       writer.onStored = watchBacklog(this.core as NativeQueue, this.label, this.backlog);
     return writer;
@@ -143,6 +142,6 @@ export class LinkedQueue<T = unknown, In = T> extends MessageQueue<
 
   /** @internal */
   protected newReader(attachment: Attachment): PeekingReader<T> {
-    return new PeekingReader(attachment, this.coding);
+    return new PeekingReader(attachment, this.content as Coding<T>);
   }
 }

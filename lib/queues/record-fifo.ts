@@ -1,5 +1,5 @@
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
 import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
 import { JsonReader, JsonWriter } from '../fast-paths/json-ends.js';
@@ -9,7 +9,7 @@ import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { RECORDS } from '../kinds/rings.js';
 import type { RingOptions, Sized } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { MessageQueue } from './message-queue.js';
+import { Queue } from './queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
@@ -24,9 +24,8 @@ type Key = keyof RecordFifoOptions;
 export type RecordFifoHandle<T = unknown> = Handle<'RecordFifo', T>;
 
 /** A ring of messages of any length. Its sizes count bytes, length fields included. */
-export class RecordFifo<T = unknown, In = T> extends MessageQueue<
+export class RecordFifo<T = unknown, In = T> extends Queue<
   'RecordFifo',
-  T,
   In,
   RecordWriter<In>,
   RecordReader<T>
@@ -95,22 +94,22 @@ export class RecordFifo<T = unknown, In = T> extends MessageQueue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<In> {
-    if (this.joinsJson()) return new JsonWriter<In>(attachment, this.coding as never);
-    const memory = this.coding.format === 'bytes' && directMemory(attachment);
+    if (this.joinsJson()) return new JsonWriter<In>(attachment, this.content as never);
+    const memory = (this.content as Coding<T>).format === 'bytes' && directMemory(attachment);
     return memory
-      ? (new ShortRecordWriter(attachment, this.coding as never, memory) as never)
-      : new RecordWriter<In>(attachment, this.coding as never);
+      ? (new ShortRecordWriter(attachment, this.content as never, memory) as never)
+      : new RecordWriter<In>(attachment, this.content as never);
   }
 
   /** @internal */
   protected newReader(attachment: Attachment): RecordReader<T> {
     const memory = directMemory(attachment);
-    if (!memory) return new RecordReader(attachment, this.coding);
+    if (!memory) return new RecordReader(attachment, this.content as Coding<T>);
     const FastReader = this.joinsJson() ? JsonReader : ShortRecordReader;
-    return new FastReader(attachment, this.coding, memory);
+    return new FastReader(attachment, this.content as Coding<T>, memory);
   }
 
   private joinsJson(): boolean {
-    return this.coding.format === 'json' && this.lengthBytes === 4;
+    return (this.content as Coding<T>).format === 'json' && this.lengthBytes === 4;
   }
 }

@@ -87,9 +87,11 @@ export abstract class SharedObject<Class extends string, Content> {
   private readonly openCore: QueueCore;
   /** @internal */
   private isClosed = false;
+  /** @internal What its kind's `checkContent` made: an element type, or a codec. */
+  protected readonly content: unknown;
 
   /** @internal */
-  constructor(core: QueueCore) {
+  constructor(core: QueueCore, content: unknown) {
     if (typeof core?.attach !== 'function') {
       throw failure(
         'INVALID_ARGUMENT',
@@ -97,6 +99,7 @@ export abstract class SharedObject<Class extends string, Content> {
       );
     }
     this.openCore = core;
+    this.content = content;
   }
 
   /** What another thread or process passes to `open`. */

@@ -1,5 +1,5 @@
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
 import { MessageReader } from '../ends/message-reader.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
@@ -7,7 +7,7 @@ import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/plac
 import type { Overflow } from '../kinds/shared-options.js';
 import { SLOTS } from '../kinds/slots.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { MessageQueue } from './message-queue.js';
+import { Queue } from './queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface SlotQueueOptions<C = CodecOption> extends Placement {
@@ -26,9 +26,8 @@ export interface SlotQueueOptions<C = CodecOption> extends Placement {
 export type SlotQueueHandle<T = unknown> = Handle<'SlotQueue', T>;
 
 /** Messages of bounded size, lock-free for any number of writers and readers. */
-export class SlotQueue<T = unknown, In = T> extends MessageQueue<
+export class SlotQueue<T = unknown, In = T> extends Queue<
   'SlotQueue',
-  T,
   In,
   MessageWriter<In>,
   MessageReader<T>
@@ -93,11 +92,11 @@ export class SlotQueue<T = unknown, In = T> extends MessageQueue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): MessageWriter<In> {
-    return new MessageWriter<In>(attachment, this.coding as never);
+    return new MessageWriter<In>(attachment, this.content as never);
   }
 
   /** @internal */
   protected newReader(attachment: Attachment): MessageReader<T> {
-    return new MessageReader(attachment, this.coding);
+    return new MessageReader(attachment, this.content as Coding<T>);
   }
 }

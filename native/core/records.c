@@ -11,8 +11,8 @@ uint32_t kfifo_record_limit(const struct kfifo_ring *ring, uint32_t free_bytes) 
   return room < field_limit ? room : field_limit;
 }
 
-static inline kfifo_status reserve(const struct kfifo_ring *ring, uint32_t length,
-                                   struct kfifo_span *payload) {
+kfifo_status kfifo_record_reserve(const struct kfifo_ring *ring, uint32_t length,
+                                  struct kfifo_span *payload) {
   struct kfifo_span room;
   if (length > kfifo_record_limit(ring, ring->capacity)) return KFIFO_TOO_LARGE;
   KFIFO_TRY(kfifo_ring_free_span(ring, ring->length_bytes + length, &room));
@@ -22,7 +22,7 @@ static inline kfifo_status reserve(const struct kfifo_ring *ring, uint32_t lengt
   return KFIFO_OK;
 }
 
-static inline void commit(const struct kfifo_ring *ring, struct kfifo_span payload) {
+void kfifo_record_commit(const struct kfifo_ring *ring, struct kfifo_span payload) {
   uint8_t field[4];
   uint32_t start = payload.start - ring->length_bytes;
   kfifo_length_encode(field, payload.count);
@@ -56,30 +56,17 @@ static inline kfifo_status parse(const struct kfifo_ring *ring, struct kfifo_spa
 }
 
 /* `in` only ever stops between records, so one waiting byte means one whole record. */
-static inline kfifo_status acquire(const struct kfifo_ring *ring, struct kfifo_span *payload) {
+kfifo_status kfifo_record_acquire(const struct kfifo_ring *ring, struct kfifo_span *payload) {
   struct kfifo_span used;
   KFIFO_TRY(kfifo_ring_used_span(ring, 1, &used));
   return parse(ring, used, payload);
 }
 
-kfifo_status kfifo_record_reserve(const struct kfifo_ring *ring, uint32_t length,
-                                  struct kfifo_span *payload) {
-  return reserve(ring, length, payload);
-}
-
-void kfifo_record_commit(const struct kfifo_ring *ring, struct kfifo_span payload) {
-  commit(ring, payload);
-}
-
-kfifo_status kfifo_record_acquire(const struct kfifo_ring *ring, struct kfifo_span *payload) {
-  return acquire(ring, payload);
-}
-
 kfifo_status kfifo_record_write(const struct kfifo_ring *ring, const void *from, uint32_t length) {
   struct kfifo_span payload;
-  KFIFO_TRY(reserve(ring, length, &payload));
+  KFIFO_TRY(kfifo_record_reserve(ring, length, &payload));
   kfifo_ring_copy_in(ring, payload.start, from, length);
-  commit(ring, payload);
+  kfifo_record_commit(ring, payload);
   kfifo_prefetch_after(ring, ring->length_bytes + length);
   return KFIFO_OK;
 }
@@ -87,7 +74,7 @@ kfifo_status kfifo_record_write(const struct kfifo_ring *ring, const void *from,
 kfifo_status kfifo_record_read(const struct kfifo_ring *ring, void *to, uint32_t room, bool consume,
                                uint32_t *length) {
   struct kfifo_span payload;
-  KFIFO_TRY(acquire(ring, &payload));
+  KFIFO_TRY(kfifo_record_acquire(ring, &payload));
   *length = payload.count;
   if (payload.count > room) return KFIFO_TOO_SMALL;
   kfifo_ring_copy_out(ring, payload.start, to, payload.count);

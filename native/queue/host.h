@@ -36,6 +36,9 @@ struct kfifo_sleep {
  * answer is the wait's result.
  */
 kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount);
+/* The same, which also says what to sleep on and for how long. */
+kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,
+                              struct kfifo_sleep *sleep);
 kfifo_status kfifo_end_spin(kfifo_end *end, kfifo_goal goal, uint32_t amount);
 /* kfifo_end_spin in two parts. KFIFO_BUSY from the first means: skip the second, and sleep. */
 kfifo_status kfifo_end_spin_briefly(kfifo_end *end, kfifo_goal goal, uint32_t amount);

@@ -6,10 +6,10 @@
 #include <stdio.h>
 
 #include "../../native/core/pool.h"
-#include "../../native/core/warm.h"
+#include "../../native/core/prefetch.h"
+#include "../../native/queue/format/layout.h"
 #include "../../native/queue/host.h"
-#include "../../native/queue/layout.h"
-#include "../../native/queue/seats.h"
+#include "../../native/queue/liveness/seats.h"
 
 #define WORD(field) (offsetof(struct kfifo_header, field) / sizeof(uint32_t))
 #define SIDE_WORD(field) (offsetof(struct kfifo_side_state, field) / sizeof(uint32_t))
@@ -73,9 +73,9 @@ static const struct {
     {"QueueEvent.ReaderLock", KFIFO_EVENT_READER_LOCK},
     {"QueueEvent.Count", KFIFO_EVENTS},
 
-    {"State.Free", KFIFO_SEAT_FREE},
-    {"State.Live", KFIFO_SEAT_LIVE},
-    {"State.Dead", KFIFO_SEAT_DEAD},
+    {"SeatState.Free", KFIFO_SEAT_FREE},
+    {"SeatState.Live", KFIFO_SEAT_LIVE},
+    {"SeatState.Dead", KFIFO_SEAT_DEAD},
 
     {"Word.Magic", WORD(magic)},
     {"Word.Version", WORD(version)},

@@ -1,7 +1,7 @@
 /*
- * The C side of test/examples.test.mjs. It answers each message of the queue `requests` on the
- * queue `replies`, until the stream ends: a point with its fields changed, a record with its bytes
- * reversed.
+ * The C side of test/packaging/examples.test.mjs. It answers each message of the queue `requests`
+ * on the queue `replies`, until the stream ends: a point with its fields changed, a record with its
+ * bytes reversed.
  */
 #include <kfifo/queue.h>
 #include <stdio.h>

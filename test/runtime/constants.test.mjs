@@ -10,7 +10,7 @@ import { ROOT } from '../support/hosts.mjs';
 import { cProgram } from '../support/programs.mjs';
 
 /** The constants of lib/engine that have a twin and are not in an enum. */
-const LOOSE = ['MAGIC', 'BUILDING', 'VERSION', 'GENERATION', 'BUILD_PATIENCE_MS'];
+const LOOSE = ['MAGIC', 'BUILDING', 'VERSION', 'GENERATION', 'MAX_BUILD_MS'];
 
 /** By their twins, the C enums of which TypeScript needs every member. */
 const C_ENUMS = {
@@ -21,7 +21,7 @@ const C_ENUMS = {
   Policy: 'kfifo_overflow',
   PeerRule: 'kfifo_peer_rule',
   QueueEvent: 'kfifo_event',
-  State: 'kfifo_seat_state',
+  SeatState: 'kfifo_seat_state',
 };
 
 const filesIn = (folder, pattern) =>
@@ -75,7 +75,7 @@ describe('C and TypeScript', () => {
       'Limit.ScratchBytes': declared('kScratchBytes'),
       'Limit.PrefetchBits': Math.log2(KFIFO_PREFETCH_STEP),
       GENERATION: declared('GENERATION'),
-      BUILD_PATIENCE_MS: declared('BUILD_PATIENCE_MS'),
+      MAX_BUILD_MS: declared('MAX_BUILD_MS'),
     });
     assert.equal(declared('kEventCount'), printed['QueueEvent.Count'], "the addon's event count");
 

@@ -13,7 +13,8 @@ export const mochaHooks = {
     return cleanUpTest();
   },
   afterAll() {
-    this.timeout(scaled(8000));
+    // Thousands of files, which a slow disk takes a while to delete.
+    this.timeout(scaled(60_000));
     cleanUpRun();
   },
 };

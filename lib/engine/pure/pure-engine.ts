@@ -10,7 +10,7 @@ import { countSeats } from './seats.js';
 /** What the header's magic number reads while the queue is being created. */
 const BUILDING = 0x3f49464b;
 /** A creator needs microseconds; one that takes this long was terminated. */
-const BUILD_TIMEOUT_MS = 2000;
+const MAX_BUILD_MS = 2000;
 
 function refuseName(name: string | undefined): never {
   throw failure(
@@ -23,7 +23,7 @@ function refuseName(name: string | undefined): never {
 function settledMagic(memory: Uint8Array): number {
   if (memory.length < Limit.HeaderBytes) return 0;
   const header = headerOf(memory);
-  const deadline = now() + BUILD_TIMEOUT_MS;
+  const deadline = now() + MAX_BUILD_MS;
   for (;;) {
     const magic = Atomics.load(header, Word.Magic);
     if (magic !== BUILDING || now() > deadline) return magic;

@@ -117,10 +117,7 @@ kfifo_status kfifo_end_skip(kfifo_end *end, uint32_t count, unsigned flags, uint
 
 kfifo_status kfifo_end_clear(kfifo_end *end, unsigned flags) {
   kfifo_status status = enter(end, flags);
-  if (status == KFIFO_OK) {
-    end->peek = (struct kfifo_peek){0};
-    status = leave(end, end->kind->clear(end), true);
-  }
+  if (status == KFIFO_OK) status = leave(end, end->kind->clear(end), true);
   return status == KFIFO_EMPTY || status == KFIFO_ENDED ? KFIFO_OK : status;
 }
 

@@ -78,7 +78,6 @@ kfifo_status kfifo_end_finish(kfifo_end *end) {
 }
 
 void kfifo_end_prefetch(kfifo_end *end, uint32_t size) {
-  bool may_write = end->side == KFIFO_WRITER && end->alone && !end->hold;
-  if (!may_write || !(end->kind->features & KFIFO_CAN_ACQUIRE)) return;
+  if (end->side != KFIFO_WRITER || !end->alone || end->hold) return;
   kfifo_prefetch_after(&end->ring, size > KFIFO_PREFETCH_STEP ? size : KFIFO_PREFETCH_STEP);
 }

@@ -35,6 +35,7 @@ bool kfifo_writers_are_done(kfifo_queue *queue) {
 
 kfifo_status kfifo_skip_all(kfifo_end *end) {
   uint32_t skipped = 0;
+  end->peek = (struct kfifo_peek){0};
   return end->kind->skip(end, UINT32_MAX, &skipped);
 }
 

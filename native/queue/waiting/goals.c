@@ -1,6 +1,4 @@
 /* Whether a wait is over. */
-#include "goals.h"
-
 #include "../io/stall.h"
 #include "../kinds/kinds.h"
 #include "../liveness/replacement.h"
@@ -76,21 +74,6 @@ kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,
     return status;
   }
   return KFIFO_TIMEOUT;
-}
-
-bool kfifo_goal_is_outrun(kfifo_end *end, uint32_t amount) {
-  if (end->side == KFIFO_READER) return check_data(end, KFIFO_GOAL_READY, amount + 1) == KFIFO_OK;
-  if (end->ring.capacity > 0) return end->kind->has_room(end, 2 * amount) == KFIFO_OK;
-  /* Outside the rings, room is counted in messages. */
-  struct kfifo_level level;
-  return kfifo_measure(end, &level) == KFIFO_OK && level.available > 1;
-}
-
-bool kfifo_goal_is_nearly_full(kfifo_end *end) {
-  struct kfifo_level level;
-  uint32_t capacity = end->ring.capacity;
-  return end->side == KFIFO_WRITER && capacity > 0 && kfifo_measure(end, &level) == KFIFO_OK &&
-         level.length > capacity - capacity / 16;
 }
 
 kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount) {

@@ -2,7 +2,6 @@
 #include "../io/stall.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
-#include "goals.h"
 
 enum { PROBE_INTERVAL_NS = 50000000, SECOND_LOOK_MS = 1 };
 

@@ -1,6 +1,6 @@
 /* The first part of a wait. lib/engine/pure/spin.ts does the same, without long spins or yields. */
 #include "../../core/relax.h"
-#include "goals.h"
+#include "../objects.h"
 
 enum {
   BRIEF_NS = 8000,
@@ -41,6 +41,23 @@ static uint64_t pause_for(uint64_t now, uint64_t ns) {
   return now;
 }
 
+/* Whether the peer is so far ahead that it is evidently streaming, not answering. */
+static bool is_outrun(kfifo_end *end, uint32_t amount) {
+  if (end->side == KFIFO_READER)
+    return kfifo_end_check(end, KFIFO_GOAL_READY, amount + 1) == KFIFO_OK;
+  if (end->ring.capacity > 0) return end->kind->has_room(end, 2 * amount) == KFIFO_OK;
+  /* Outside the rings, room is counted in messages. */
+  struct kfifo_level level;
+  return kfifo_measure(end, &level) == KFIFO_OK && level.available > 1;
+}
+
+static bool is_nearly_full(kfifo_end *end) {
+  struct kfifo_level level;
+  uint32_t capacity = end->ring.capacity;
+  return end->side == KFIFO_WRITER && capacity > 0 && kfifo_measure(end, &level) == KFIFO_OK &&
+         level.length > capacity - capacity / 16;
+}
+
 /*
  * Each look at the peer's counter takes its cache line away from the peer. An end that keeps up
  * with a stream therefore lets some of it build up before it looks; one that waits for single
@@ -49,11 +66,11 @@ static uint64_t pause_for(uint64_t now, uint64_t ns) {
  */
 static void adjust_first_pause(kfifo_end *end, uint32_t amount) {
   uint32_t pause = end->first_pause, longer = 2 * pause + MIN_PAUSE_NS;
-  if (!kfifo_goal_is_outrun(end, amount)) {
+  if (!is_outrun(end, amount)) {
     end->first_pause = pause / 2;
   } else if (pause < MAX_PAUSE_NS) {
     end->first_pause = longer;
-  } else if (kfifo_goal_is_nearly_full(end)) {
+  } else if (is_nearly_full(end)) {
     end->first_pause = longer < MAX_FULL_PAUSE_NS ? longer : MAX_FULL_PAUSE_NS;
   } else if (pause >= 2 * MAX_PAUSE_NS) {
     end->first_pause = pause / 2;

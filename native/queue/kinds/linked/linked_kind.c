@@ -64,16 +64,12 @@ static kfifo_status shape(const struct kfifo_options *options, uint64_t room,
   return KFIFO_OK;
 }
 
-/* The list is outside the queue's memory; lifecycle/linked_queues.c points the object at it. */
-static void lay_out(kfifo_queue *queue) {
-  (void)queue;
-}
-
+/* Its ring is empty: lifecycle/linked_queues.c points the object at the list. */
 const struct kfifo_description kfifo_linked_list = {
     .features = KFIFO_CAN_ATTACH | KFIFO_LOOKS_FIRST,
     .shape = shape,
     .data_bytes = kfifo_ring_data_bytes,
-    .lay_out = lay_out,
+    .lay_out = kfifo_lay_out_ring,
     .put = put,
     .put_many = put_many,
     .get = get,
