@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { fileOf } from './cleanup.mjs';
 
-/** Byte offsets from native/queue/layout.h. */
+/** Byte offsets from native/queue/format/layout.h. */
 export const offsets = { magic: 0, in: 256, outSeen: 260, out: 384, inSeen: 388 };
 
 /** Overwrites a 32-bit word of a queue's shared memory, wherever that lies. */

@@ -32,7 +32,8 @@ export const wakeRoles = {
 
       const queues = handles.map((handle) => Queue.open(handle));
       const waits = queues.map((queue) => queue.reader().receive());
-      await new Promise(setImmediate);
+      // After a slow turn of the event loop, one waiting end goes to sleep every two turns.
+      for (let turn = 0; turn <= 2 * waits.length + 2; turn++) await new Promise(setImmediate);
       addedThreads = countThreads() - threadsBefore;
       report('asleep');
       // Busy, so that all the wakes have come before the first is seen.
