@@ -9,6 +9,14 @@ import { RecordFifo as AnyRecordFifo } from './queues/record-fifo.js';
 export * from './exports.js';
 export type { BacklogOptions, BacklogWarning } from './queues/backlog.js';
 export { BlockPool, type BlockPoolHandle, type BlockPoolOptions } from './queues/block-pool.js';
+export {
+  Broadcast,
+  type BroadcastHandle,
+  type BroadcastOptions,
+  type BroadcastStats,
+} from './queues/broadcast.js';
+export type { BroadcastReader, BroadcastReaderOptions } from './ends/broadcast-reader.js';
+export type { Lease, SlotReader } from './ends/slot-reader.js';
 export type { MessageReader, PeekingReader } from './ends/message-reader.js';
 export type { MessageWriter } from './ends/message-writer.js';
 export {
@@ -16,7 +24,12 @@ export {
   type LinkedQueueHandle,
   type LinkedQueueOptions,
 } from './queues/linked-queue.js';
-export { SlotQueue, type SlotQueueHandle, type SlotQueueOptions } from './queues/slot-queue.js';
+export {
+  SlotQueue,
+  type SlotQueueHandle,
+  type SlotQueueOptions,
+  type SlotQueueStats,
+} from './queues/slot-queue.js';
 
 /** A ring of bytes, numbers or fixed-size records. */
 export class Fifo<T extends ElementType = ElementType> extends AnyFifo<T> {

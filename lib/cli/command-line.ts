@@ -17,11 +17,13 @@ export const HELP = `Usage: kfifo COMMAND [OPTIONS]
     --capacity N             its size, in bytes or elements
     --codec NAME             a RecordFifo of bytes, utf8 or json; or
     --type NAME              a Fifo of uint8, int32, float64, ...
+    --broadcast              with --codec: a Broadcast
     --writers many           several writers at once; --readers likewise
     --stop-on-death          fail if the reader dies, rather than wait
   read NAME                move messages to standard output until the end
     --no-follow              stop when the queue is empty
     --count N                stop after N messages or elements
+    --from now|oldest        where to start in a Broadcast
     --quote                  print text messages as JSON strings
     --raw                    print messages back to back, without newlines
     --stop-on-death          fail if the writer dies, rather than wait
@@ -55,11 +57,13 @@ const OPTIONS = {
   capacity: text,
   codec: text,
   type: text,
+  broadcast: flag,
   writers: text,
   readers: text,
   'stop-on-death': flag,
   'no-follow': flag,
   count: text,
+  from: text,
   quote: flag,
   raw: flag,
   orphans: flag,

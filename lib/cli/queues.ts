@@ -6,7 +6,8 @@ import { checkCodec } from '../codecs/codecs.js';
 import { fixedBytes, type FixedBytes } from '../codecs/elements.js';
 import type { QueueCore, Shape, Side } from '../engine/contract.js';
 import { defaultDirectory, nativeEngine } from '../engine/native/native-engine.js';
-import { Fifo, RecordFifo, SlotQueue } from '../index.js';
+import type { NativeQueue } from '../engine/native/native-queue.js';
+import { Broadcast, Fifo, RecordFifo, SlotQueue } from '../index.js';
 import { checkPlacement, type NameOptions } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
 import { orClose } from '../queues/shared-object.js';
@@ -16,12 +17,14 @@ import { warn } from './output.js';
 const SUFFIX = '.kfifo';
 
 /** Whatever it was made with, its values are undecoded bytes. */
-export type RawQueue = Fifo<FixedBytes> | RecordFifo<Uint8Array> | SlotQueue<Uint8Array>;
+export type RawQueue =
+  Fifo<FixedBytes> | RecordFifo<Uint8Array> | SlotQueue<Uint8Array> | Broadcast<Uint8Array>;
 
 const CLASSES: Record<string, new (core: QueueCore, content: never) => RawQueue> = {
   Fifo,
   RecordFifo,
   SlotQueue,
+  Broadcast,
 };
 
 const directoryOf = ({ directory }: NameOptions): string =>
@@ -45,9 +48,9 @@ export function namesIn(where: NameOptions): string[] {
   }
 }
 
-export function openCore(name: string, where: NameOptions, ifMissing?: string): QueueCore {
+export function openCore(name: string, where: NameOptions, ifMissing?: string): NativeQueue {
   try {
-    return nativeEngine.open(checkPlacement({ name, ...where }));
+    return nativeEngine.open(checkPlacement({ name, ...where })) as NativeQueue;
   } catch (error) {
     throw exitOf(error) === Exit.NotFound ? notFound(name, where, ifMissing) : error;
   }

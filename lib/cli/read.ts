@@ -1,5 +1,8 @@
 import { isUtf8 } from 'node:buffer';
+import { show } from '../base/errors.js';
 import type { Shape } from '../engine/contract.js';
+import type { Broadcast, Reader } from '../index.js';
+import { kindOf } from '../kinds/registry.js';
 import { Pacer } from '../waiting/pacer.js';
 import {
   misuse,
@@ -11,7 +14,7 @@ import {
 } from './command-line.js';
 import { Exit, Refusal } from './exit.js';
 import { untilSignal } from './interrupts.js';
-import { emit } from './output.js';
+import { counted, emit, warn } from './output.js';
 import { holdsElements, holdsLines, openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 import { sourceOf } from './source.js';
 
@@ -38,9 +41,23 @@ function lineOf(message: Buffer, format: string, quote = false): Buffer | { faul
   return { fault: 'holds a line break; use --quote or --raw' };
 }
 
+/** A reader of a broadcast that does not follow it would otherwise never get anything. */
+function attach(queue: RawQueue, shape: Shape, options: Options): Reader<Uint8Array> {
+  if (!kindOf(shape).fansOut) {
+    if (options.from === undefined) return queue.reader();
+    throw misuse('--from is for a Broadcast');
+  }
+  const { from = options['no-follow'] ? 'oldest' : 'now' } = options;
+  if (from !== 'now' && from !== 'oldest')
+    throw misuse(`--from takes now or oldest, not ${show(from)}`);
+  const onMissed = (count: number): void =>
+    void warn(`missed ${counted(count, 'message')}, overwritten before they were read`);
+  return (queue as Broadcast<Uint8Array>).reader({ from, onMissed });
+}
+
 async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Options) {
   const { format, elementSize } = shape;
-  const reader = queue.reader();
+  const reader = attach(queue, shape, options);
   const source = sourceOf(reader, shape);
   const pacer = new Pacer();
   const asLines = holdsLines(shape) && !options.raw;
@@ -57,7 +74,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
   }
 
   for (let done = 0; done < most;) {
-    if (options['no-follow'] && queue.isEmpty) return;
+    if (options['no-follow'] && reader.check(reader.core.length()) === 0) return;
     // With --no-follow, never wait for data: another reader may have taken what was there.
     if (options['no-follow']) await pacer.done();
     else if (!(await retryAfterDeaths('writer', options['stop-on-death'], () => reader.ready())))
@@ -72,7 +89,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
 }
 
 export const read: Command = {
-  options: ['no-follow', 'count', 'quote', 'raw', 'stop-on-death'],
+  options: ['no-follow', 'count', 'quote', 'raw', 'from', 'stop-on-death'],
   async run(names, options) {
     if (options.quote && options.raw) throw misuse('give --quote or --raw, not both');
     const most = options.count === undefined ? Infinity : wholeNumber('count', options.count);

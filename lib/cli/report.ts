@@ -20,6 +20,10 @@ export interface Report extends Omit<Stats, 'unlinked'> {
   manyWriters: boolean;
   manyReaders: boolean;
   orphan: boolean;
+  /** A broadcast: for each live reader, the messages written since its position. */
+  lags?: number[];
+  /** A queue that redelivers: for each live reader, the leases that it holds. */
+  leases?: number[];
 }
 
 export interface Unreadable {
@@ -61,6 +65,8 @@ export function reportOn(name: string, where: NameOptions): Report {
       ended,
       // A pool has no ends, so nothing shows whether it is in use.
       orphan: !isPool && writers + readers === 0,
+      ...(kind.fansOut && { lags: core.readers().map(({ lag }) => lag) }),
+      ...(kind.redelivers && { leases: core.readers().map(({ leases }) => leases) }),
     };
   } finally {
     core.close();

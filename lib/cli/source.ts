@@ -1,8 +1,8 @@
 /** Looking at what is next in a queue, and consuming it only later, as far as each kind allows. */
-import { Policy, Side, type Shape } from '../engine/contract.js';
-import type { FifoReader, FixedBytes, Reader, RecordReader } from '../index.js';
-import { kindOf } from '../kinds/registry.js';
-import { holdsElements, takesMany } from './queues.js';
+import { Policy, type Shape } from '../engine/contract.js';
+import type { FifoReader, FixedBytes, Lease, Reader, RecordReader, SlotReader } from '../index.js';
+import { kindOf, readersCompete } from '../kinds/registry.js';
+import { holdsElements } from './queues.js';
 
 /** The most bytes of a Fifo to write at once. A pipe takes them whole or not at all (PIPE_BUF). */
 const RUN_BYTES = 4096;
@@ -15,9 +15,19 @@ export interface Source {
   consume(count: number): void;
 }
 
+function leasesOf(reader: SlotReader<Uint8Array>): Source {
+  let lease: Lease<Uint8Array> | undefined;
+  return {
+    keeps: true,
+    next: () => (lease = reader.takeLease())?.value,
+    consume: () => lease?.ack(),
+  };
+}
+
 export function sourceOf(reader: Reader<Uint8Array>, shape: Shape): Source {
   const { elementSize, overflow } = shape;
-  const manyReaders = takesMany(shape, Side.Reader);
+  if (kindOf(shape).redelivers) return leasesOf(reader as SlotReader<Uint8Array>);
+  const manyReaders = readersCompete(shape);
   const elements = reader as FifoReader<FixedBytes>;
   const records = reader as RecordReader<Uint8Array>;
   const runOf = (most: number): number => Math.min(most, Math.floor(RUN_BYTES / elementSize) || 1);

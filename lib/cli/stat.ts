@@ -5,6 +5,12 @@ import { fillBar, reportOn, stateOf, type Report } from './report.js';
 
 const HOME_AND_CLEAR = '\x1b[H\x1b[J';
 
+function eachReader(title: string, counts: number[] | undefined, unit: string): string[][] {
+  return counts
+    ? [[title, counts.map((count) => counted(count, unit)).join(', ') || 'no reader']]
+    : [];
+}
+
 function describe(report: Report): string[] {
   const { overflow, unit } = report;
   const side = (live: number, many: boolean): string => `${live} live, of ${many ? 'many' : 'one'}`;
@@ -23,6 +29,8 @@ function describe(report: Report): string[] {
     ['dropped', String(report.dropped)],
     ['writers', side(report.writers, report.manyWriters)],
     ['readers', side(report.readers, report.manyReaders)],
+    ...eachReader('lags', report.lags, 'message'),
+    ...eachReader('leases', report.leases, 'lease'),
     ['state', stateOf(report) || 'open'],
   ]);
 }

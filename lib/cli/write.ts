@@ -1,6 +1,6 @@
 import { reasonOf } from '../base/errors.js';
 import type { FifoOptions, FifoWriter, FixedBytes, RecordFifoOptions } from '../index.js';
-import { Fifo, RecordFifo } from '../index.js';
+import { Broadcast, Fifo, RecordFifo } from '../index.js';
 import type { Command, Options } from './command-line.js';
 import { misuse, oneName, onlyWith, whereOf, wholeNumber } from './command-line.js';
 import { Exit, Refusal, exitOf } from './exit.js';
@@ -9,7 +9,7 @@ import { untilSignal } from './interrupts.js';
 import { counted } from './output.js';
 import { openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 
-const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'writers', 'readers'] as const;
+const CREATE_OPTIONS = ['capacity', 'codec', 'type', 'broadcast', 'writers', 'readers'] as const;
 const HOW_TO_CREATE = '--capacity N and either --codec NAME or --type NAME';
 
 /** Creates the queue if it is missing. The library checks the options against one that exists. */
@@ -18,8 +18,18 @@ function ensure(name: string, options: Options): void {
   if (capacity === undefined || (codec === undefined) === (type === undefined))
     throw misuse(`--create needs ${HOW_TO_CREATE}`);
   const size = wholeNumber('capacity', capacity, 1, 2 ** 31);
-  const ring = { name, ...whereOf(options), capacity: size, writers, readers };
+  if (options.broadcast && (type !== undefined || readers !== undefined))
+    throw misuse('--broadcast takes --codec, and always has many readers');
+  const ring = {
+    name,
+    ...whereOf(options),
+    capacity: size,
+    writers,
+    ...(readers !== undefined && { readers }),
+  };
   if (codec === undefined) Fifo.openOrCreate({ ...ring, type } as FifoOptions).close();
+  else if (options.broadcast)
+    Broadcast.openOrCreate({ ...ring, codec } as RecordFifoOptions).close();
   else RecordFifo.openOrCreate({ ...ring, codec } as RecordFifoOptions).close();
 }
 

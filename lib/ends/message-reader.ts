@@ -33,7 +33,12 @@ export class MessageReader<T> extends Reader<T> {
 
   /** @internal */
   protected take(flags: Flag): T | undefined {
-    const { core, coding } = this;
+    return this.takeWith(this.coding, flags);
+  }
+
+  /** @internal */
+  protected takeWith<V>(coding: Coding<V>, flags: Flag): V | undefined {
+    const { core } = this;
     this.begin();
     const { parse, pool } = coding;
     let answer;
@@ -43,10 +48,10 @@ export class MessageReader<T> extends Reader<T> {
       if (answer >= 0) return this.deliver(coding.decode(pool.cut(answer)));
     } else {
       answer = parse ? core.getText(flags) : core.getShort(flags);
-      if (typeof answer === 'string') return this.deliver((parse as (text: string) => T)(answer));
+      if (typeof answer === 'string') return this.deliver((parse as (text: string) => V)(answer));
       if (answer >= 0) return this.deliver(coding.decode(core.scratch.slice(0, answer)));
     }
-    return answer === Status.TooSmall ? this.takeLong(flags) : this.miss(answer);
+    return answer === Status.TooSmall ? this.takeLong(coding, flags) : this.miss(answer);
   }
 
   /** @internal Only for 'buffer': another codec could throw after later messages were consumed. */
@@ -60,13 +65,13 @@ export class MessageReader<T> extends Reader<T> {
   }
 
   /** @internal Decodes a message that lies in `bytes`, which stay the caller's. */
-  protected decodeAt(bytes: Uint8Array, at: number, length: number): T {
-    const { parse } = this.coding;
+  protected decodeAt<V>(coding: Coding<V>, bytes: Uint8Array, at: number, length: number): V {
+    const { parse } = coding;
     const text = parse && this.core.decodeText(bytes, at, length);
     if (parse && text !== undefined) return parse(text);
     const own = this.allocate(length);
     own.set(bytes.subarray(at, at + length));
-    return this.coding.decode(own);
+    return coding.decode(own);
   }
 
   /** @internal An array that `decode` can take over. */
@@ -76,14 +81,14 @@ export class MessageReader<T> extends Reader<T> {
   }
 
   /** The outcome is set after decoding, since a codec may itself use this reader. */
-  private deliver(value: T): T {
+  private deliver<V>(value: V): V {
     this.outcome = Status.Ok;
     return value;
   }
 
   /** Between two tries another reader may take the message, and leave one of another length. */
-  private takeLong(flags: Flag): T | undefined {
-    const staging = this.coding.parse && Staging.borrow();
+  private takeLong<V>(coding: Coding<V>, flags: Flag): V | undefined {
+    const staging = coding.parse && Staging.borrow();
     try {
       for (;;) {
         const size = this.core.detail();
@@ -93,7 +98,7 @@ export class MessageReader<T> extends Reader<T> {
         if (length === Status.TooSmall) continue;
         if (length < 0) return this.miss(length);
         const isOwn = !staging && length === size;
-        return this.deliver(isOwn ? this.coding.decode(bytes) : this.decodeAt(bytes, 0, length));
+        return this.deliver(isOwn ? coding.decode(bytes) : this.decodeAt(coding, bytes, 0, length));
       }
     } finally {
       staging?.giveBack();

@@ -93,14 +93,8 @@ export abstract class Reader<T> extends End {
   /** As `receive`, but it blocks the thread. */
   receiveSync(wait?: SyncWaitOptions): T | undefined {
     const timeout = checkSyncWait(wait);
-    let value = this.take(Flag.NoWait);
-    if (this.isAnswered()) return value;
-    for (const deadline = deadlineAfter(timeout); ;) {
-      this.waits.block(Goal.Ready, 1, timeout, deadline);
-      value = this.take(Flag.NoWait);
-      if (this.isAnswered()) return value;
-      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
-    }
+    const value = this.take(Flag.NoWait);
+    return this.isAnswered() ? value : this.blockToTake(timeout, () => this.take(Flag.NoWait));
   }
 
   /**
@@ -232,7 +226,7 @@ export abstract class Reader<T> extends End {
       const most = max === Infinity ? 1 + this.check(this.core.length()) : max;
       while (values.length < most) {
         if (this.takeRun(values, most - values.length)) continue;
-        const value = this.take(Flag.NoWait) as T;
+        const value = this.take(Flag.NoWait | Flag.NoGap) as T;
         if (this.outcome !== Status.Ok) break;
         values.push(value);
       }
@@ -251,7 +245,8 @@ export abstract class Reader<T> extends End {
     return state.phase === Phase.Open && state.hold === undefined;
   }
 
-  private isAnswered(): boolean {
+  /** @internal */
+  protected isAnswered(): boolean {
     return this.outcome === Status.Ok || this.outcome === Status.Ended;
   }
 
@@ -276,8 +271,18 @@ export abstract class Reader<T> extends End {
     };
   }
 
-  /** `take` sets `outcome`. */
-  private takeLater<Result>(limits: WaitLimits, take: () => Result): Promise<Result> {
+  /** @internal For when a first `take` has found nothing. It sets `outcome`. */
+  protected blockToTake<Result>(timeout: number, take: () => Result): Result {
+    for (const deadline = deadlineAfter(timeout); ;) {
+      this.waits.block(Goal.Ready, 1, timeout, deadline);
+      const result = take();
+      if (this.isAnswered()) return result;
+      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
+    }
+  }
+
+  /** @internal `take` sets `outcome`. */
+  protected takeLater<Result>(limits: WaitLimits, take: () => Result): Promise<Result> {
     const attempt = (): Result | typeof NOT_YET => {
       const result = take();
       return this.isAnswered() ? result : NOT_YET;

@@ -2,10 +2,11 @@ import { checkCount } from '../base/arguments.js';
 import { corrupt, failure } from '../base/errors.js';
 import { stillQueued } from '../codecs/codecs.js';
 import { allocate, newBytes } from '../codecs/staging.js';
-import { Flag, Side, Status, type Memory } from '../engine/contract.js';
+import { Flag, Status, type Memory } from '../engine/contract.js';
 import { Limit, readLength } from '../engine/layout.js';
 import { readableData } from '../engine/shared-memory.js';
 import { DrainTo } from '../io/drain-to.js';
+import { readersCompete } from '../kinds/registry.js';
 import { InPlace } from './in-place.js';
 import { PeekingReader } from './message-reader.js';
 import { ViewMaker } from './view-maker.js';
@@ -76,7 +77,9 @@ export class RecordReader<T> extends PeekingReader<T> {
         if (wrapped) visit(this.coding.decode(wrapped));
         else
           visit(
-            givesViews ? viewMaker.view(Uint8Array, at, length) : this.decodeAt(data, at, length),
+            givesViews
+              ? viewMaker.view(Uint8Array, at, length)
+              : this.decodeAt(this.coding, data, at, length),
           );
       }
       return count;
@@ -86,7 +89,7 @@ export class RecordReader<T> extends PeekingReader<T> {
   /** Decoding comes afterwards, since a codec may itself use this reader. */
   private copyRecords(max: number): Uint8Array[] {
     this.checkOpen();
-    if (this.queue.shape.many & (1 << Side.Reader)) {
+    if (readersCompete(this.queue.shape)) {
       throw failure(
         'UNSUPPORTED',
         `peekMany needs readers: 'one', or two readers could work on the same records; use ${this.queue.shape.overflow ? 'drain' : 'acquire and release'}`,

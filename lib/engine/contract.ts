@@ -31,6 +31,7 @@ export const enum Status {
 /** A count if it is not negative, else a status. */
 export type Answer = number;
 
+/* eslint-disable @typescript-eslint/no-duplicate-enum-values -- each is for other calls */
 export const enum Flag {
   None = 0,
   Peek = 1,
@@ -38,9 +39,13 @@ export const enum Flag {
   /** `acquire` takes every waiting record with its length field, and `release` counts bytes. */
   Framed = 4,
   /** `putMany` stores all of its elements or none, unless they can never fit. */
-  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- one is for reads, one for writes
   Whole = 4,
+  /** A call that gets one message leases it. */
+  Lease = 4,
+  /** A broadcast's read answers Status.Busy if messages before the next one were missed. */
+  NoGap = 8,
 }
+/* eslint-enable @typescript-eslint/no-duplicate-enum-values */
 
 export const enum Goal {
   Ready,
@@ -60,6 +65,8 @@ export const enum Kind {
   Slots = 3,
   Blocks = 4,
   Linked = 5,
+  Broadcast = 6,
+  LeasedSlots = 7,
 }
 
 /** kfifo_overflow. */

@@ -27,7 +27,13 @@ const WRITTEN_SEPARATOR = ',"",';
 const hasOwnForm = (value: unknown): boolean =>
   typeof value === 'object' && typeof (value as { toJSON?: unknown })?.toJSON !== 'function';
 
-export class JsonWriter<T> extends RecordWriter<T> {
+export const joinsJson = ({ queue }: Attachment, { format }: Coding<unknown>): boolean =>
+  format === 'json' && queue.shape.lengthBytes === 4;
+
+export const recordWriter = <T>(attachment: Attachment, coding: Coding<T>): RecordWriter<T> =>
+  new (joinsJson(attachment, coding) ? JsonWriter<T> : RecordWriter<T>)(attachment, coding);
+
+class JsonWriter<T> extends RecordWriter<T> {
   private backOff = 0;
 
   protected override packTogether(values: readonly T[], into: Staging): boolean {

@@ -1,9 +1,10 @@
 /** From a ring to a file descriptor. */
 import { checkCount } from '../base/arguments.js';
 import { corrupt, failure } from '../base/errors.js';
-import { Flag, Side } from '../engine/contract.js';
+import { Flag } from '../engine/contract.js';
 import { readLength } from '../engine/layout.js';
 import { readableData } from '../engine/shared-memory.js';
+import { readersCompete } from '../kinds/registry.js';
 import type { End } from '../lifecycle/end.js';
 import type { HalfWritten } from '../lifecycle/state.js';
 import { checkDescriptor, stretch, transfer } from './transfer.js';
@@ -120,7 +121,7 @@ export class DrainTo {
     const whole = batch.within(bytes);
     const torn = bytes > batch.bytesOf(whole);
     // Releasing gives the lock back, and another reader would take the half-written message.
-    const done = torn && shape.many & (1 << Side.Reader) ? 0 : whole;
+    const done = torn && readersCompete(shape) ? 0 : whole;
     const units = (count: number): number =>
       framed ? batch.bytesOf(count) + count * shape.lengthBytes : count;
     if (done > 0 || !torn) reader.check(core.release(units(done)));

@@ -12,6 +12,10 @@ export interface Description<Content = unknown> {
   readonly carries: 'elements' | 'messages' | 'nothing';
   /** Each side takes any number of ends, and they need no lock. */
   readonly isLockFree: boolean;
+  /** It takes any number of readers, and each of them gets every message. */
+  readonly fansOut: boolean;
+  /** A message can be leased, and comes back unless it is acknowledged. */
+  readonly redelivers: boolean;
   /** It allocates for each message, in place of one piece of shared memory. */
   readonly isOnHeap: boolean;
 
@@ -46,6 +50,8 @@ export const tooLong = (size: number, limit: number, option: string): string =>
 /** What holds for a kind unless it says otherwise. */
 export const DEFAULTS = {
   isLockFree: false,
+  fansOut: false,
+  redelivers: false,
   isOnHeap: false,
   viewBytes: ({ capacity, elementSize }: Shape): number => capacity * elementSize,
   fieldBytes: ({ lengthBytes }: Shape): number => lengthBytes || 4,

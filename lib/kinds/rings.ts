@@ -68,3 +68,11 @@ export const RECORDS: Description<Coding<unknown>> = {
       : `a ${size}-byte record never fits a ring of ${capacity} bytes (at most ${recordLimit(lengthBytes, capacity)}); create the queue with a larger capacity`;
   },
 };
+
+export const BROADCAST: Description<Coding<unknown>> = {
+  ...RECORDS,
+  id: Kind.Broadcast,
+  className: 'Broadcast',
+  fansOut: true,
+  otherOptions: RECORDS.otherOptions.filter((option) => option !== 'readers'),
+};

@@ -44,15 +44,15 @@ export function open<Content, Instance>(
   target: unknown,
   given: unknown = {},
 ): Instance {
-  const { id, className, contentOption } = maker.kind;
+  const { className, contentOption } = maker.kind;
   const known = [contentOption ?? [], NAME_OPTIONS].flat();
   const options = checkOptions('the options of open', given, known);
   const option = contentOption && options[contentOption];
   const asked = option === undefined ? undefined : maker.kind.checkContent(option);
   const core = maker.engine.open(checkTarget(className, target, options));
   return orClose(core, () => {
-    if (core.shape.kind !== id) {
-      const found = kindOf(core.shape).className;
+    const found = kindOf(core.shape).className;
+    if (found !== className) {
       throw failure('MISMATCH', `the queue is a ${found}, not a ${className}; use ${found}.open`);
     }
     return new maker(core, maker.kind.contentOf(core.shape, asked));

@@ -1,13 +1,15 @@
 import type { NodeBuffer } from '../base/stream-types.js';
 import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
-import { MessageReader } from '../ends/message-reader.js';
 import { MessageWriter } from '../ends/message-writer.js';
+import { SlotReader } from '../ends/slot-reader.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
+import type { NativeQueue } from '../engine/native/native-queue.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
+import { kindOf } from '../kinds/registry.js';
 import type { Overflow } from '../kinds/shared-options.js';
 import { SLOTS } from '../kinds/slots.js';
 import type { Attachment } from '../lifecycle/end.js';
-import { Queue } from './queue.js';
+import { Queue, type Stats } from './queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface SlotQueueOptions<C = CodecOption> extends Placement {
@@ -21,6 +23,13 @@ export interface SlotQueueOptions<C = CodecOption> extends Placement {
   overflow?: Overflow;
   /** How many ends can be stopped in mid-call before the others have fewer slots. Default: 16. */
   spareSlots?: number;
+  /** Lets readers `lease` messages, which come back unless acknowledged. Default: false. */
+  redeliver?: boolean;
+}
+
+export interface SlotQueueStats extends Stats {
+  /** With `redeliver`: the leases that live readers hold. `length` does not count them. */
+  leased?: number;
 }
 
 export type SlotQueueHandle<T = unknown> = Handle<'SlotQueue', T>;
@@ -30,7 +39,7 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   'SlotQueue',
   In,
   MessageWriter<In>,
-  MessageReader<T>
+  SlotReader<T>
 > {
   /** @internal */
   static readonly kind = SLOTS;
@@ -90,13 +99,24 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
     return this.shape.elementSize;
   }
 
+  get redeliver(): boolean {
+    return kindOf(this.shape).redelivers;
+  }
+
+  override stats(): SlotQueueStats {
+    const stats = super.stats();
+    if (!this.redeliver) return stats;
+    const readers = (this.core as NativeQueue).readers();
+    return { ...stats, leased: readers.reduce((sum, { leases }) => sum + leases, 0) };
+  }
+
   /** @internal */
   protected newWriter(attachment: Attachment): MessageWriter<In> {
     return new MessageWriter<In>(attachment, this.content as never);
   }
 
   /** @internal */
-  protected newReader(attachment: Attachment): MessageReader<T> {
-    return new MessageReader(attachment, this.content as Coding<T>);
+  protected newReader(attachment: Attachment): SlotReader<T> {
+    return new SlotReader(attachment, this.content as Coding<T>);
   }
 }

@@ -84,8 +84,36 @@ napi_value PutMany(napi_env, Call<2> &call, const End &end) {
   return call.Answer(status, stored);
 }
 
+// A flag of the calls that get one message: it is leased, and results[1] to [3] are the lease.
+constexpr unsigned kLease = 4;
+
+kfifo_status Lease(State &state, const End &end, Bytes to, uint32_t *length) {
+  kfifo_lease lease = {};
+  kfifo_status status = kfifo_end_try_lease(end.end, to.data, to.size, length, &lease);
+  state.results[1] = lease.deliveries;
+  state.results[2] = lease.slot;
+  state.results[3] = lease.turn;
+  return status;
+}
+
+// (end, slot, turn)
+template <kfifo_status (*Settle)(kfifo_end *, const kfifo_lease *)>
+napi_value SettleLease(napi_env, Call<3> &call, const End &end) {
+  kfifo_lease lease = {0, call.Number(1), call.Number(2)};
+  return call.Answer(Settle(end.end, &lease));
+}
+
+napi_value Missed(napi_env, Call<1> &call, const End &end) {
+  kfifo_missed missed = {};
+  kfifo_status status = kfifo_end_missed(end.end, &missed);
+  call.state().results[0] = static_cast<double>(missed.passed);
+  call.state().results[1] = static_cast<double>(missed.ahead);
+  return call.Answer(status);
+}
+
 kfifo_status Read(State &state, const End &end, Bytes to, unsigned flags, uint32_t *length) {
-  kfifo_status status = kfifo_end_get(end.end, to.data, to.size, flags, length);
+  kfifo_status status = flags & kLease ? Lease(state, end, to, length)
+                                       : kfifo_end_get(end.end, to.data, to.size, flags, length);
   if (status == KFIFO_TOO_SMALL) state.results[0] = *length;
   return status;
 }
@@ -110,8 +138,8 @@ napi_value GetRun(napi_env, Call<4> &call, const End &end) {
   uint32_t count = 0, most = std::min<uint32_t>(call.Number(3), kScratchBytes / 4);
   for (size_t at = 0; count < most && at < to.size; at += (lengths[count++] + 7u) & ~7u) {
     void *place = static_cast<uint8_t *>(to.data) + at;
-    if (kfifo_end_get(end.end, place, to.size - at, KFIFO_NO_WAIT, &lengths[count]) != KFIFO_OK)
-      break;
+    unsigned flags = KFIFO_NO_WAIT | KFIFO_NO_GAP;
+    if (kfifo_end_get(end.end, place, to.size - at, flags, &lengths[count]) != KFIFO_OK) break;
   }
   return call.Answer(KFIFO_OK, count);
 }
@@ -226,7 +254,7 @@ napi_value Prefetch(napi_env, Call<2> &call, const End &end) {
 // With a flag set, the end leaves as if it had died.
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
   (call.flags() ? kfifo_end_abandon : kfifo_end_close)(end.end);
-  call.state().ends.Remove(call.Number(0) >> 3);
+  call.state().ends.Remove(call.Number(0) >> 4);
   return call.Answer(KFIFO_OK);
 }
 
@@ -257,6 +285,10 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"commit", OnEnd<2, LetGo<kfifo_end_commit>>},
       {"acquire", OnEnd<2, Hold<kfifo_end_acquire>>},
       {"release", OnEnd<2, LetGo<kfifo_end_release>>},
+      {"ack", OnEnd<3, SettleLease<kfifo_end_ack>>},
+      {"nack", OnEnd<3, SettleLease<kfifo_end_nack>>},
+      {"rewind", OnEnd<1, Plain<kfifo_end_rewind>>},
+      {"missed", OnEnd<1, Missed>},
       {"check", OnEnd<2, Await<kfifo_end_check>>},
       {"spinBriefly", OnEnd<2, Await<kfifo_end_spin_briefly>>},
       {"spinOn", OnEnd<2, Await<kfifo_end_spin_on>>},

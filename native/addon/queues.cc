@@ -97,6 +97,19 @@ Napi::Value Measure(Info info, Queue &queue) {
   return Answer(info, status);
 }
 
+// How many readers live. Each one's lag and leases go to the scratch array, as doubles.
+Napi::Value Readers(Info info, Queue &queue) {
+  kfifo_reader_stats readers[KFIFO_MAX_ENDS];
+  uint32_t count = 0;
+  kfifo_status status = kfifo_queue_readers(queue.get(), readers, &count);
+  auto *result = reinterpret_cast<double *>(StateOf(info).scratch);
+  for (uint32_t index = 0; index < count; index++) {
+    *result++ = static_cast<double>(readers[index].lag);
+    *result++ = readers[index].leases;
+  }
+  return Answer(info, status, count);
+}
+
 template <kfifo_status (*Act)(kfifo_queue *)>
 Napi::Value Plain(Info info, Queue &queue) {
   return Answer(info, Act(queue.get()));
@@ -192,6 +205,7 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"expose", OnQueue<Expose>},
       {"level", OnQueue<Measure<false>>},
       {"stats", OnQueue<Measure<true>>},
+      {"readers", OnQueue<Readers>},
       {"reset", OnQueue<Plain<kfifo_queue_reset>>},
       {"reopen", OnQueue<Plain<kfifo_queue_reopen>>},
       {"attach", OnQueue<Attach>},

@@ -1,55 +1,9 @@
 #include "overwrite.h"
 
 #include "failure.h"
-#include "framing.h"
 #include "relax.h"
 
 enum { MAX_TRIES = 1000, MIN_HOLD_BACK = 256, MAX_HOLD_BACK = 65536 };
-
-static void store_bytes(uint8_t *ring, const uint8_t *from, size_t size) {
-  for (size_t done = 0; done < size;) {
-    if ((uintptr_t)(ring + done) % sizeof(size_t) == 0 && size - done >= sizeof(size_t)) {
-      size_t word;
-      memcpy(&word, from + done, sizeof word);
-      atomic_store_explicit((_Atomic size_t *)(void *)(ring + done), word, memory_order_relaxed);
-      done += sizeof word;
-    } else {
-      atomic_store_explicit((_Atomic uint8_t *)(ring + done), from[done], memory_order_relaxed);
-      done++;
-    }
-  }
-}
-
-static void load_bytes(uint8_t *to, uint8_t *ring, size_t size) {
-  for (size_t done = 0; done < size;) {
-    if ((uintptr_t)(ring + done) % sizeof(size_t) == 0 && size - done >= sizeof(size_t)) {
-      size_t word =
-          atomic_load_explicit((_Atomic size_t *)(void *)(ring + done), memory_order_relaxed);
-      memcpy(to + done, &word, sizeof word);
-      done += sizeof word;
-    } else {
-      to[done] = atomic_load_explicit((_Atomic uint8_t *)(ring + done), memory_order_relaxed);
-      done++;
-    }
-  }
-}
-
-void kfifo_overwrite_copy_in(const struct kfifo_overwrite *self, uint32_t counter, const void *from,
-                             uint32_t count) {
-  const struct kfifo_ring *ring = &self->ring;
-  if (count == 0) return;
-  size_t first = (size_t)kfifo_ring_linear(ring, counter, count) * ring->element_size;
-  store_bytes(kfifo_ring_at(ring, counter), from, first);
-  store_bytes(ring->data, (const uint8_t *)from + first,
-              (size_t)count * ring->element_size - first);
-}
-
-static void copy_out(const struct kfifo_ring *ring, uint32_t counter, void *to, uint32_t count) {
-  if (count == 0) return;
-  size_t first = (size_t)kfifo_ring_linear(ring, counter, count) * ring->element_size;
-  load_bytes(to, kfifo_ring_at(ring, counter), first);
-  load_bytes((uint8_t *)to + first, ring->data, (size_t)count * ring->element_size - first);
-}
 
 /* Loads `out`, and how much of the ring was in use while it had that value. */
 static kfifo_status look(const struct kfifo_overwrite *self, uint64_t *out, uint32_t *used) {
@@ -68,18 +22,6 @@ kfifo_status kfifo_overwrite_measure(const struct kfifo_overwrite *self, struct 
   kfifo_status status = look(self, &out, &used->count);
   used->start = (uint32_t)out;
   return status;
-}
-
-/* Moves `*size` past the record that starts there, unless that runs beyond `used`. */
-static bool pass_record(const struct kfifo_ring *ring, uint32_t start, uint32_t used,
-                        uint32_t *size, uint32_t *length) {
-  uint8_t field[4] = {0};
-  if (used - *size < ring->length_bytes) return false;
-  copy_out(ring, start + *size, field, ring->length_bytes);
-  *length = kfifo_length_decode(field, 4);
-  if (*length > used - *size - ring->length_bytes) return false;
-  *size += ring->length_bytes + *length;
-  return true;
 }
 
 /*
@@ -111,7 +53,7 @@ kfifo_status kfifo_overwrite_make_room(const struct kfifo_overwrite *self, uint3
     uint32_t lacking = want - room->count, size = lacking, messages = lacking;
     if (ring->length_bytes) {
       for (size = messages = 0; size < lacking; messages++) {
-        if (!pass_record(ring, (uint32_t)out, used, &size, &length)) return KFIFO_CORRUPT;
+        if (!kfifo_pass_record(ring, (uint32_t)out, used, &size, &length)) return KFIFO_CORRUPT;
       }
     }
     /* [overwrite] Acquire: a reader whose swap came first has finished its copy. */
@@ -129,23 +71,9 @@ static uint64_t gone_since(const struct kfifo_ring *ring, const struct kfifo_pee
   if (!ring->length_bytes || out == peek->start) return out - peek->start;
   uint32_t gone = peek->count, size = 0, length;
   while (gone > 0 && out + size < peek->end &&
-         pass_record(ring, (uint32_t)out, used, &size, &length))
+         kfifo_pass_record(ring, (uint32_t)out, used, &size, &length))
     gone--;
   return gone;
-}
-
-static kfifo_status attempt_records(const struct kfifo_ring *ring, struct kfifo_take *take,
-                                    uint32_t count, uint32_t used) {
-  uint32_t start = (uint32_t)take->position, field = take->framed ? 0 : ring->length_bytes;
-  for (uint32_t size = 0; take->taken < count && size < used; take->taken++) {
-    if (!pass_record(ring, start, used, &size, &take->length)) return KFIFO_CORRUPT;
-    bool fits = !take->copy || size - field <= take->room;
-    if (!fits && take->taken > 0) break;
-    take->size = size;
-    if (!fits) return KFIFO_TOO_SMALL;
-  }
-  if (take->copy) copy_out(ring, start + field, take->to, take->size - field);
-  return KFIFO_OK;
 }
 
 /* One try. Its answer, even KFIFO_CORRUPT, counts only if `out` has not moved meanwhile. */
@@ -156,9 +84,9 @@ static kfifo_status attempt(const struct kfifo_ring *ring, struct kfifo_take *ta
     count = kfifo_peek_rest(take->after, count, gone, ring->length_bytes);
   }
   if (used == 0 && count > 0) return KFIFO_EMPTY;
-  if (ring->length_bytes) return attempt_records(ring, take, count, used);
+  if (ring->length_bytes) return kfifo_take_records(ring, take, count, used);
   take->size = take->taken = count < used ? count : used;
-  if (take->copy) copy_out(ring, (uint32_t)take->position, take->to, take->taken);
+  if (take->copy) kfifo_racing_copy_out(ring, (uint32_t)take->position, take->to, take->taken);
   return KFIFO_OK;
 }
 

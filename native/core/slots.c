@@ -2,8 +2,6 @@
 
 #include "failure.h"
 
-#define SEALED 0x80000000u
-
 enum { PREFETCH_AHEAD = 8 };
 
 /* What a cell holds, as seen from one position. */
@@ -15,16 +13,10 @@ enum stage {
   REPLACED = 3 /* gone, and the cell holds the message of the next lap */
 };
 
-struct look {
-  uint64_t position;
-  _Atomic uint64_t *cell;
-  uint64_t value;
-  int32_t stage;
-};
-
 /* The cell at a counter, and its value at a moment when the counter stood there. */
-static inline struct look look_at(const struct kfifo_slots *slots, _Atomic uint64_t *counter) {
-  struct look look = {.position = atomic_load(counter)};
+static inline struct kfifo_cell look_at(const struct kfifo_slots *slots,
+                                        _Atomic uint64_t *counter) {
+  struct kfifo_cell look = {.position = atomic_load(counter)};
   for (;;) {
     look.cell = &slots->cells[look.position % slots->count];
     look.value = atomic_load(look.cell);
@@ -36,11 +28,7 @@ static inline struct look look_at(const struct kfifo_slots *slots, _Atomic uint6
   }
 }
 
-static inline uint32_t link_of(struct look look) {
-  return (uint32_t)look.value & ~SEALED;
-}
-
-static inline bool swap(struct look look, uint32_t steps, uint32_t content) {
+static inline bool swap(struct kfifo_cell look, uint32_t steps, uint32_t content) {
   uint64_t value = ((look.value >> 32) + steps) << 32 | content;
   return atomic_compare_exchange_strong(look.cell, &look.value, value);
 }
@@ -50,7 +38,7 @@ static inline void advance(_Atomic uint64_t *counter, uint64_t from) {
 }
 
 /* The first position that has no message yet. Helps a writer that stalled before moving `tail`. */
-static inline kfifo_status find_tail(const struct kfifo_slots *slots, struct look *look) {
+static inline kfifo_status find_tail(const struct kfifo_slots *slots, struct kfifo_cell *look) {
   for (;;) {
     *look = look_at(slots, &slots->counters->tail);
     if (look->stage == LAP_BEHIND || look->stage == VACANT) return KFIFO_OK;
@@ -60,7 +48,7 @@ static inline kfifo_status find_tail(const struct kfifo_slots *slots, struct loo
 }
 
 /* The first position whose message is not gone. Helps in the same way. */
-static inline kfifo_status find_head(const struct kfifo_slots *slots, struct look *look) {
+static inline kfifo_status find_head(const struct kfifo_slots *slots, struct kfifo_cell *look) {
   for (;;) {
     *look = look_at(slots, &slots->counters->head);
     if (look->stage == VACANT || look->stage == FILLED) return KFIFO_OK;
@@ -70,35 +58,35 @@ static inline kfifo_status find_head(const struct kfifo_slots *slots, struct loo
 }
 
 kfifo_status kfifo_slots_has_room(const struct kfifo_slots *slots) {
-  struct look tail;
+  struct kfifo_cell tail;
   KFIFO_TRY(find_tail(slots, &tail));
   return tail.stage == VACANT ? KFIFO_OK : KFIFO_FULL;
 }
 
 /* KFIFO_BUSY if another end won the race. Advances `head` first, so it never lags by two. */
-static kfifo_status replace_oldest(const struct kfifo_slots *slots, struct look tail, uint32_t link,
-                                   _Atomic uint32_t *claim) {
-  struct look head;
+static kfifo_status replace_oldest(const struct kfifo_slots *slots, struct kfifo_cell tail,
+                                   uint32_t link, _Atomic uint32_t *claim) {
+  struct kfifo_cell head;
   KFIFO_TRY(find_head(slots, &head));
   if (atomic_load(tail.cell) != tail.value) return KFIFO_BUSY;
-  if (head.cell != tail.cell || !kfifo_pool_holds(&slots->pool, link_of(tail)))
+  if (head.cell != tail.cell || !kfifo_pool_holds(&slots->pool, kfifo_cell_link(tail)))
     return KFIFO_CORRUPT;
-  atomic_store_explicit(claim, link_of(tail), memory_order_release);
+  atomic_store_explicit(claim, kfifo_cell_link(tail), memory_order_release);
   if (!swap(tail, 2, link)) return KFIFO_BUSY;
-  kfifo_block_pass(kfifo_pool_at(&slots->pool, link_of(tail)));
+  kfifo_block_pass(kfifo_pool_at(&slots->pool, kfifo_cell_link(tail)));
   advance(&slots->counters->head, head.position);
   return KFIFO_OK;
 }
 
 kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
                                  _Atomic uint32_t *claim, uint32_t *evicted) {
-  struct look tail;
+  struct kfifo_cell tail;
   *evicted = KFIFO_NO_LINK;
   for (;;) {
     KFIFO_TRY(find_tail(slots, &tail));
     if (tail.stage == VACANT) {
       /* A seal without the flag is left over from before the stream was reopened. */
-      if ((tail.value & SEALED) && atomic_load(slots->ended)) return KFIFO_ENDED;
+      if ((tail.value & KFIFO_SEALED) && atomic_load(slots->ended)) return KFIFO_ENDED;
       if (swap(tail, 1, link)) break;
       continue;
     }
@@ -106,7 +94,7 @@ kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
     kfifo_status status = replace_oldest(slots, tail, link, claim);
     if (status == KFIFO_BUSY) continue;
     KFIFO_TRY(status);
-    *evicted = link_of(tail);
+    *evicted = kfifo_cell_link(tail);
     break;
   }
   advance(&slots->counters->tail, tail.position);
@@ -114,27 +102,39 @@ kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
 }
 
 /* `tail` passes a cell only once it is filled, so it cannot be past one that is still vacant. */
-static kfifo_status confirm_empty(const struct kfifo_slots *slots, struct look head) {
+static kfifo_status confirm_empty(const struct kfifo_slots *slots, struct kfifo_cell head) {
   bool passed = (int64_t)(atomic_load(&slots->counters->tail) - head.position) > 0;
   return passed && atomic_load(head.cell) == head.value ? KFIFO_CORRUPT : KFIFO_EMPTY;
 }
 
 /* Fetches the block that is due a few messages from now. */
-static inline void prefetch_ahead(const struct kfifo_slots *slots, struct look head) {
+static inline void prefetch_ahead(const struct kfifo_slots *slots, struct kfifo_cell head) {
   size_t index = (size_t)(head.cell - slots->cells) + PREFETCH_AHEAD;
   if (index >= slots->count) return;
   kfifo_pool_prefetch(&slots->pool,
                       (uint32_t)atomic_load_explicit(&slots->cells[index], memory_order_relaxed));
 }
 
+static inline kfifo_status find_first(const struct kfifo_slots *slots, struct kfifo_cell *head) {
+  KFIFO_TRY(find_head(slots, head));
+  if (head->stage == VACANT) return confirm_empty(slots, *head);
+  prefetch_ahead(slots, *head);
+  return kfifo_pool_holds(&slots->pool, kfifo_cell_link(*head)) ? KFIFO_OK : KFIFO_CORRUPT;
+}
+
+kfifo_status kfifo_slots_first(const struct kfifo_slots *slots, struct kfifo_cell *first) {
+  return find_first(slots, first);
+}
+
+void kfifo_slots_remove(const struct kfifo_slots *slots, struct kfifo_cell first) {
+  if (swap(first, 1, KFIFO_NO_LINK)) advance(&slots->counters->head, first.position);
+}
+
 kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
                                  _Atomic uint32_t *claim, uint32_t *link, uint32_t *length) {
-  for (struct look head;;) {
-    KFIFO_TRY(find_head(slots, &head));
-    if (head.stage == VACANT) return confirm_empty(slots, head);
-    prefetch_ahead(slots, head);
-    *link = link_of(head);
-    if (!kfifo_pool_holds(&slots->pool, *link)) return KFIFO_CORRUPT;
+  for (struct kfifo_cell head;;) {
+    KFIFO_TRY(find_first(slots, &head));
+    *link = kfifo_cell_link(head);
     struct kfifo_block *block = kfifo_pool_at(&slots->pool, *link);
     /* The length is this message's if the cell turns out to be unchanged. */
     *length = atomic_load_explicit(&block->length, memory_order_acquire);
@@ -155,13 +155,13 @@ kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
  * each stream's seal has its own value: sealing again changes the cell, and that swap fails.
  */
 bool kfifo_slots_seal(const struct kfifo_slots *slots, uint32_t stream) {
-  struct look head;
+  struct kfifo_cell head;
   if (find_head(slots, &head) != KFIFO_OK || head.stage != VACANT) return false;
-  return (uint32_t)head.value == (SEALED | stream) || swap(head, 0, SEALED | stream);
+  return (uint32_t)head.value == (KFIFO_SEALED | stream) || swap(head, 0, KFIFO_SEALED | stream);
 }
 
 void kfifo_slots_unseal(const struct kfifo_slots *slots) {
-  struct look head;
+  struct kfifo_cell head;
   if (find_head(slots, &head) == KFIFO_OK && head.stage == VACANT) swap(head, 0, KFIFO_NO_LINK);
 }
 
@@ -174,8 +174,8 @@ bool kfifo_slots_contain(const struct kfifo_slots *slots, uint32_t link) {
 
 /* Does not advance a lagging counter, so that measuring changes nothing. */
 kfifo_status kfifo_slots_measure(const struct kfifo_slots *slots, uint32_t *length, uint64_t *end) {
-  struct look head = look_at(slots, &slots->counters->head);
-  struct look tail = look_at(slots, &slots->counters->tail);
+  struct kfifo_cell head = look_at(slots, &slots->counters->head);
+  struct kfifo_cell tail = look_at(slots, &slots->counters->tail);
   if (head.stage < VACANT || head.stage > REPLACED) return KFIFO_CORRUPT;
   if (tail.stage < LAP_BEHIND || tail.stage > TAKEN) return KFIFO_CORRUPT;
   *end = tail.position + (tail.stage >= FILLED);

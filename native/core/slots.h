@@ -29,6 +29,20 @@ struct kfifo_slots {
   struct kfifo_pool pool;
 };
 
+#define KFIFO_SEALED 0x80000000u
+
+/* A position's cell, as it was at one moment. */
+struct kfifo_cell {
+  uint64_t position;
+  _Atomic uint64_t *cell;
+  uint64_t value;
+  int32_t stage;
+};
+
+static inline uint32_t kfifo_cell_link(struct kfifo_cell look) {
+  return (uint32_t)look.value & ~KFIFO_SEALED;
+}
+
 /* KFIFO_OK or KFIFO_FULL, a moment ago. */
 kfifo_status kfifo_slots_has_room(const struct kfifo_slots *slots);
 /*
@@ -40,6 +54,10 @@ kfifo_status kfifo_slots_enqueue(const struct kfifo_slots *slots, uint32_t link,
 /* Takes the oldest block, unless its `*length` is above `room`. `*claim` as in kfifo_pool_pop. */
 kfifo_status kfifo_slots_dequeue(const struct kfifo_slots *slots, uint32_t room,
                                  _Atomic uint32_t *claim, uint32_t *link, uint32_t *length);
+/* The cell of the oldest message, whose link is valid. */
+kfifo_status kfifo_slots_first(const struct kfifo_slots *slots, struct kfifo_cell *first);
+/* Empties that cell, unless another has. Nobody gets the block by this. */
+void kfifo_slots_remove(const struct kfifo_slots *slots, struct kfifo_cell first);
 /* If the queue is empty, makes enqueues fail while `ended` is set, and answers true. */
 bool kfifo_slots_seal(const struct kfifo_slots *slots, uint32_t stream);
 /* Call after clearing `ended` without a new `stream` number. Otherwise the next seal would leave

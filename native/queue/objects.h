@@ -22,10 +22,13 @@ enum {
   KFIFO_HAS_ELEMENTS = 8,   /* elements of one size, not messages; `get_many` */
   KFIFO_CAN_PEEK_MANY = 16, /* `peek_many` */
   KFIFO_CAN_RESERVE = 32,   /* `reserve` and `commit` */
-  KFIFO_CAN_ACQUIRE = 64,   /* `acquire`; the ring's counters are those of <kfifo/ring.h> */
+  KFIFO_CAN_ACQUIRE = 64,   /* `acquire` and `release` */
   KFIFO_CAN_ALLOC = 128,    /* the kfifo_pool_ calls */
   KFIFO_LOCK_FREE = 256,    /* any number of ends on each side, which take no lock */
-  KFIFO_LOOKS_FIRST = 512   /* a reader among many takes no lock to find the queue empty */
+  KFIFO_LOOKS_FIRST = 512,  /* a reader among many takes no lock to find the queue empty */
+  KFIFO_FANS_OUT = 1024,    /* any number of readers each get all; a writer needs none of them */
+  KFIFO_CAN_LEASE = 2048,   /* `lease` and `settle` */
+  KFIFO_NEEDS_FORMAT_2 = 4096
 };
 
 /* All that differs between kinds of queue. kinds/kinds.h has the functions that several share. */
@@ -52,6 +55,11 @@ struct kfifo_description {
   kfifo_status (*reserve)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
   void (*commit)(kfifo_end *end, struct kfifo_span span);
   kfifo_status (*acquire)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
+  /* Consumes what was acquired, up to a value of the ring's counter. */
+  void (*release)(kfifo_end *end, uint32_t counter);
+  kfifo_status (*lease)(kfifo_end *end, void *to, uint32_t room, uint32_t *length,
+                        struct kfifo_lease *lease);
+  kfifo_status (*settle)(kfifo_end *end, const struct kfifo_lease *lease, bool done);
   /* KFIFO_OK if `count` messages wait. Asked only where the length counts bytes. */
   kfifo_status (*has_messages)(kfifo_end *end, uint32_t count);
 
@@ -60,7 +68,11 @@ struct kfifo_description {
   /* KFIFO_OK or KFIFO_FULL for `count` elements, or for a message of `count` bytes. KFIFO_NO_SPACE
    * if there is nowhere to build a message, which dropping one does not mend. */
   kfifo_status (*has_room)(kfifo_end *end, uint32_t count);
-  /* Asked once the stream has ended: whether no write is still on its way. */
+  /* After KFIFO_FULL from `has_room`: the milliseconds until it may drop; UINT32_MAX for never. */
+  uint32_t (*drop_delay)(kfifo_end *end);
+  /* KFIFO_OK or KFIFO_FULL for what was written before `mark`, a level's `written`. */
+  kfifo_status (*is_flushed)(kfifo_end *end, uint32_t mark);
+  /* Asked once the stream has ended: whether nothing more can arrive. */
   bool (*is_final)(kfifo_queue *queue);
   /* The stream has been reopened, or with `emptied` reset. */
   void (*restart)(kfifo_queue *queue, bool emptied);
@@ -68,6 +80,12 @@ struct kfifo_description {
   void (*join)(kfifo_end *end);
   /* Takes back what dead ends held. `end` is between calls. */
   void (*recover)(kfifo_end *end);
+  /* Gives up what the end holds for itself. It then leaves; or the queue is reset, and it rejoins.
+   */
+  void (*let_go)(kfifo_end *end);
+  /* With KFIFO_FANS_OUT or KFIFO_CAN_LEASE. */
+  kfifo_status (*describe_reader)(kfifo_queue *queue, uint32_t token,
+                                  struct kfifo_reader_stats *stats);
 };
 
 /* NULL if the options name no kind. */
@@ -81,6 +99,8 @@ struct kfifo_queue {
   struct kfifo_overwrite overwrite;
   struct kfifo_slots slots;
   struct kfifo_claims *claims;
+  struct kfifo_leases leases;
+  struct kfifo_broadcast broadcast;
   struct kfifo_linked_queue *linked;
 
   struct kfifo_plan plan;
@@ -120,11 +140,24 @@ struct kfifo_end {
   bool alone;       /* it is its side's one end */
   uint64_t next_lock_probe;
 
+  unsigned flags;       /* of the read in progress */
   enum kfifo_hold hold; /* what is reserved or acquired */
   struct kfifo_span held;
   struct kfifo_peek peek;
   uint64_t dropped_before; /* the queue's drops when this write began */
   bool marked_wait;        /* the header's `awaited` is this end's */
+
+  /* Each kind uses its own among these. The times are kfifo_os_coarse_ms. */
+  struct kfifo_subscriber subscriber;
+  struct {
+    uint32_t wait_ms; /* what `drop_delay` answers */
+    uint64_t next_note;
+  } publishing;
+  struct {
+    uint32_t held;
+    struct kfifo_returns_seen seen;
+  } leasing;
+  uint64_t next_recovery;
 
   bool missed;          /* the last call found the queue full or empty */
   uint32_t first_pause; /* ns that a spin lets pass before it first looks */

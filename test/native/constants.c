@@ -45,6 +45,7 @@ static const struct {
     {"Flag.NoWait", KFIFO_NO_WAIT},
     {"Flag.Framed", KFIFO_FRAMED},
     {"Flag.Whole", KFIFO_WHOLE},
+    {"Flag.NoGap", KFIFO_NO_GAP},
 
     {"Goal.Ready", KFIFO_GOAL_READY},
     {"Goal.Flushed", KFIFO_GOAL_FLUSHED},
@@ -58,6 +59,8 @@ static const struct {
     {"Kind.Slots", KFIFO_SLOTS},
     {"Kind.Blocks", KFIFO_BLOCKS},
     {"Kind.Linked", KFIFO_LINKED},
+    {"Kind.Broadcast", KFIFO_BROADCAST},
+    {"Kind.LeasedSlots", KFIFO_LEASED_SLOTS},
 
     {"Policy.Reject", KFIFO_REJECT},
     {"Policy.DropOldest", KFIFO_DROP_OLDEST},

@@ -72,6 +72,7 @@ describe('C and TypeScript', () => {
     assert.deepEqual(await typeScriptConstants(), {
       ...printed,
       'Status.Closed': -declared('kClosed'),
+      'Flag.Lease': declared('kLease'),
       'Limit.ScratchBytes': declared('kScratchBytes'),
       'Limit.PrefetchBits': Math.log2(KFIFO_PREFETCH_STEP),
       GENERATION: declared('GENERATION'),

@@ -2,17 +2,19 @@
 import type { Answer, Place, Shape } from '../contract.js';
 import { loadAddon } from './load.js';
 
-/** An end's id times 8, plus the call's flags or goal. */
+/** An end's id times 16, plus the call's flags or goal. */
 type EndId = number;
 type Notify = (event: number) => void;
 
 /** The calls that share a signature. */
 type Calls = Record<
-  'level' | 'stats' | 'reset' | 'reopen' | 'close' | 'forget' | 'allocBlock',
+  'level' | 'stats' | 'reset' | 'reopen' | 'close' | 'forget' | 'allocBlock' | 'readers',
   (queue: number) => Answer
 > &
   Record<'finish' | 'getShort' | 'clear' | 'length' | 'available', (end: EndId) => Answer> &
   Record<'maySleepOn' | 'disarm' | 'checkName' | 'mark' | 'detach', (end: EndId) => Answer> &
+  Record<'rewind' | 'missed', (end: EndId) => Answer> &
+  Record<'ack' | 'nack', (end: EndId, slot: number, turn: number) => Answer> &
   Record<'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
   Record<'check' | 'spinBriefly' | 'spinOn' | 'arm', Counted>;
 type Counted = (end: EndId, count: number) => Answer;

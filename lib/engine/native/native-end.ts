@@ -4,7 +4,7 @@ import { addon, results } from './addon.js';
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
 const { encodeText, encodeTexts, decodeText, getAt, getRun, peekMany, prefetch } = addon;
-const { reserve, commit, acquire, release, checkName, detach } = addon;
+const { reserve, commit, acquire, release, checkName, detach, ack, nack, missed } = addon;
 const { check, spinBriefly, spinOn, arm, maySleepOn, disarm, mark } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
@@ -13,14 +13,14 @@ const lengths = new Uint32Array(addon.scratch);
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
   readonly shortBytes = 255;
-  /** The end's id times 8, leaving 3 bits for flags. Once closed it is 0, which no end has. */
+  /** The end's id times 16, leaving 4 bits for flags. Once closed it is 0, which no end has. */
   private id: number;
 
   constructor(
     id: number,
     private readonly onClose: () => void,
   ) {
-    this.id = id * 8;
+    this.id = id * 16;
   }
 
   put(message: Uint8Array, flags: Flag): Answer {
@@ -124,6 +124,22 @@ export class NativeEnd implements EndCore {
     sleep.expected = results[1] | 0;
     sleep.limitMs = results[2] | 0;
     return status;
+  }
+
+  /** Straight after a read with Flag.Lease: the deliveries, slot and turn are at 1, 2 and 3. */
+  lastLease(): Float64Array {
+    return results;
+  }
+  settle(slot: number, turn: number, done: boolean): Answer {
+    return (done ? ack : nack)(this.id, slot, turn);
+  }
+
+  rewind(): Answer {
+    return addon.rewind(this.id);
+  }
+  /** The messages lost before the last one read; with `ahead`, those lost since then too. */
+  missed(ahead: boolean): Answer {
+    return missed(this.id) || (ahead ? results[0] + results[1] : results[0]);
   }
 
   close(died = false): void {

@@ -91,6 +91,17 @@ export class NativeQueue implements QueueCore {
     return { writers: results[5], readers: results[6], unlinked: results[7] !== 0 };
   }
 
+  /** For a broadcast, or a slot queue that redelivers: its live readers. */
+  readers(): { lag: number; leases: number }[] {
+    const count = addon.readers(this.id);
+    intact(count);
+    const numbers = new Float64Array(addon.scratch);
+    return Array.from({ length: count }, (_, at) => ({
+      lag: numbers[2 * at],
+      leases: numbers[2 * at + 1],
+    }));
+  }
+
   attach(side: Side, rule: PeerRule): EndCore {
     const id = explained(addon.attach(this.id, side, rule));
     const end = new NativeEnd(id, () => this.countEnd(-1));

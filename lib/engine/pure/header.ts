@@ -29,6 +29,9 @@ function needsAddon(): KfifoError {
   );
 }
 
+const neitherRing = (): KfifoError =>
+  failure('MISMATCH', 'the memory holds neither a Fifo nor a RecordFifo');
+
 /** Rounds the capacity. With none, takes what fits into `room` bytes. */
 export function makePlan(wanted: Shape, room: number): Plan {
   if (wanted.many || wanted.overflow) throw needsAddon();
@@ -92,6 +95,8 @@ export function readPlan(memory: Uint8Array): Plan {
     throw failure('MISMATCH', 'the memory does not hold a queue');
   }
   const words = new Uint32Array(memory.slice(0, 4 * (Word.Checksum + 1)).buffer);
+  if (words[Word.Kind] === Kind.Broadcast || words[Word.Kind] === Kind.LeasedSlots)
+    throw neitherRing();
   if (words[Word.Version] !== VERSION) {
     throw failure(
       'MISMATCH',
@@ -107,8 +112,7 @@ export function readPlan(memory: Uint8Array): Plan {
     Word.Kind,
     Word.FormatLength,
   );
-  if (kind !== Kind.Elements && kind !== Kind.Records)
-    throw failure('MISMATCH', 'the memory holds neither a Fifo nor a RecordFifo');
+  if (kind !== Kind.Elements && kind !== Kind.Records) throw neitherRing();
   if (rest.some(Boolean)) throw needsAddon();
   const sizes = { kind, capacity, elementSize, lengthBytes };
   const shape = { ...PLAIN_SHAPE, ...sizes, format: new TextDecoder().decode(format) };

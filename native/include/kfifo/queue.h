@@ -22,11 +22,13 @@ typedef struct kfifo_queue kfifo_queue;
 typedef struct kfifo_end kfifo_end;
 
 typedef enum kfifo_kind {
-  KFIFO_ELEMENTS = 1, /* Fifo */
-  KFIFO_RECORDS = 2,  /* RecordFifo */
-  KFIFO_SLOTS = 3,    /* SlotQueue */
-  KFIFO_BLOCKS = 4,   /* BlockPool: it has no ends, only the kfifo_pool_ calls */
-  KFIFO_LINKED = 5    /* LinkedQueue: for the threads of one process, and never placed */
+  KFIFO_ELEMENTS = 1,    /* Fifo */
+  KFIFO_RECORDS = 2,     /* RecordFifo */
+  KFIFO_SLOTS = 3,       /* SlotQueue */
+  KFIFO_BLOCKS = 4,      /* BlockPool: it has no ends, only the kfifo_pool_ calls */
+  KFIFO_LINKED = 5,      /* LinkedQueue: for the threads of one process, and never placed */
+  KFIFO_BROADCAST = 6,   /* Broadcast: records, of which each reader gets all */
+  KFIFO_LEASED_SLOTS = 7 /* SlotQueue with redeliver: it has no spare slots, and never drops */
 } kfifo_kind;
 
 typedef enum kfifo_side { KFIFO_WRITER = 0, KFIFO_READER = 1 } kfifo_side;
@@ -108,6 +110,17 @@ kfifo_status kfifo_default_directory(char *path, size_t size);
 const struct kfifo_options *kfifo_queue_options(const kfifo_queue *queue);
 /* Changes nothing in the queue. */
 kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats);
+
+struct kfifo_reader_stats {
+  uint64_t lag;    /* broadcast: the messages written since its position, overwritten or not */
+  uint32_t leases; /* leased slots: the leases that it holds */
+};
+
+/* For those two kinds: each live reader. Changes nothing in the queue. */
+kfifo_status kfifo_queue_readers(kfifo_queue *queue,
+                                 struct kfifo_reader_stats readers[KFIFO_MAX_ENDS],
+                                 uint32_t *count);
+
 /* Closes its ends too. Accepts NULL. */
 void kfifo_queue_close(kfifo_queue *queue);
 /* Gives up the end; the stream goes on. Accepts NULL. */
@@ -140,8 +153,9 @@ bool kfifo_queue_backlog(kfifo_queue *linked, uint64_t threshold, uint32_t inter
  * and the other side has had no live end, for about a second. Reads first deliver what is left.
  */
 enum {
-  KFIFO_PEEK = 1,   /* a read leaves the data in the queue */
-  KFIFO_NO_WAIT = 2 /* KFIFO_BUSY at once, not after 20 ms, if another end has the lock */
+  KFIFO_PEEK = 1,    /* a read leaves the data in the queue */
+  KFIFO_NO_WAIT = 2, /* KFIFO_BUSY at once, not after 20 ms, if another end has the lock */
+  KFIFO_NO_GAP = 8   /* broadcast: KFIFO_BUSY if messages before the next one were missed */
 };
 
 /* Writer. One message, or exactly one element. */
@@ -160,9 +174,10 @@ kfifo_status kfifo_end_get(kfifo_end *reader, void *to, size_t room, unsigned fl
 /* Reader, on elements. As many as wait and fit into `room` bytes. */
 kfifo_status kfifo_end_get_many(kfifo_end *reader, void *to, size_t room, unsigned flags,
                                 uint32_t *count);
-/* The one reader, on records. Copies up to `max` of the next records, each behind its length field,
- * and leaves them in the queue. `*size` is the bytes used or, with KFIFO_TOO_SMALL, those that the
- * first needs. On a ring that drops, the skips that follow consume none but these. */
+/* A broadcast's reader, or the one reader of records. Copies up to `max` of the next records, each
+ * behind its length field, and leaves them in the queue. `*size` is the bytes used or, with
+ * KFIFO_TOO_SMALL, those that the first needs. On a ring that drops, the skips that follow consume
+ * none but these. */
 kfifo_status kfifo_end_peek_many(kfifo_end *reader, void *to, size_t room, uint32_t max,
                                  unsigned flags, uint32_t *count, uint32_t *size);
 /* Reader. Discards up to `count` elements or messages. After a peek, those of its messages that
@@ -170,6 +185,31 @@ kfifo_status kfifo_end_peek_many(kfifo_end *reader, void *to, size_t room, uint3
 kfifo_status kfifo_end_skip(kfifo_end *reader, uint32_t count, unsigned flags, uint32_t *skipped);
 /* Reader. Discards everything. */
 kfifo_status kfifo_end_clear(kfifo_end *reader, unsigned flags);
+
+/* A broadcast's reader starts after the newest message. This moves it to the oldest in the ring. */
+kfifo_status kfifo_end_rewind(kfifo_end *reader);
+
+/* The messages that a broadcast's reader has lost by being lapped: the sum of the two. */
+struct kfifo_missed {
+  uint64_t passed; /* before the last message that it read */
+  uint64_t ahead;  /* since then */
+};
+
+kfifo_status kfifo_end_missed(kfifo_end *reader, struct kfifo_missed *missed);
+
+/* One delivery of a message of leased slots. It lasts until ack, nack, or its reader's going. */
+struct kfifo_lease {
+  uint32_t deliveries; /* 1 the first time */
+  uint32_t slot, turn; /* private */
+};
+
+/* Reader. As kfifo_end_get, but the message keeps its slot. A reader may hold many. */
+kfifo_status kfifo_end_try_lease(kfifo_end *reader, void *to, size_t room, uint32_t *length,
+                                 struct kfifo_lease *lease);
+/* The reader that holds it. KFIFO_INVALID, and nothing changes, for a lease that is over. */
+kfifo_status kfifo_end_ack(kfifo_end *reader, const struct kfifo_lease *lease);
+/* The same, but the message is delivered again, ahead of those that never were. */
+kfifo_status kfifo_end_nack(kfifo_end *reader, const struct kfifo_lease *lease);
 
 /* A stretch of the ring, in two pieces if it wraps. Sizes are in bytes; an unused piece has 0. */
 struct kfifo_region {
@@ -214,7 +254,12 @@ kfifo_status kfifo_end_send(kfifo_end *writer, const void *from, size_t size, in
 /* Reader. kfifo_end_get, once there is data. KFIFO_ENDED: ended and drained. */
 kfifo_status kfifo_end_receive(kfifo_end *reader, void *to, size_t room, uint32_t *length,
                                int64_t timeout_ms);
-/* Writer. Until all that was written before this call has been read. */
+/* Reader. kfifo_end_try_lease, once there is a message. KFIFO_ENDED: ended, and all acknowledged.
+ */
+kfifo_status kfifo_end_lease(kfifo_end *reader, void *to, size_t room, uint32_t *length,
+                             struct kfifo_lease *lease, int64_t timeout_ms);
+/* Writer. Until all that was written before this call has been read: on a broadcast by each live
+ * reader, and on leased slots acknowledged. */
 kfifo_status kfifo_end_flush(kfifo_end *writer, int64_t timeout_ms);
 
 #ifdef __cplusplus

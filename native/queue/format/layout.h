@@ -1,6 +1,6 @@
 /*
- * A queue's bytes, in format version 1. All numbers are little-endian, and there is no pointer.
- * lib/engine/layout.ts is the twin of this file.
+ * A queue's bytes, in format versions 1 and 2. All numbers are little-endian, and there is no
+ * pointer. lib/engine/layout.ts is the twin of this file.
  *
  *      0  magic, version, shape   constant once the magic is there
  *    128  ended, events           read on every call, rarely written
@@ -10,7 +10,8 @@
  *    896  the top of the block pool
  *   1024  seats                   128 writers, then 128 readers
  *   2048  format text             padded with zeros to a multiple of 128
- *      .  data                    a ring; or blocks; or claims, cells and blocks
+ *      .  data                    a ring, and any cursors; or blocks; or claims, cells, blocks and
+ * any leases
  */
 #ifndef KFIFO_LAYOUT_H
 #define KFIFO_LAYOUT_H
@@ -18,8 +19,9 @@
 #include <kfifo/queue.h>
 #include <kfifo/ring.h>
 
+#include "../../core/broadcast.h"
+#include "../../core/leases.h"
 #include "../../core/overwrite.h"
-#include "../../core/slots.h"
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "shared queues need a little-endian processor"
@@ -27,6 +29,7 @@
 
 #define KFIFO_MAGIC 0x4649464bu    /* "KFIF" */
 #define KFIFO_BUILDING 0x3f49464bu /* "KFI?": a creator is at work in the caller's memory */
+/* A queue has the lowest version that has its kind, so that older releases can go on sharing it. */
 #define KFIFO_VERSION 1u
 #define KFIFO_MAX_FORMAT 8192u
 #define KFIFO_SEATS (2 * KFIFO_MAX_ENDS)
@@ -77,12 +80,14 @@ struct kfifo_header {
   _Atomic uint32_t events[KFIFO_EVENTS]; /* odd while someone sleeps; a wake makes it even again */
   _Atomic uint32_t unfenced[2]; /* by side: its end publishes without a fence; see sleep.c */
   _Atomic uint32_t reopenings;
-  uint8_t event_padding[96];
+  _Atomic uint32_t returns; /* see leases.h */
+  uint8_t event_padding[92];
 
   union {
     struct kfifo_counters counters;
     struct kfifo_overwrite_counters overwrite_counters;
     struct kfifo_slot_counters slot_counters;
+    struct kfifo_broadcast_counters broadcast_counters;
     struct {
       uint64_t writer_counters;
       struct kfifo_stall refused, awaited;

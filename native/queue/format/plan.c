@@ -12,7 +12,8 @@ static kfifo_status make_shape(const struct kfifo_options *options, uint64_t roo
   }
   if (!kind) return kfifo_fail(KFIFO_INVALID, "%d is not a kind of queue", (int)options->kind);
   if (options->overflow != KFIFO_REJECT && !(kind->features & KFIFO_CAN_DROP)) {
-    return kfifo_fail(KFIFO_UNSUPPORTED, "only rings and slot queues can drop");
+    return kfifo_fail(KFIFO_UNSUPPORTED,
+                      "only rings, broadcasts and slot queues that do not redeliver can drop");
   }
   *shape = (struct kfifo_shape){.kind = options->kind, .overflow = options->overflow};
   shape->many = (options->many_writers ? 1u : 0) | (options->many_readers ? 2u : 0);
@@ -36,7 +37,8 @@ struct kfifo_options kfifo_plan_options(const struct kfifo_plan *plan) {
   const struct kfifo_description *kind = kfifo_describe(&options);
   bool lock_free = kind && (kind->features & KFIFO_LOCK_FREE);
   options.many_writers = (shape->many & 1) || lock_free;
-  options.many_readers = (shape->many & 2) || lock_free;
+  options.many_readers =
+      (shape->many & 2) || lock_free || (kind && (kind->features & KFIFO_FANS_OUT));
   return options;
 }
 
@@ -48,6 +50,10 @@ static uint32_t fnv1a(uint32_t hash, const void *bytes, size_t size) {
 static uint32_t checksum(const struct kfifo_plan *plan) {
   uint32_t hash = fnv1a(2166136261u, &plan->shape, sizeof plan->shape);
   return fnv1a(hash, plan->format, plan->shape.format_length);
+}
+
+static uint32_t version_of(const struct kfifo_plan *plan) {
+  return plan->kind->features & KFIFO_NEEDS_FORMAT_2 ? 2 : KFIFO_VERSION;
 }
 
 static uint32_t data_offset(uint32_t format_length) {
@@ -110,15 +116,18 @@ kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
       atomic_load_explicit(&header->magic, memory_order_acquire) != KFIFO_MAGIC) {
     return kfifo_fail(KFIFO_MISMATCH, "%s does not hold a queue", what);
   }
-  if (header->version != KFIFO_VERSION) {
-    return kfifo_fail(KFIFO_MISMATCH,
-                      "%s has format version %" PRIu32 ", and this release reads %u; upgrade kfifo",
-                      what, header->version, KFIFO_VERSION);
-  }
+  uint32_t version = header->version;
   *plan = (struct kfifo_plan){.shape = header->shape};
   /* From here on only the copy counts: the compiler must not look at the original again. */
   atomic_signal_fence(memory_order_seq_cst);
-  if (!is_possible(plan)) {
+  bool possible = is_possible(plan);
+  if (version != KFIFO_VERSION && (!plan->kind || version != version_of(plan))) {
+    return kfifo_fail(KFIFO_MISMATCH,
+                      "%s has format version %" PRIu32
+                      ", in which this release cannot read it; upgrade kfifo",
+                      what, version);
+  }
+  if (!possible || version != version_of(plan)) {
     return kfifo_fail(
         KFIFO_CORRUPT,
         "%s has an impossible header; unlink its name, if it has one, and create the queue anew",
@@ -140,7 +149,7 @@ kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
 void kfifo_plan_write(const struct kfifo_plan *plan, void *memory) {
   struct kfifo_header *header = memory;
   memset(&header->version, 0, plan->data_offset - offsetof(struct kfifo_header, version));
-  header->version = KFIFO_VERSION;
+  header->version = version_of(plan);
   header->shape = plan->shape;
   header->checksum = checksum(plan);
   memcpy((uint8_t *)memory + sizeof *header, plan->format, plan->shape.format_length);
@@ -164,6 +173,12 @@ kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kf
   const char *remedy =
       "open it with its own options, or use another name. Unlinking it discards its unread "
       "messages and strands those who have it open";
+  if (a->kind == KFIFO_SLOTS && b->kind == KFIFO_LEASED_SLOTS) {
+    return kfifo_fail(KFIFO_MISMATCH, "the queue exists with redeliver; %s", remedy);
+  }
+  if (a->kind == KFIFO_LEASED_SLOTS && b->kind == KFIFO_SLOTS) {
+    return kfifo_fail(KFIFO_MISMATCH, "the queue exists without redeliver; %s", remedy);
+  }
   if (a->kind != b->kind) {
     return kfifo_fail(KFIFO_MISMATCH, "the queue exists, but is of another kind; %s", remedy);
   }

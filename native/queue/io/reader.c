@@ -8,6 +8,8 @@ static kfifo_status empty_or_ended(kfifo_end *end) {
   end->missed = true;
   kfifo_status name = kfifo_check_name(end);
   bool final = kfifo_is_final(end);
+  /* An ended stream needs no writer, though it may still wait for other readers' leases. */
+  if (name != KFIFO_OK && !final && atomic_load(&end->header->ended)) return KFIFO_EMPTY;
   if (!final && name == KFIFO_OK) return KFIFO_EMPTY;
   KFIFO_TRY(kfifo_measure(end, &level));
   return level.length > 0 ? KFIFO_EMPTY : final ? KFIFO_ENDED : name;
@@ -21,6 +23,7 @@ static kfifo_status busy_or_ended(kfifo_end *end) {
 static inline kfifo_status enter(kfifo_end *end, unsigned flags) {
   struct kfifo_level level;
   if (end->side != KFIFO_READER) return KFIFO_INVALID;
+  end->flags = flags;
   if (end->hold) {
     end->hold = KFIFO_HOLDS_NOTHING;
     return KFIFO_OK;
@@ -97,7 +100,7 @@ kfifo_status kfifo_end_peek_many(kfifo_end *end, void *to, size_t room, uint32_t
                                  unsigned flags, uint32_t *count, uint32_t *size) {
   *count = *size = 0;
   if (!(end->kind->features & KFIFO_CAN_PEEK_MANY)) return KFIFO_UNSUPPORTED;
-  if (end->side == KFIFO_READER && !end->alone) return KFIFO_UNSUPPORTED;
+  if (end->side == KFIFO_READER && end->takes_turns) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(enter(end, flags));
   return leave_peeking(end, end->kind->peek_many(end, to, clamp(room), max, count, size), false);
 }
@@ -127,10 +130,8 @@ kfifo_status kfifo_end_acquire(kfifo_end *end, uint32_t count, unsigned flags,
   *region = (struct kfifo_region){0};
   if (!(end->kind->features & KFIFO_CAN_ACQUIRE)) return KFIFO_UNSUPPORTED;
   KFIFO_TRY(enter(end, flags));
-  bool framed = flags & KFIFO_FRAMED;
-  kfifo_status status = framed ? kfifo_ring_acquire(&end->ring, UINT32_MAX, &span)
-                               : end->kind->acquire(end, count, &span);
-  bool record = end->ring.length_bytes && !framed;
+  kfifo_status status = end->kind->acquire(end, count, &span);
+  bool record = end->ring.length_bytes && !(flags & KFIFO_FRAMED);
   if (status != KFIFO_OK || (span.count == 0 && !record)) return leave(end, status, false);
   kfifo_end_hold(end, record ? KFIFO_HOLDS_RECORD : KFIFO_HOLDS_SPAN, span, region);
   return KFIFO_OK;
@@ -142,8 +143,26 @@ kfifo_status kfifo_end_release(kfifo_end *end, uint32_t count) {
   if (end->side != KFIFO_READER || count > most) return KFIFO_INVALID;
   if (!end->hold) return KFIFO_OK;
   end->hold = KFIFO_HOLDS_NOTHING;
-  if (count > 0) {
-    kfifo_ring_publish_out(&end->ring, end->held.start + (record ? end->held.count : count));
-  }
+  if (count > 0) end->kind->release(end, end->held.start + (record ? end->held.count : count));
   return leave(end, KFIFO_OK, count > 0);
+}
+
+kfifo_status kfifo_end_try_lease(kfifo_end *end, void *to, size_t room, uint32_t *length,
+                                 struct kfifo_lease *lease) {
+  if (!(end->kind->features & KFIFO_CAN_LEASE)) return KFIFO_UNSUPPORTED;
+  KFIFO_TRY(enter(end, 0));
+  return leave(end, end->kind->lease(end, to, clamp(room), length, lease), false);
+}
+
+static kfifo_status settle(kfifo_end *end, const struct kfifo_lease *lease, bool done) {
+  if (!(end->kind->features & KFIFO_CAN_LEASE)) return KFIFO_UNSUPPORTED;
+  return end->side == KFIFO_READER ? end->kind->settle(end, lease, done) : KFIFO_INVALID;
+}
+
+kfifo_status kfifo_end_ack(kfifo_end *end, const struct kfifo_lease *lease) {
+  return settle(end, lease, true);
+}
+
+kfifo_status kfifo_end_nack(kfifo_end *end, const struct kfifo_lease *lease) {
+  return settle(end, lease, false);
 }

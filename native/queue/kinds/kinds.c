@@ -11,7 +11,9 @@ const struct kfifo_description *kfifo_describe(const struct kfifo_options *optio
       [KFIFO_RECORDS] = drops ? &kfifo_dropping_record_ring : &kfifo_record_ring,
       [KFIFO_SLOTS] = &kfifo_slot_queue,
       [KFIFO_BLOCKS] = &kfifo_block_pool,
-      [KFIFO_LINKED] = &kfifo_linked_list};
+      [KFIFO_LINKED] = &kfifo_linked_list,
+      [KFIFO_BROADCAST] = drops ? &kfifo_lapping_broadcast_ring : &kfifo_broadcast_ring,
+      [KFIFO_LEASED_SLOTS] = &kfifo_lease_queue};
   return (unsigned)options->kind < sizeof kinds / sizeof *kinds ? kinds[options->kind] : NULL;
 }
 
@@ -31,6 +33,12 @@ kfifo_status kfifo_no_capacity(void) {
 bool kfifo_writers_are_done(kfifo_queue *queue) {
   return !queue->options.many_writers ||
          !kfifo_seat_is_alive(queue, atomic_load(&queue->header->sides[KFIFO_WRITER].lock));
+}
+
+kfifo_status kfifo_is_read_up_to(kfifo_end *end, uint32_t mark) {
+  struct kfifo_level level;
+  KFIFO_TRY(kfifo_measure(end, &level));
+  return level.length <= (uint32_t)(level.written - mark) ? KFIFO_OK : KFIFO_FULL;
 }
 
 kfifo_status kfifo_skip_all(kfifo_end *end) {

@@ -7,7 +7,7 @@
 
 extern const struct kfifo_description kfifo_element_ring, kfifo_record_ring,
     kfifo_dropping_element_ring, kfifo_dropping_record_ring, kfifo_slot_queue, kfifo_block_pool,
-    kfifo_linked_list;
+    kfifo_linked_list, kfifo_broadcast_ring, kfifo_lapping_broadcast_ring, kfifo_lease_queue;
 
 kfifo_status kfifo_check_size(uint64_t capacity, uint64_t bytes);
 kfifo_status kfifo_no_capacity(void);
@@ -18,6 +18,18 @@ void kfifo_restart_nothing(kfifo_queue *queue, bool emptied);
 void kfifo_do_nothing(kfifo_end *end);
 /* Call before each write. The milliseconds until the writer may drop; UINT32_MAX for never. */
 uint32_t kfifo_drop_delay(kfifo_end *end);
+kfifo_status kfifo_is_read_up_to(kfifo_end *end, uint32_t mark);
+/* For the kinds whose readers share one position, and hold nothing that outlasts their seat. */
+#define KFIFO_ONE_HEAD \
+  .drop_delay = kfifo_drop_delay, .is_flushed = kfifo_is_read_up_to, .let_go = kfifo_do_nothing
+
+/* True at most once in each interval. `*next` starts as 0. */
+static inline bool kfifo_is_due(uint64_t *next, uint32_t interval_ms) {
+  uint64_t now = kfifo_os_coarse_ms();
+  if (now < *next) return false;
+  *next = now + interval_ms;
+  return true;
+}
 
 /* For all rings; see ring/ring_kind.c. */
 kfifo_status kfifo_shape_ring(const struct kfifo_options *options, uint64_t room,
@@ -30,15 +42,13 @@ void kfifo_lay_out_ring(kfifo_queue *queue);
   .shape = kfifo_shape_ring, .data_bytes = kfifo_ring_data_bytes,       \
   .prepare = kfifo_prepare_nothing, .lay_out = kfifo_lay_out_ring,      \
   .is_final = kfifo_writers_are_done, .restart = kfifo_restart_nothing, \
-  .recover = kfifo_do_nothing
+  .recover = kfifo_do_nothing, KFIFO_ONE_HEAD
 
 /* For all that have blocks; see pool/pool_kind.c. The blocks start at `offset` in the data area. */
 kfifo_status kfifo_shape_blocks(const struct kfifo_options *options, uint64_t room,
                                 struct kfifo_shape *shape);
 uint64_t kfifo_blocks_bytes(const struct kfifo_shape *shape);
 struct kfifo_pool kfifo_pool_in(const struct kfifo_plan *plan, void *memory, uint64_t offset);
-/* Returns the blocks of dead ends to the pool; see slots/reclaim.c. */
-void kfifo_reclaim(kfifo_end *end);
 
 static inline struct kfifo_level kfifo_ring_level(const struct kfifo_ring *ring,
                                                   struct kfifo_span used) {

@@ -67,6 +67,7 @@ kfifo_status kfifo_end_fail_when_peer(kfifo_end *end, kfifo_peer_rule rule) {
 /* Leaving the seat frees any lock that the end holds, so those who wait for it are woken. */
 static void depart(kfifo_end *end, bool died) {
   uint32_t token = end->token;
+  end->kind->let_go(end);
   kfifo_seat_leave(end, died);
   atomic_compare_exchange_strong(kfifo_side_lock_word(end), &token, 0);
   if (end->hold || died) {

@@ -75,29 +75,48 @@ kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
   return KFIFO_OK;
 }
 
-/* Cancels what this object's ends hold, once it is clear that there are no others. */
-static kfifo_status claim_for_reset(kfifo_queue *queue, kfifo_end **reader) {
+kfifo_status kfifo_queue_readers(kfifo_queue *queue,
+                                 struct kfifo_reader_stats readers[KFIFO_MAX_ENDS],
+                                 uint32_t *count) {
+  *count = 0;
+  if (!(queue->kind->features & (KFIFO_FANS_OUT | KFIFO_CAN_LEASE))) return KFIFO_UNSUPPORTED;
+  for (uint32_t seat = KFIFO_MAX_ENDS; seat < KFIFO_SEATS; seat++) {
+    uint32_t token = atomic_load(&queue->header->seats[seat]);
+    if (!kfifo_seat_seems_alive(queue, token)) continue;
+    readers[*count] = (struct kfifo_reader_stats){0};
+    KFIFO_TRY(queue->kind->describe_reader(queue, token, &readers[(*count)++]));
+  }
+  return KFIFO_OK;
+}
+
+static kfifo_status check_no_other_ends(kfifo_queue *queue) {
   uint32_t own = 0;
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++)
     own += atomic_load(&queue->ends[seat]) != NULL;
-  if (kfifo_seats_sweep(queue, KFIFO_WRITER) + kfifo_seats_sweep(queue, KFIFO_READER) > own) {
-    return kfifo_fail(KFIFO_END_TAKEN,
-                      "another queue object holds an end; close it before a reset");
-  }
+  if (kfifo_seats_sweep(queue, KFIFO_WRITER) + kfifo_seats_sweep(queue, KFIFO_READER) <= own)
+    return KFIFO_OK;
+  return kfifo_fail(KFIFO_END_TAKEN, "another queue object holds an end; close it before a reset");
+}
+
+/* Cancels what this object's ends hold, and gives one of its readers, if it has any. */
+static kfifo_end *rejoin_own_ends(kfifo_queue *queue) {
+  kfifo_end *reader = NULL;
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     kfifo_end *end = atomic_load(&queue->ends[seat]);
     if (!end) continue;
     (end->side == KFIFO_WRITER ? kfifo_end_commit : kfifo_end_release)(end, 0);
     end->peek = (struct kfifo_peek){0};
-    if (end->side == KFIFO_READER) *reader = end;
+    end->kind->let_go(end);
+    end->kind->join(end);
+    if (end->side == KFIFO_READER) reader = end;
   }
-  return KFIFO_OK;
+  return reader;
 }
 
 /* Empties the queue by reading, so it stays consistent if an end attaches or dies meanwhile. */
 kfifo_status kfifo_queue_reset(kfifo_queue *queue) {
-  kfifo_end *own = NULL, *borrowed = NULL;
-  KFIFO_TRY(claim_for_reset(queue, &own));
+  KFIFO_TRY(check_no_other_ends(queue));
+  kfifo_end *own = rejoin_own_ends(queue), *borrowed = NULL;
   if (!own) KFIFO_TRY(kfifo_queue_attach(queue, KFIFO_READER, &borrowed));
   kfifo_status status = kfifo_end_clear(own ? own : borrowed, 0);
   kfifo_end_close(borrowed);

@@ -42,6 +42,10 @@ bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token) {
          atomic_load(&queue->header->seats[kfifo_token_seat(token)]) == token;
 }
 
+bool kfifo_seat_seems_alive(kfifo_queue *queue, uint32_t token) {
+  return kfifo_seat_is_occupied(queue, token) && has_holder(queue, kfifo_token_seat(token));
+}
+
 bool kfifo_seat_is_alive(kfifo_queue *queue, uint32_t token) {
   if (!kfifo_seat_is_occupied(queue, token)) return false;
   if (has_holder(queue, kfifo_token_seat(token))) return true;

@@ -34,6 +34,8 @@ void kfifo_seat_leave(kfifo_end *end, bool died);
 bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token);
 /* Whether the token's end is alive. Records a death that it finds. */
 bool kfifo_seat_is_alive(kfifo_queue *queue, uint32_t token);
+/* The same, but it changes nothing. */
+bool kfifo_seat_seems_alive(kfifo_queue *queue, uint32_t token);
 /* Records every death on a side, and counts the living. */
 uint32_t kfifo_seats_sweep(kfifo_queue *queue, kfifo_side side);
 /* Counts the living and changes nothing. */

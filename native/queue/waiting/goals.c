@@ -1,6 +1,5 @@
 /* Whether a wait is over. */
 #include "../io/stall.h"
-#include "../kinds/kinds.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 
@@ -12,16 +11,15 @@ static kfifo_status check_room(kfifo_end *end, uint32_t amount, struct kfifo_sle
   KFIFO_TRY(kfifo_check_name(end));
   kfifo_status status = end->kind->has_room(end, amount);
   if (status != KFIFO_FULL && status != KFIFO_NO_SPACE) return status;
-  uint32_t delay = kfifo_drop_delay(end);
+  uint32_t delay = end->kind->drop_delay(end);
   if (delay == 0) return status == KFIFO_FULL ? KFIFO_OK : KFIFO_FULL;
   if (delay < sleep->limit_ms) sleep->limit_ms = delay;
   return KFIFO_FULL;
 }
 
 static kfifo_status check_flushed(kfifo_end *end, uint32_t mark) {
-  struct kfifo_level level;
-  KFIFO_TRY(kfifo_measure(end, &level));
-  if (level.length <= (uint32_t)(level.written - mark)) return KFIFO_OK;
+  kfifo_status status = end->kind->is_flushed(end, mark);
+  if (status != KFIFO_FULL) return status;
   KFIFO_TRY(kfifo_check_name(end));
   return KFIFO_FULL;
 }
@@ -53,7 +51,8 @@ static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount)
   /* No writer is left, but one may have written since the first look. */
   KFIFO_TRY(kfifo_measure(end, &level));
   if (level.length > 0) return KFIFO_OK;
-  return atomic_load(&end->header->ended) ? KFIFO_ENDED : KFIFO_REPLACED;
+  if (!atomic_load(&end->header->ended)) return KFIFO_REPLACED;
+  return kfifo_is_final(end) ? KFIFO_ENDED : KFIFO_EMPTY;
 }
 
 kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,

@@ -34,9 +34,13 @@ static uint32_t probe(kfifo_end *end) {
   return kfifo_seats_sweep(end->queue, other) > 0 ? 0 : change;
 }
 
-/* Whether only the other side can end the wait: not so for a lock, or a writer that may drop. */
+/*
+ * Whether only the other side can end the wait. Not so for a lock, for a writer that may drop or
+ * needs no reader, or for a reader that waits for leases after the end of the stream.
+ */
 static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
-  if (event == KFIFO_EVENT_DATA) return true;
+  if (event == KFIFO_EVENT_DATA) return !atomic_load(&end->header->ended);
+  if (end->kind->features & KFIFO_FANS_OUT) return false;
   return event == KFIFO_EVENT_ROOM && (goal == KFIFO_GOAL_FLUSHED || end->overflow == KFIFO_REJECT);
 }
 

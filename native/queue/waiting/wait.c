@@ -58,6 +58,15 @@ kfifo_status kfifo_end_receive(kfifo_end *end, void *to, size_t room, uint32_t *
   }
 }
 
+kfifo_status kfifo_end_lease(kfifo_end *end, void *to, size_t room, uint32_t *length,
+                             struct kfifo_lease *lease, int64_t timeout_ms) {
+  for (uint64_t deadline = 0;;) {
+    kfifo_status status = kfifo_end_try_lease(end, to, room, length, lease);
+    if (status != KFIFO_EMPTY) return status;
+    KFIFO_TRY(wait_to_retry(end, 1, timeout_ms, &deadline));
+  }
+}
+
 kfifo_status kfifo_end_flush(kfifo_end *end, int64_t timeout_ms) {
   uint32_t mark;
   if (end->side != KFIFO_WRITER) return KFIFO_INVALID;

@@ -81,6 +81,7 @@ const struct kfifo_description kfifo_linked_list = {
     .restart = kfifo_restart_nothing,
     .join = kfifo_do_nothing,
     .recover = kfifo_do_nothing,
+    KFIFO_ONE_HEAD,
 };
 
 bool kfifo_queue_backlog(kfifo_queue *queue, uint64_t threshold, uint32_t interval_ms,

@@ -35,7 +35,7 @@ static void commit(kfifo_end *end, struct kfifo_span span) {
   uint8_t field[4];
   kfifo_length_encode(field, span.count);
   uint32_t size = end->ring.length_bytes;
-  kfifo_overwrite_copy_in(of(end), span.start - size, field, size);
+  kfifo_racing_copy_in(&end->ring, span.start - size, field, size);
   kfifo_ring_publish_in(&end->ring, span.start + span.count);
 }
 
@@ -44,7 +44,7 @@ static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   bool record = end->ring.length_bytes;
   if (!record && size != end->ring.element_size) return KFIFO_INVALID;
   KFIFO_TRY(reserve(end, record ? size : 1, &span));
-  kfifo_overwrite_copy_in(of(end), span.start, from, span.count);
+  kfifo_racing_copy_in(&end->ring, span.start, from, span.count);
   commit(end, span);
   return KFIFO_OK;
 }
@@ -69,7 +69,7 @@ static kfifo_status put_many(kfifo_end *end, const void *from, uint32_t size, ui
     kfifo_status status = fit(ring, rest, offered, room.count, &units, &count);
     if (status != KFIFO_OK) return *stored > 0 ? KFIFO_OK : status;
     KFIFO_TRY(kfifo_overwrite_make_room(of(end), units, may_drop, &room));
-    kfifo_overwrite_copy_in(of(end), room.start, rest, units);
+    kfifo_racing_copy_in(&end->ring, room.start, rest, units);
     kfifo_ring_publish_in(ring, room.start + units);
     rest += (size_t)units * ring->element_size;
     *stored += count;

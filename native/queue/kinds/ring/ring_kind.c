@@ -111,7 +111,7 @@ static void commit_elements(kfifo_end *end, struct kfifo_span span) {
 }
 
 static kfifo_status acquire_elements(kfifo_end *end, uint32_t count, struct kfifo_span *span) {
-  return kfifo_ring_acquire(&end->ring, count, span);
+  return kfifo_ring_acquire(&end->ring, end->flags & KFIFO_FRAMED ? UINT32_MAX : count, span);
 }
 
 static kfifo_status put_record(kfifo_end *end, const void *from, uint32_t size) {
@@ -136,8 +136,12 @@ static void commit_record(kfifo_end *end, struct kfifo_span span) {
 }
 
 static kfifo_status acquire_record(kfifo_end *end, uint32_t count, struct kfifo_span *span) {
-  (void)count;
+  if (end->flags & KFIFO_FRAMED) return acquire_elements(end, count, span);
   return kfifo_record_acquire(&end->ring, span);
+}
+
+static void release(kfifo_end *end, uint32_t counter) {
+  kfifo_ring_publish_out(&end->ring, counter);
 }
 
 static kfifo_status peek_records(kfifo_end *end, void *to, uint32_t room, uint32_t max,
@@ -166,7 +170,7 @@ static kfifo_status has_records(kfifo_end *end, uint32_t count) {
 
 #define BOTH_RINGS                                                                        \
   KFIFO_ANY_RING, .skip = skip, .clear = clear, .measure = measure, .has_room = has_room, \
-                  .join = join
+                  .join = join, .release = release
 
 const struct kfifo_description kfifo_element_ring = {
     BOTH_RINGS,

@@ -6,8 +6,7 @@
  * giving the block away. If no living end claims the block before or after the search and its turn
  * stays the same, it has not moved during the search; if it was not found either, it is lost.
  */
-#include "../../liveness/seats.h"
-#include "../kinds.h"
+#include "slot_kind.h"
 
 enum whereabouts { FOUND, MISSING, UNKNOWN };
 
@@ -24,8 +23,15 @@ static enum whereabouts search_pool(const struct kfifo_pool *pool, uint32_t want
   return link == KFIFO_NO_LINK ? MISSING : UNKNOWN;
 }
 
-static enum whereabouts search(const struct kfifo_slots *slots, uint32_t link) {
-  return kfifo_slots_contain(slots, link) ? FOUND : search_pool(&slots->pool, link);
+static bool redelivers(const kfifo_queue *queue) {
+  return queue->kind->features & KFIFO_CAN_LEASE;
+}
+
+/* In the order in which a block moves: from its cell to a lease, and from there to the pool. */
+static enum whereabouts search(const kfifo_queue *queue, uint32_t link) {
+  if (kfifo_slots_contain(&queue->slots, link)) return FOUND;
+  if (redelivers(queue) && kfifo_lease_holder(&queue->leases, link) != 0) return FOUND;
+  return search_pool(&queue->slots.pool, link);
 }
 
 static bool another_claims(kfifo_end *end, uint32_t link) {
@@ -47,7 +53,7 @@ static bool account_for(kfifo_end *end, uint32_t link) {
   struct kfifo_block *block = kfifo_pool_at(&slots->pool, link);
   uint32_t turn = atomic_load(&block->turn);
   if (another_claims(end, link)) return false;
-  enum whereabouts whereabouts = search(slots, link);
+  enum whereabouts whereabouts = search(end->queue, link);
   if (whereabouts == FOUND) return true;
   if (whereabouts == UNKNOWN || another_claims(end, link)) return false;
   /* If the turn has risen, the block has been in other hands since the death. */
@@ -72,6 +78,15 @@ static bool account_for_claims(kfifo_end *end, struct kfifo_claims *from) {
   return all;
 }
 
+static bool has_left(void *queue, uint32_t holder) {
+  return !kfifo_seat_is_occupied(queue, holder);
+}
+
+void kfifo_return_orphans(kfifo_queue *queue) {
+  kfifo_leases_return_all(&queue->leases, has_left, queue);
+  kfifo_signal(queue, KFIFO_EVENT_DATA);
+}
+
 void kfifo_reclaim(kfifo_end *end) {
   kfifo_queue *queue = end->queue;
   kfifo_seats_sweep(queue, KFIFO_WRITER);
@@ -80,8 +95,9 @@ void kfifo_reclaim(kfifo_end *end) {
   account_for_claims(end, &queue->claims[kfifo_token_seat(end->token)]);
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     uint32_t word = atomic_load(&queue->header->seats[seat]);
-    if (kfifo_token_state(word) == KFIFO_SEAT_DEAD &&
-        account_for_claims(end, &queue->claims[seat])) {
+    if (kfifo_token_state(word) != KFIFO_SEAT_DEAD) continue;
+    if (redelivers(queue) && seat >= KFIFO_MAX_ENDS) kfifo_return_orphans(queue);
+    if (account_for_claims(end, &queue->claims[seat])) {
       atomic_compare_exchange_strong(&queue->header->seats[seat], &word,
                                      kfifo_token_as(word, KFIFO_SEAT_FREE));
     }

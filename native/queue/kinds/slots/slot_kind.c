@@ -1,6 +1,5 @@
 /* The slot queue: a writer fills and enqueues a pool block; a reader copies and frees it. */
-#include "../../liveness/seats.h"
-#include "../kinds.h"
+#include "slot_kind.h"
 
 enum { DEFAULT_SPARE_SLOTS = 16 };
 
@@ -19,18 +18,18 @@ static uint64_t blocks_offset(const struct kfifo_shape *shape) {
   return KFIFO_SEATS * sizeof(struct kfifo_claims) + cells;
 }
 
-static uint64_t data_bytes(const struct kfifo_shape *shape) {
+uint64_t kfifo_slot_data_bytes(const struct kfifo_shape *shape) {
   return blocks_offset(shape) + kfifo_blocks_bytes(shape);
 }
 
-static void prepare(const struct kfifo_plan *plan, void *memory, bool zeroed) {
+void kfifo_slot_prepare(const struct kfifo_plan *plan, void *memory, bool zeroed) {
   struct kfifo_pool pool = kfifo_pool_in(plan, memory, blocks_offset(&plan->shape));
   if (!zeroed)
     memset((uint8_t *)memory + plan->data_offset, 0, (size_t)blocks_offset(&plan->shape));
   kfifo_pool_fill(&pool);
 }
 
-static void lay_out(kfifo_queue *queue) {
+void kfifo_slot_lay_out(kfifo_queue *queue) {
   const struct kfifo_plan *plan = &queue->plan;
   struct kfifo_header *header = queue->header;
   queue->claims = (struct kfifo_claims *)(void *)((uint8_t *)header + plan->data_offset);
@@ -40,40 +39,41 @@ static void lay_out(kfifo_queue *queue) {
                                       kfifo_pool_in(plan, header, blocks_offset(&plan->shape))};
 }
 
-static struct kfifo_claims *claims_of(kfifo_end *end) {
-  return &end->queue->claims[kfifo_token_seat(end->token)];
-}
-
-static void drop_claims(struct kfifo_claims *claims) {
-  for (int i = 0; i < 2; i++) {
-    atomic_store_explicit(&claims->links[i], KFIFO_NO_LINK, memory_order_release);
-  }
-}
-
 static kfifo_status give_back(kfifo_end *end, uint32_t link) {
   kfifo_status status = kfifo_pool_push(&end->queue->slots.pool, link);
   kfifo_signal(end->queue, KFIFO_EVENT_ROOM);
   return status;
 }
 
-static kfifo_status fill_and_enqueue(kfifo_end *end, const void *from, uint32_t size,
-                                     bool may_drop) {
-  const struct kfifo_slots *slots = &end->queue->slots;
-  struct kfifo_claims *claims = claims_of(end);
-  uint32_t link, evicted;
-  kfifo_status status = kfifo_pool_pop(&slots->pool, &claims->links[0], &link);
+kfifo_status kfifo_slot_fill(kfifo_end *end, const void *from, uint32_t size, uint32_t *link) {
+  const struct kfifo_pool *pool = &end->queue->slots.pool;
+  kfifo_status status = kfifo_pool_pop(pool, &kfifo_claims_of(end)->links[0], link);
   if (status != KFIFO_OK) return status == KFIFO_EMPTY ? KFIFO_FULL : status;
-
-  struct kfifo_block *block = kfifo_pool_at(&slots->pool, link);
+  struct kfifo_block *block = kfifo_pool_at(pool, *link);
   if (size > 0) memcpy((uint8_t *)(block + 1), from, size);
   atomic_store_explicit(&block->length, size, memory_order_release);
-  status = kfifo_slots_enqueue(slots, link, may_drop ? &claims->links[1] : NULL, &evicted);
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_slot_enqueue(kfifo_end *end, uint32_t link, bool may_drop) {
+  uint32_t evicted;
+  kfifo_status status = kfifo_slots_enqueue(
+      &end->queue->slots, link, may_drop ? &kfifo_claims_of(end)->links[1] : NULL, &evicted);
   if (status != KFIFO_OK) {
     give_back(end, link);
   } else if (evicted != KFIFO_NO_LINK) {
     atomic_fetch_add_explicit(&end->header->dropped, 1, memory_order_relaxed);
     give_back(end, evicted);
   }
+  return status;
+}
+
+static kfifo_status fill_and_enqueue(kfifo_end *end, const void *from, uint32_t size,
+                                     bool may_drop) {
+  uint32_t link;
+  kfifo_status status = kfifo_slot_fill(end, from, size, &link);
+  if (status == KFIFO_OK) status = kfifo_slot_enqueue(end, link, may_drop);
+  kfifo_drop_claims(end);
   return status;
 }
 
@@ -86,13 +86,10 @@ static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   bool may_drop = kfifo_drop_delay(end) == 0;
   if (!may_drop) KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
   kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
-  drop_claims(claims_of(end));
   if (status != KFIFO_FULL || has_buffer(end->queue)) return status;
   /* No block is free. Dead ends may hold some. */
   kfifo_reclaim(end);
-  status = fill_and_enqueue(end, from, size, may_drop);
-  drop_claims(claims_of(end));
-  return status;
+  return fill_and_enqueue(end, from, size, may_drop);
 }
 
 static kfifo_status put_many(kfifo_end *end, const void *from, uint32_t size, uint32_t *stored) {
@@ -104,13 +101,13 @@ static kfifo_status take(kfifo_end *end, bool copy, void *to, uint32_t room, uin
   const struct kfifo_slots *slots = &end->queue->slots;
   uint32_t link, most = end->queue->options.element_size;
   kfifo_status status = kfifo_slots_dequeue(slots, room < most ? room : most,
-                                            &claims_of(end)->links[0], &link, length);
+                                            &kfifo_claims_of(end)->links[0], &link, length);
   if (status == KFIFO_OK) {
     if (copy && *length > 0) memcpy(to, kfifo_pool_at(&slots->pool, link) + 1, *length);
     /* The message is the caller's now, whatever has become of the pool. */
     kfifo_pool_push(&slots->pool, link);
   }
-  drop_claims(claims_of(end));
+  kfifo_drop_claims(end);
   return status == KFIFO_TOO_SMALL && *length > most ? KFIFO_CORRUPT : status;
 }
 
@@ -127,7 +124,7 @@ static kfifo_status skip(kfifo_end *end, uint32_t count, uint32_t *skipped) {
   return *skipped > 0 ? KFIFO_OK : status;
 }
 
-static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
+kfifo_status kfifo_slot_measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
   (void)viewer;
   uint32_t length, free_blocks;
   uint64_t tail;
@@ -139,20 +136,20 @@ static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_
   return KFIFO_OK;
 }
 
-static kfifo_status has_room(kfifo_end *end, uint32_t size) {
+kfifo_status kfifo_slot_has_room(kfifo_end *end, uint32_t size) {
   if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
   kfifo_status status = kfifo_slots_has_room(&end->queue->slots);
   return status == KFIFO_CORRUPT || has_buffer(end->queue) ? status : KFIFO_NO_SPACE;
 }
 
 /* Writers take no lock, so an empty queue is sealed to shut out those still in flight. */
-static bool seal(kfifo_queue *queue) {
+bool kfifo_slot_seal(kfifo_queue *queue) {
   /* In this order, a seal cannot get the number of a stream that has not ended. */
   uint32_t stream = atomic_load(&queue->header->reopenings);
   return atomic_load(&queue->header->ended) && kfifo_slots_seal(&queue->slots, stream);
 }
 
-static void restart(kfifo_queue *queue, bool emptied) {
+void kfifo_slot_restart(kfifo_queue *queue, bool emptied) {
   if (emptied) kfifo_slots_unseal(&queue->slots);
   if (!emptied) atomic_fetch_add(&queue->header->reopenings, 1);
 }
@@ -160,18 +157,19 @@ static void restart(kfifo_queue *queue, bool emptied) {
 const struct kfifo_description kfifo_slot_queue = {
     .features = KFIFO_CAN_ATTACH | KFIFO_CAN_PLACE | KFIFO_CAN_DROP | KFIFO_LOCK_FREE,
     .shape = shape,
-    .data_bytes = data_bytes,
-    .prepare = prepare,
-    .lay_out = lay_out,
+    .data_bytes = kfifo_slot_data_bytes,
+    .prepare = kfifo_slot_prepare,
+    .lay_out = kfifo_slot_lay_out,
     .put = put,
     .put_many = put_many,
     .get = get,
     .skip = skip,
     .clear = kfifo_skip_all,
-    .measure = measure,
-    .has_room = has_room,
-    .is_final = seal,
-    .restart = restart,
+    .measure = kfifo_slot_measure,
+    .has_room = kfifo_slot_has_room,
+    .is_final = kfifo_slot_seal,
+    .restart = kfifo_slot_restart,
     .join = kfifo_reclaim,
     .recover = kfifo_reclaim,
+    KFIFO_ONE_HEAD,
 };

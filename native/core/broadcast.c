@@ -1,0 +1,179 @@
+#include "broadcast.h"
+
+#include "failure.h"
+
+/* A reader that loses this many copies in a row to the writer goes on from the head instead. */
+enum { MAX_LOST_COPIES = 8 };
+
+static uint64_t pack(struct kfifo_point point) {
+  return point.number << 32 | point.position;
+}
+
+/* The point in `word`, whose number is `base` or less than 2^32 above it. */
+static struct kfifo_point unpack(uint64_t word, uint64_t base) {
+  return (struct kfifo_point){base + (uint32_t)((word >> 32) - base), (uint32_t)word};
+}
+
+kfifo_status kfifo_broadcast_look(const struct kfifo_broadcast *self, struct kfifo_window *window) {
+  struct kfifo_broadcast_counters *counters = self->counters;
+  uint64_t base, oldest, head;
+  do {
+    base = atomic_load(&counters->oldest_number);
+    oldest = atomic_load(&counters->oldest);
+    head = atomic_load(&counters->head);
+  } while (atomic_load(&counters->oldest) != oldest ||
+           atomic_load(&counters->oldest_number) != base);
+  window->oldest = unpack(oldest, base);
+  window->head = unpack(head, window->oldest.number);
+  uint32_t bytes = kfifo_window_bytes(window);
+  uint64_t messages = window->head.number - window->oldest.number;
+  return bytes <= self->ring.capacity && messages <= bytes ? KFIFO_OK : KFIFO_CORRUPT;
+}
+
+uint32_t kfifo_window_lag(const struct kfifo_window *window, struct kfifo_point point) {
+  if (point.number <= window->oldest.number) return kfifo_window_bytes(window);
+  uint32_t lag = window->head.position - point.position;
+  /* Otherwise it has read past the head since the window was loaded. */
+  return lag <= kfifo_window_bytes(window) ? lag : 0;
+}
+
+struct kfifo_point kfifo_cursor_load(struct kfifo_cursor *cursor) {
+  /* [cursor] In this order, the position is at least as new as the number. */
+  uint64_t number = atomic_load(&cursor->number);
+  return (struct kfifo_point){number, atomic_load(&cursor->position)};
+}
+
+void kfifo_broadcast_forget(const struct kfifo_broadcast *self, struct kfifo_point point) {
+  uint64_t history = atomic_load(&self->counters->history);
+  while ((int32_t)(uint32_t)(point.number - (history >> 32)) > 0 &&
+         !atomic_compare_exchange_weak(&self->counters->history, &history, pack(point))) {
+    continue;
+  }
+}
+
+kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
+                                  const struct kfifo_window *window, uint32_t most, uint32_t wished,
+                                  uint32_t least, struct kfifo_point *point) {
+  uint32_t used = kfifo_window_bytes(window), size = 0, length;
+  for (*point = window->oldest; used - size > wished; point->number++) {
+    bool needed = used - size > most;
+    if (!kfifo_pass_record(&self->ring, window->oldest.position, used, &size, &length)) {
+      return KFIFO_CORRUPT;
+    }
+    if (used - size < least) return needed ? KFIFO_CORRUPT : KFIFO_OK;
+    point->position = window->oldest.position + size;
+  }
+  return KFIFO_OK;
+}
+
+/* Also finishes for a writer that died between the two stores. */
+void kfifo_broadcast_free(const struct kfifo_broadcast *self, struct kfifo_point oldest) {
+  if (atomic_load(&self->counters->oldest_number) != oldest.number) {
+    atomic_store(&self->counters->oldest, pack(oldest));
+    atomic_store(&self->counters->oldest_number, oldest.number);
+  }
+  /* [lap] A reader that sees a byte written after this fence also sees the number. */
+  if (self->laps) atomic_thread_fence(memory_order_release);
+}
+
+void kfifo_broadcast_copy_in(const struct kfifo_broadcast *self, uint32_t position,
+                             const void *from, uint32_t size) {
+  (self->laps ? kfifo_racing_copy_in : kfifo_ring_copy_in)(&self->ring, position, from, size);
+}
+
+void kfifo_broadcast_publish(const struct kfifo_broadcast *self, uint32_t messages, uint32_t size) {
+  uint64_t head = atomic_load_explicit(&self->counters->head, memory_order_relaxed);
+  struct kfifo_point next = {(head >> 32) + messages, (uint32_t)head + size};
+  /* [publish-head] Release: the reader that sees this point also sees the bytes before it. */
+  atomic_store_explicit(&self->counters->head, pack(next), memory_order_release);
+}
+
+static void move_to(struct kfifo_subscriber *reader, struct kfifo_point point) {
+  reader->next = point;
+  reader->head_seen = point.position;
+  reader->lost = false;
+}
+
+/*
+ * [arrival] A cursor at number 0 holds on to every record. A writer raises `history` and then looks
+ * at the cursors once more before it frees. So either it sees this cursor, or this sees how far it
+ * is about to free.
+ */
+void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_cursor *cursor,
+                           uint32_t owner, bool at_oldest, struct kfifo_subscriber *reader) {
+  struct kfifo_window window;
+  atomic_store(&cursor->waiting, 0);
+  atomic_store(&cursor->number, 0);
+  atomic_store(&cursor->owner, owner);
+  uint64_t history = atomic_load(&self->counters->history);
+  kfifo_status status = kfifo_broadcast_look(self, &window);
+  struct kfifo_point start = at_oldest ? unpack(history, window.oldest.number) : window.head;
+  move_to(reader, start.number <= window.head.number ? start : window.oldest);
+  /* Its first read then meets the corruption. */
+  reader->lost = status != KFIFO_OK;
+  kfifo_cursor_store(cursor, reader->next);
+}
+
+/* One try. KFIFO_BUSY if the writer has freed the reader's next record. */
+static kfifo_status attempt(const struct kfifo_broadcast *self, struct kfifo_subscriber *reader,
+                            struct kfifo_take *take) {
+  take->taken = take->size = 0;
+  take->position = reader->next.position;
+  take->undisturbed = !self->laps;
+  if (reader->lost) return KFIFO_BUSY;
+  if (reader->head_seen == reader->next.position || take->count > 1) {
+    /* [publish-head] */
+    reader->head_seen = (uint32_t)atomic_load_explicit(&self->counters->head, memory_order_acquire);
+  }
+  uint32_t used = reader->head_seen - reader->next.position;
+  kfifo_status status = used > self->ring.capacity ? KFIFO_CORRUPT
+                        : used == 0 && take->count > 0
+                            ? KFIFO_EMPTY
+                            : kfifo_take_records(&self->ring, take, take->count, used);
+  /* [lap] The answer, even KFIFO_CORRUPT, counts only if the record is still there afterwards. */
+  if (self->laps) atomic_thread_fence(memory_order_acquire);
+  uint64_t oldest = atomic_load_explicit(&self->counters->oldest_number, memory_order_relaxed);
+  return oldest <= reader->next.number ? status : KFIFO_BUSY;
+}
+
+kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
+                                  struct kfifo_subscriber *reader, bool stops_at_gap,
+                                  struct kfifo_take *take) {
+  kfifo_status status;
+  for (int lost = 0; (status = attempt(self, reader, take)) == KFIFO_BUSY; lost++) {
+    struct kfifo_window window;
+    /* A shorter copy has a better chance to be over before the writer comes by again. */
+    if (lost > 0 && take->framed && take->taken > 1) take->count = 1 + take->taken / 8;
+    take->taken = take->size = 0;
+    if (!self->laps) return KFIFO_CORRUPT;
+    if (stops_at_gap) return KFIFO_BUSY;
+    KFIFO_TRY(kfifo_broadcast_look(self, &window));
+    if (window.oldest.number < reader->next.number) return KFIFO_CORRUPT;
+    struct kfifo_point start = lost < MAX_LOST_COPIES ? window.oldest : window.head;
+    reader->missed += start.number - reader->next.number;
+    move_to(reader, start);
+    if (lost == MAX_LOST_COPIES) return KFIFO_EMPTY;
+  }
+  if (status == KFIFO_OK && take->consume) {
+    reader->next.number += take->taken;
+    reader->next.position += take->size;
+  }
+  return status;
+}
+
+kfifo_status kfifo_broadcast_pass(const struct kfifo_broadcast *self,
+                                  struct kfifo_subscriber *reader, uint64_t number) {
+  for (;;) {
+    struct kfifo_window window;
+    struct kfifo_take take = {.count = (uint32_t)(number - reader->next.number), .consume = true};
+    kfifo_status status = kfifo_broadcast_take(self, reader, true, &take);
+    if (status != KFIFO_BUSY) return status;
+    KFIFO_TRY(kfifo_broadcast_look(self, &window));
+    if (window.oldest.number < reader->next.number) return KFIFO_CORRUPT;
+    if (window.oldest.number > number) break;
+    move_to(reader, window.oldest);
+  }
+  reader->next.number = number;
+  reader->lost = true;
+  return KFIFO_OK;
+}

@@ -1,0 +1,103 @@
+/*
+ * A ring of records that every reader reads in full. Each reader has a cursor of its own, and
+ * consuming a record frees nothing: the writer frees the oldest records when it needs their room.
+ *
+ * A point between two records is a message number and a byte position. The shared words hold
+ * `number << 32 | position`, both wrapping, so that one store moves both. `oldest_number` is the
+ * oldest record's number in all 64 bits. The writer raises it before it overwrites, and a reader
+ * looks at it after it has copied: so no copy is torn, and no count wraps under a stopped reader.
+ */
+#ifndef KFIFO_BROADCAST_H
+#define KFIFO_BROADCAST_H
+
+#include "take.h"
+
+struct kfifo_broadcast_counters {
+  _Atomic uint64_t head; /* after the newest record */
+  uint8_t head_padding[120];
+  _Atomic uint64_t oldest;
+  _Atomic uint64_t oldest_number;
+  _Atomic uint64_t history; /* where a reader that asks for the oldest starts; it only rises */
+  uint8_t oldest_padding[104];
+};
+
+struct kfifo_cursor {
+  _Atomic uint64_t number; /* of the reader's next message */
+  _Atomic uint32_t position;
+  _Atomic uint32_t owner; /* the cursor counts while this is the token in its seat */
+  uint8_t reader_padding[48];
+  /* Kept by writers: `number << 32 | ms`, a time at which that message was waiting; or 0. */
+  _Atomic uint64_t waiting;
+  uint8_t writer_padding[56];
+};
+
+struct kfifo_broadcast {
+  struct kfifo_ring ring; /* its geometry only */
+  struct kfifo_broadcast_counters *counters;
+  struct kfifo_cursor *cursors;
+  bool laps; /* the writer may overwrite what a reader has not read */
+};
+
+struct kfifo_point {
+  uint64_t number;
+  uint32_t position;
+};
+
+/* The records that the ring held at one moment. */
+struct kfifo_window {
+  struct kfifo_point oldest, head;
+};
+
+static inline uint32_t kfifo_window_bytes(const struct kfifo_window *window) {
+  return window->head.position - window->oldest.position;
+}
+
+/* A reader's private state, of which its cursor is a copy. */
+struct kfifo_subscriber {
+  struct kfifo_point next;
+  bool lost;          /* it was lapped, and `next.position` is not known */
+  uint32_t head_seen; /* its copy of the head's position */
+  uint64_t missed;    /* the messages of the gaps that it has passed */
+};
+
+/* Anyone. */
+kfifo_status kfifo_broadcast_look(const struct kfifo_broadcast *self, struct kfifo_window *window);
+/* Anyone. The bytes of the window that lie after a reader's point. */
+uint32_t kfifo_window_lag(const struct kfifo_window *window, struct kfifo_point point);
+struct kfifo_point kfifo_cursor_load(struct kfifo_cursor *cursor);
+/* Anyone. Readers that attach from now on start no earlier than `point`. */
+void kfifo_broadcast_forget(const struct kfifo_broadcast *self, struct kfifo_point point);
+
+/*
+ * Writer only. The point up to which to free, so that at most `most` bytes stay. It goes on until
+ * `wished` stay, but leaves at least `least`.
+ */
+kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
+                                  const struct kfifo_window *window, uint32_t most, uint32_t wished,
+                                  uint32_t least, struct kfifo_point *point);
+/* Writer only. Call before each write, with the window's oldest point or a later one. */
+void kfifo_broadcast_free(const struct kfifo_broadcast *self, struct kfifo_point oldest);
+void kfifo_broadcast_copy_in(const struct kfifo_broadcast *self, uint32_t position,
+                             const void *from, uint32_t size);
+/* Writer only. This one store is the commit point. */
+void kfifo_broadcast_publish(const struct kfifo_broadcast *self, uint32_t messages, uint32_t size);
+
+/* Puts a reader at the head or at the oldest record, whatever a writer is doing meanwhile. */
+void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_cursor *cursor,
+                           uint32_t owner, bool at_oldest, struct kfifo_subscriber *reader);
+/* Reads, and with `take->consume` moves `reader` on. If it was lapped, it first passes the gap; or
+ * with `stops_at_gap` it answers KFIFO_BUSY. */
+kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
+                                  struct kfifo_subscriber *reader, bool stops_at_gap,
+                                  struct kfifo_take *take);
+/* Moves `reader` on to the message `number`. What was overwritten on the way is not missed. */
+kfifo_status kfifo_broadcast_pass(const struct kfifo_broadcast *self,
+                                  struct kfifo_subscriber *reader, uint64_t number);
+
+static inline void kfifo_cursor_store(struct kfifo_cursor *cursor, struct kfifo_point point) {
+  /* [cursor] Release, both: our reads are over before the writer can reuse the space. */
+  atomic_store_explicit(&cursor->position, point.position, memory_order_release);
+  atomic_store_explicit(&cursor->number, point.number, memory_order_release);
+}
+
+#endif

@@ -1,0 +1,147 @@
+#include "leases.h"
+
+#include "failure.h"
+
+static uint64_t word_of(uint32_t turn, uint32_t holder) {
+  return (uint64_t)turn << 32 | holder;
+}
+
+static bool is_before(uint32_t position, uint32_t other) {
+  return (int32_t)(position - other) < 0;
+}
+
+/* The swap that enqueues the block publishes these stores. */
+void kfifo_lease_prepare(const struct kfifo_leases *self, uint32_t link) {
+  struct kfifo_lease_state *state = &self->states[link - 1];
+  uint32_t turn = (uint32_t)(atomic_load(&state->word) >> 32);
+  uint32_t tail = (uint32_t)atomic_load(&self->slots.counters->tail);
+  atomic_store_explicit(&state->first_turn, turn, memory_order_relaxed);
+  atomic_store_explicit(&state->stamp, tail, memory_order_relaxed);
+}
+
+/* Counts the returned jobs, and gives the oldest. */
+static uint32_t search(const struct kfifo_leases *self, struct kfifo_returns_seen *seen,
+                       uint32_t *oldest) {
+  uint32_t returns = atomic_load(self->returns), count = 0, lowest = 0;
+  if (seen->found_none && seen->returns == returns) return 0;
+  for (uint32_t link = 1; link <= self->slots.count; link++) {
+    if (kfifo_lease_holder(self, link) != KFIFO_RETURNED) continue;
+    uint32_t stamp = atomic_load_explicit(&self->states[link - 1].stamp, memory_order_relaxed);
+    if (count++ == 0 || is_before(stamp, lowest)) lowest = stamp, *oldest = link;
+  }
+  *seen = (struct kfifo_returns_seen){count == 0, returns};
+  return count;
+}
+
+/* The length is the job's if its word is still `word` afterwards. KFIFO_BUSY if it is not. */
+static kfifo_status swap_in(const struct kfifo_leases *self, uint32_t link, uint64_t word,
+                            uint32_t holder, uint32_t room, struct kfifo_lease *lease,
+                            uint32_t *length) {
+  struct kfifo_lease_state *state = &self->states[link - 1];
+  uint32_t turn = (uint32_t)(word >> 32) + 1;
+  *length = atomic_load(&kfifo_pool_at(&self->slots.pool, link)->length);
+  if (*length > room) return atomic_load(&state->word) == word ? KFIFO_TOO_SMALL : KFIFO_BUSY;
+  if (!atomic_compare_exchange_strong(&state->word, &word, word_of(turn, holder)))
+    return KFIFO_BUSY;
+  uint32_t first_turn = atomic_load_explicit(&state->first_turn, memory_order_relaxed);
+  *lease = (struct kfifo_lease){.deliveries = turn - first_turn, .slot = link, .turn = turn};
+  return KFIFO_OK;
+}
+
+static kfifo_status take_returned(const struct kfifo_leases *self, uint32_t link, uint32_t holder,
+                                  uint32_t room, struct kfifo_lease *lease, uint32_t *length) {
+  struct kfifo_cell first;
+  uint64_t word = atomic_load(&self->states[link - 1].word);
+  if ((uint32_t)word != KFIFO_RETURNED) return KFIFO_BUSY;
+  KFIFO_TRY(swap_in(self, link, word, holder, room, lease, length));
+  /* Its first reader may have died with it still in its cell, which an ack must not outlast. */
+  if (kfifo_slots_first(&self->slots, &first) == KFIFO_OK && kfifo_cell_link(first) == link) {
+    kfifo_slots_remove(&self->slots, first);
+  }
+  return KFIFO_OK;
+}
+
+static kfifo_status take_first(const struct kfifo_leases *self, uint32_t holder, uint32_t room,
+                               struct kfifo_lease *lease, uint32_t *length) {
+  struct kfifo_cell first;
+  KFIFO_TRY(kfifo_slots_first(&self->slots, &first));
+  uint32_t link = kfifo_cell_link(first);
+  uint64_t word = atomic_load(&self->states[link - 1].word);
+  /* The word is this message's only if the block has not left the cell meanwhile. */
+  if (atomic_load(first.cell) != first.value) return KFIFO_BUSY;
+  bool taken = (uint32_t)word != 0;
+  if (!taken) KFIFO_TRY(swap_in(self, link, word, holder, room, lease, length));
+  kfifo_slots_remove(&self->slots, first);
+  return taken ? KFIFO_BUSY : KFIFO_OK;
+}
+
+kfifo_status kfifo_lease_take(const struct kfifo_leases *self, struct kfifo_returns_seen *seen,
+                              uint32_t holder, uint32_t room, struct kfifo_lease *lease,
+                              uint32_t *length) {
+  for (;;) {
+    uint32_t link = KFIFO_NO_LINK;
+    kfifo_status status = search(self, seen, &link) > 0
+                              ? take_returned(self, link, holder, room, lease, length)
+                              : take_first(self, holder, room, lease, length);
+    if (status != KFIFO_BUSY) return status;
+  }
+}
+
+static bool settle(const struct kfifo_leases *self, uint32_t holder,
+                   const struct kfifo_lease *lease, uint32_t next_holder) {
+  uint64_t word = word_of(lease->turn, holder);
+  return kfifo_pool_holds(&self->slots.pool, lease->slot) &&
+         atomic_compare_exchange_strong(&self->states[lease->slot - 1].word, &word,
+                                        word_of(lease->turn, next_holder));
+}
+
+kfifo_status kfifo_lease_ack(const struct kfifo_leases *self, uint32_t holder,
+                             const struct kfifo_lease *lease, _Atomic uint32_t *claim) {
+  atomic_store_explicit(claim, lease->slot, memory_order_release);
+  if (!settle(self, holder, lease, 0)) return KFIFO_INVALID;
+  kfifo_block_pass(kfifo_pool_at(&self->slots.pool, lease->slot));
+  /* The job is done now, whatever has become of the pool. */
+  kfifo_pool_push(&self->slots.pool, lease->slot);
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_lease_return(const struct kfifo_leases *self, uint32_t holder,
+                                const struct kfifo_lease *lease) {
+  if (!settle(self, holder, lease, KFIFO_RETURNED)) return KFIFO_INVALID;
+  atomic_fetch_add(self->returns, 1);
+  return KFIFO_OK;
+}
+
+/* It raises `returns` in any case: the holder may have died between a return's two steps. */
+void kfifo_leases_return_all(const struct kfifo_leases *self,
+                             bool (*is_gone)(void *context, uint32_t holder), void *context) {
+  for (uint32_t index = 0; index < self->slots.count; index++) {
+    uint64_t word = atomic_load(&self->states[index].word);
+    uint32_t holder = (uint32_t)word;
+    if (holder == 0 || holder == KFIFO_RETURNED || !is_gone(context, holder)) continue;
+    atomic_compare_exchange_strong(&self->states[index].word, &word,
+                                   word_of((uint32_t)(word >> 32), KFIFO_RETURNED));
+  }
+  atomic_fetch_add(self->returns, 1);
+}
+
+uint32_t kfifo_leases_count(const struct kfifo_leases *self, uint32_t holder) {
+  uint32_t count = 0;
+  for (uint32_t link = 1; link <= self->slots.count; link++)
+    count += kfifo_lease_holder(self, link) == holder;
+  return count;
+}
+
+uint32_t kfifo_leases_count_returned(const struct kfifo_leases *self,
+                                     struct kfifo_returns_seen *seen) {
+  uint32_t oldest;
+  return search(self, seen, &oldest);
+}
+
+bool kfifo_leases_are_out(const struct kfifo_leases *self, const uint32_t *before) {
+  for (uint32_t link = 1; link <= self->slots.count; link++) {
+    if (kfifo_lease_holder(self, link) == 0) continue;
+    if (!before || is_before(atomic_load(&self->states[link - 1].stamp), *before)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,35 @@
+/* What the slot queues with and without leases share. */
+#ifndef KFIFO_SLOT_KIND_H
+#define KFIFO_SLOT_KIND_H
+
+#include "../../liveness/seats.h"
+#include "../kinds.h"
+
+uint64_t kfifo_slot_data_bytes(const struct kfifo_shape *shape);
+void kfifo_slot_prepare(const struct kfifo_plan *plan, void *memory, bool zeroed);
+void kfifo_slot_lay_out(kfifo_queue *queue);
+/* Takes a free block, under this end's first claim, and copies the message into it. */
+kfifo_status kfifo_slot_fill(kfifo_end *end, const void *from, uint32_t size, uint32_t *link);
+/* Enqueues a filled block, or else frees it. */
+kfifo_status kfifo_slot_enqueue(kfifo_end *end, uint32_t link, bool may_drop);
+kfifo_status kfifo_slot_measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level);
+kfifo_status kfifo_slot_has_room(kfifo_end *end, uint32_t size);
+bool kfifo_slot_seal(kfifo_queue *queue);
+void kfifo_slot_restart(kfifo_queue *queue, bool emptied);
+
+/* Returns the blocks of dead ends to the pool; see reclaim.c. */
+void kfifo_reclaim(kfifo_end *end);
+/* Gives back the leases of readers that have left their seats. */
+void kfifo_return_orphans(kfifo_queue *queue);
+
+static inline struct kfifo_claims *kfifo_claims_of(kfifo_end *end) {
+  return &end->queue->claims[kfifo_token_seat(end->token)];
+}
+
+static inline void kfifo_drop_claims(kfifo_end *end) {
+  for (int i = 0; i < 2; i++) {
+    atomic_store_explicit(&kfifo_claims_of(end)->links[i], KFIFO_NO_LINK, memory_order_release);
+  }
+}
+
+#endif
