@@ -7,7 +7,14 @@ import { makeScratch } from './harness/scratch.mjs';
 import { selectOne } from './harness/selection.mjs';
 import { ROWS } from './suites/index.mjs';
 
-const DEFAULTS = { seconds: 0.25, ringBytes: 1 << 20, writers: 1, busyProcesses: 0 };
+const DEFAULTS = {
+  seconds: 0.25,
+  ringBytes: 1 << 20,
+  writers: 1,
+  readers: 1,
+  attached: 1,
+  busyProcesses: 0,
+};
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

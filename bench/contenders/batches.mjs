@@ -7,7 +7,7 @@ export const BATCH = 256;
  * @param {(batch: any[]) => Promise<unknown> | void} sendBatch
  * @returns {Writer}
  */
-export function batchWriter(sendBatch) {
+export function batchWriter(sendBatch, size = BATCH) {
   /** @type {unknown[]} */
   let batch = [];
   function flush() {
@@ -15,5 +15,5 @@ export function batchWriter(sendBatch) {
     batch = [];
     return full.length > 0 ? sendBatch(full) : undefined;
   }
-  return { send: (value) => (batch.push(value) === BATCH ? flush() : undefined), flush };
+  return { send: (value) => (batch.push(value) === size ? flush() : undefined), flush };
 }

@@ -24,7 +24,7 @@ function msgpackrCodec() {
  * @returns {{ Queue: any, shape: object, contents: object }} `open` takes `contents` too
  */
 function describeQueue(trial) {
-  const { Fifo, RecordFifo, SlotQueue, struct } = require(resolveKfifo(trial));
+  const { Broadcast, Fifo, RecordFifo, SlotQueue, struct } = require(resolveKfifo(trial));
   const { ringBytes, size, codec } = trial;
   if (trial.type) {
     const sample = struct({ id: 'uint32', sensor: 'uint32', time: 'float64', value: 'float64' });
@@ -37,11 +37,16 @@ function describeQueue(trial) {
     return { Queue: Fifo, shape: { capacity }, contents: { type } };
   }
   const contents = { codec: codec === 'msgpackr' ? msgpackrCodec() : codec };
-  if (trial.slots) {
-    return { Queue: SlotQueue, shape: { slots: ringBytes / size, slotSize: size }, contents };
+  if (trial.slots || trial.leases) {
+    const shape = { slots: ringBytes / size, slotSize: size };
+    return {
+      Queue: SlotQueue,
+      shape: trial.leases ? { ...shape, redeliver: true } : shape,
+      contents,
+    };
   }
   const shape = { capacity: ringBytes, writers: trial.writers > 1 ? 'many' : 'one' };
-  return { Queue: RecordFifo, shape, contents };
+  return { Queue: trial.broadcast ? Broadcast : RecordFifo, shape, contents };
 }
 
 /** @type {(trial: Trial, handle: unknown) => any} */
@@ -58,7 +63,7 @@ const movesArrays = ({ type, size }) => type === 'int32' && size > Int32Array.BY
 
 /** @type {Record<Trial['calls'], (writer: any, trial: Trial) => Writer>} */
 const WRITERS = {
-  await: (writer) => ({ send: (value) => writer.send(value) }),
+  await: (writer) => ({ send: (value) => writer.send(value), drained: () => writer.flush() }),
   batches: (writer) => batchWriter((batch) => writer.sendMany(batch)),
   stream: (writer) => streamWriter(writer.toStream()),
   sync(writer, trial) {
@@ -99,12 +104,22 @@ const READERS = {
   },
 };
 
+/** @type {(reader: any) => Reader} */
+const leasing = (reader) => async (visit) => {
+  for (let more = true; more;) {
+    const job = await reader.lease();
+    more = visit(job.value);
+    job.ack();
+  }
+};
+
 /** @type {Contender} */
 export default {
   // Only another build is excused for lacking something; in this one that is a failure.
   prepare(trial) {
     if (trial.build === undefined) return undefined;
-    const { RecordFifo } = require(resolveKfifo(trial));
+    const { Broadcast, RecordFifo } = require(resolveKfifo(trial));
+    if ((trial.broadcast || trial.leases) && !Broadcast) return 'it has no Broadcast and no leases';
     const queue = RecordFifo.create({ capacity: 64 });
     const hasBatches = 'sendMany' in queue.writer();
     queue.close();
@@ -128,5 +143,6 @@ export default {
   },
 
   writer: (trial, address) => WRITERS[trial.calls](open(trial, address).writer(), trial),
-  reader: (trial, address) => READERS[trial.calls](open(trial, address).reader(), trial),
+  reader: (trial, address) =>
+    (trial.leases ? leasing : READERS[trial.calls])(open(trial, address).reader(), trial),
 };

@@ -1,9 +1,8 @@
-// Node's own channel: postMessage between threads, child.send between processes. Neither has a
-// bound, so the reader acknowledges every 256 values, and the writer keeps 8 such batches in flight.
+// Node's own channel: postMessage between threads, child.send between processes. With several
+// readers, each is sent a copy.
 /** @import { Contender, Trial } from '../harness/contract.js' */
 import { BATCH, batchWriter } from './batches.mjs';
-
-const IN_FLIGHT = 8;
+import { receipts, sendWindow } from './receipts.mjs';
 
 /**
  * @typedef {object} Packing
@@ -70,18 +69,12 @@ const perReceipt = ({ packing, size = 1 }) => (packing ? 1 : Math.min(BATCH, 2 *
 
 /** @type {Contender} */
 export default {
-  writer(trial, _address, link) {
-    const step = perReceipt(trial);
-    let room = IN_FLIGHT * step;
-    let wake = () => {};
-    link.on('receipt', () => {
-      room += step;
-      wake();
-    });
+  writer(trial, _address, links) {
+    const countSent = sendWindow(links, perReceipt(trial));
     /** @type {(message: unknown, transfer?: ArrayBuffer[]) => Promise<void> | undefined} */
     const post = (message, transfer) => {
-      link.post(message, transfer);
-      return --room > 0 ? undefined : new Promise((resolve) => (wake = resolve));
+      for (const link of links) link.post(message, transfer);
+      return countSent();
     };
 
     if (trial.packing) {
@@ -106,10 +99,10 @@ export default {
       const step = perReceipt(trial);
       const unpack = PACKINGS[trial.packing]?.unpack;
       for (const link of links) {
-        let received = 0;
+        const countReceived = receipts(link, step);
         link.listen((message) => {
           if (!(unpack ? unpack(message).every(visit) : visit(message))) resolve(undefined);
-          if (++received % step === 0) link.tell('receipt');
+          countReceived();
         });
       }
     }),

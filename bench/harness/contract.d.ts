@@ -19,6 +19,10 @@ export interface Settings {
   type: 'uint8' | 'int32' | 'struct';
   /** Takes a `SlotQueue` in place of a `RecordFifo`. */
   slots: boolean;
+  /** The same, with `redeliver`; its readers call `lease` and `ack`. */
+  leases: boolean;
+  /** Takes a `Broadcast`. */
+  broadcast: boolean;
   engine: 'kfifo' | 'kfifo/pure';
   /** How Node's channel packs a batch. Without it, each value is posted alone. */
   packing: 'frames' | 'json' | 'array' | 'float64';
@@ -27,8 +31,11 @@ export interface Settings {
   maxSize: number;
   scripts: 'ascii' | 'other';
   ringBytes: number;
-  /** How many far sides there are. */
+  /** How many far sides there are: the larger of these two. */
   writers: number;
+  readers: number;
+  /** How many readers one far side attaches. */
+  attached: number;
   inFlight: number;
   busyProcesses: number;
   /** Confines the trial to so many cores. */
@@ -122,6 +129,8 @@ export interface Writer {
   send(value: any): Promise<unknown> | void;
   /** Sends a batch that is not yet full. */
   flush?(): Promise<unknown> | void;
+  /** Settles when every reader has read all that was sent. */
+  drained?(): Promise<unknown>;
   /** For a contender that is a stream: where a `pipeline` ends. */
   stream?: Writable;
 }
@@ -134,9 +143,9 @@ export interface Contender<Address = any> {
   /** Installs what the contender needs, and gives the reason if it cannot run. */
   prepare?(trial: Trial): string | undefined;
   /** Runs on the near side. `name` is unique. Between processes, the address travels as JSON. */
-  create?(trial: Trial, name: string): Address;
-  writer(trial: Trial, address: Address, link: Link): Writer;
-  reader(trial: Trial, address: Address, links: Link[]): Reader;
+  create?(trial: Trial, name: string): Address | Promise<Address>;
+  writer(trial: Trial, address: Address, links: Link[]): Writer | Promise<Writer>;
+  reader(trial: Trial, address: Address, links: Link[]): Reader | Promise<Reader>;
 }
 
 /** What a work is given on each side. */

@@ -15,7 +15,7 @@ process.on('disconnect', () => process.exit());
 const { trial, index, toNear, toFar } = workerData ?? JSON.parse(process.argv[2]);
 const link = new Link(parentPort ?? process);
 const { work, attach } = await loadParts(trial);
-const side = attach(toNear, toFar, [link]);
+const side = await attach(toNear, toFar, [link]);
 link.tell('ready');
 await once(link, 'go');
 link.tell('report', await work.far?.(side, index));

@@ -43,18 +43,22 @@ export async function runTrial(trial) {
   const skipped = contender?.prepare?.(trial);
   if (skipped !== undefined) return { skipped };
 
-  const [toNear, toFar] = /** @type {const} */ (['near', 'far']).map((side) =>
-    Array.from({ length: work.channels?.[side] ?? 0 }, (_, i) =>
-      contender.create?.(trial, `bench-${process.pid}-${side}-${i}`),
-    ),
-  );
-  const links = Array.from({ length: work.channels ? trial.writers : 0 }, (_, index) =>
+  /** @param {'near' | 'far'} side */
+  const createFor = (side) =>
+    Promise.all(
+      Array.from({ length: work.channels?.[side] ?? 0 }, (_, i) =>
+        contender.create?.(trial, `bench-${process.pid}-${side}-${i}`),
+      ),
+    );
+  const [toNear, toFar] = [await createFor('near'), await createFor('far')];
+  const farSides = work.channels ? Math.max(trial.writers, trial.readers) : 0;
+  const links = Array.from({ length: farSides }, (_, index) =>
     startFar({ trial, index, toNear, toFar }),
   );
   /** @param {string} event */
   const fromAll = (event) => Promise.all(links.map(async (link) => (await once(link, event))[0]));
   const [ready, reports] = [fromAll('ready'), fromAll('report')];
-  const side = attach(toFar, toNear, links);
+  const side = await attach(toFar, toNear, links);
   await ready;
   await Promise.all(Array.from({ length: trial.busyProcesses }, startBusyProcess));
   for (const link of links) link.tell('go');

@@ -12,14 +12,18 @@ export async function loadParts(trial) {
     load('contenders', trial.contender),
     load('suites/values', trial.values),
   ]);
-  /** @type {(outgoing: unknown[], incoming: unknown[], links: Link[]) => Side} */
-  const attach = (outgoing, incoming, links) => {
+  /** @type {(outgoing: unknown[], incoming: unknown[], links: Link[]) => Promise<Side>} */
+  const attach = async (outgoing, incoming, links) => {
     // Made now, so that reading their files is over before the clock starts.
     const all = Array.from({ length: trial.writers }, (_, index) => values?.(trial, index));
     return {
       trial,
-      writers: outgoing.map((address) => contender.writer(trial, address, links[0])),
-      readers: incoming.map((address) => contender.reader(trial, address, links)),
+      writers: await Promise.all(outgoing.map((to) => contender.writer(trial, to, links))),
+      readers: await Promise.all(
+        incoming.flatMap((from) =>
+          Array.from({ length: trial.attached }, () => contender.reader(trial, from, links)),
+        ),
+      ),
       values: (index = 0) => all[index],
     };
   };

@@ -2,9 +2,10 @@
 import c from './c.mjs';
 import ceiling from './ceiling.mjs';
 import ordinary from './ordinary.mjs';
+import sharing from './sharing.mjs';
 import waking from './waking.mjs';
 
-export const ROWS = [...ordinary, ...ceiling, ...waking, ...c];
+export const ROWS = [...ordinary, ...sharing, ...ceiling, ...waking, ...c];
 
 // A target that names no entry would otherwise drop out of the report unseen.
 for (const { name, entries, targets } of ROWS) {

@@ -1,9 +1,8 @@
 // Each far side writes as fast as the near side reads.
 /** @import { Work } from '../../harness/contract.js' */
-import { deadline, LAST, RateMeter, Tally } from '../../harness/meter.mjs';
+import { RateMeter, Tally } from '../../harness/meter.mjs';
 import { WRITER_AT } from '../values/reused.mjs';
-
-const STRIDE = 256;
+import { sendAll, STRIDE } from './sending.mjs';
 
 /** @type {Work<number>} */
 export default {
@@ -27,20 +26,5 @@ export default {
     return { figure: (meter.perSecond(trial) * elements) / 1e6 };
   },
 
-  async far({ trial, writers: [{ send, flush }], values }, index) {
-    const { make, stride = STRIDE } = values(index);
-    /** @param {number} first */
-    async function sendStride(first) {
-      for (let i = 0; i < stride; i++) {
-        const wait = send(make(first + i));
-        if (wait !== undefined) await wait;
-      }
-    }
-    const end = deadline(trial);
-    let sent = 0;
-    for (; performance.now() < end && sent < LAST - stride; sent += stride) await sendStride(sent);
-    await send(make(LAST));
-    await flush?.();
-    return sent;
-  },
+  far: ({ trial, writers: [writer], values }, index) => sendAll(trial, writer, values(index)),
 };
