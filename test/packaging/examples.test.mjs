@@ -57,6 +57,25 @@ describe('examples', () => {
     assert.match(stdout, /^\d{5,} lines: none missing, torn or repeated$/m);
   }).timeout(scaled(100_000));
 
+  it('cache-invalidation leaves nothing stale in workers that come and go', async () => {
+    const { stdout, stderr } = await runExample('cache-invalidation');
+    assert.equal(stderr, '');
+    const [summary, ...workers] = stdout.trimEnd().split('\n');
+    assert.match(summary, /^\d{3,} prices changed while 3 workers were replaced$/);
+    assert.equal(workers.length, 3);
+    for (const line of workers) assert.match(line, /^[1-9]\d* cached, 0 stale$/);
+  });
+
+  it('job-queue does every job despite deaths, and sets the poison job aside', async () => {
+    assert.deepEqual(await runExample('job-queue'), {
+      stdout:
+        '119 of 120 jobs were done\n' +
+        'the consumers worked side by side, and 5 died\n' +
+        'job 17 was set aside after 3 deliveries\n',
+      stderr: '',
+    });
+  });
+
   it('buffer-pool sends every buffer and gets all of them back', async () => {
     assert.deepEqual(await runExample('buffer-pool'), {
       stdout: listOf(100, (i) => `${`frame ${i} `.padEnd(31, '.')}\n`).join(''),
