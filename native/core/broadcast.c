@@ -25,6 +25,7 @@ kfifo_status kfifo_broadcast_look(const struct kfifo_broadcast *self, struct kfi
            atomic_load(&counters->oldest_number) != base);
   window->oldest = unpack(oldest, base);
   window->head = unpack(head, window->oldest.number);
+  if (window->head.number < base) return KFIFO_CORRUPT;
   uint32_t bytes = kfifo_window_bytes(window);
   uint64_t messages = window->head.number - window->oldest.number;
   return bytes <= self->ring.capacity && messages <= bytes ? KFIFO_OK : KFIFO_CORRUPT;
@@ -66,7 +67,7 @@ kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
   return KFIFO_OK;
 }
 
-/* Also finishes for a writer that died between the two stores. */
+/* If the last writer died between the two stores, this makes the second before any overwriting. */
 void kfifo_broadcast_free(const struct kfifo_broadcast *self, struct kfifo_point oldest) {
   if (atomic_load(&self->counters->oldest_number) != oldest.number) {
     atomic_store(&self->counters->oldest, pack(oldest));
@@ -95,22 +96,29 @@ static void move_to(struct kfifo_subscriber *reader, struct kfifo_point point) {
 }
 
 /*
- * [arrival] A cursor at number 0 holds on to every record. A writer raises `history` and then looks
- * at the cursors once more before it frees. So either it sees this cursor, or this sees how far it
- * is about to free.
+ * [arrival] The reader sets its cursor to number 0, which holds on to every record, and then loads
+ * `history`. A writer raises `history`, and then looks at the cursors again before it frees. So
+ * either the writer sees this cursor, or the reader sees how far the writer is about to free.
  */
 void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_cursor *cursor,
                            uint32_t owner, bool at_oldest, struct kfifo_subscriber *reader) {
   struct kfifo_window window;
-  atomic_store(&cursor->waiting, 0);
+  kfifo_status status;
+  uint64_t history;
+  atomic_store(&cursor->waiting, owner);
   atomic_store(&cursor->number, 0);
   atomic_store(&cursor->owner, owner);
-  uint64_t history = atomic_load(&self->counters->history);
-  kfifo_status status = kfifo_broadcast_look(self, &window);
+  /* Only a `history` from the window's own moment can be unpacked: an older one may have wrapped.
+   */
+  do {
+    history = atomic_load(&self->counters->history);
+    status = kfifo_broadcast_look(self, &window);
+  } while (atomic_load(&self->counters->history) != history);
   struct kfifo_point start = at_oldest ? unpack(history, window.oldest.number) : window.head;
-  move_to(reader, start.number <= window.head.number ? start : window.oldest);
-  /* Its first read then meets the corruption. */
-  reader->lost = status != KFIFO_OK;
+  /* A rewind that went forward would skip messages without counting them. */
+  if (!at_oldest || start.number < reader->next.number) move_to(reader, start);
+  /* The next read then meets the corruption. */
+  if (status != KFIFO_OK) reader->lost = true;
   kfifo_cursor_store(cursor, reader->next);
 }
 

@@ -26,7 +26,8 @@ struct kfifo_cursor {
   _Atomic uint32_t position;
   _Atomic uint32_t owner; /* the cursor counts while this is the token in its seat */
   uint8_t reader_padding[48];
-  /* Kept by writers: `number << 32 | ms`, a time at which that message was waiting; or 0. */
+  /* A writer's note, `number << 32 | ms`: at that time, that message was the reader's next. With no
+   * note it holds `owner`, so that a late swap meant for the seat's last reader fails. */
   _Atomic uint64_t waiting;
   uint8_t writer_padding[56];
 };
@@ -69,8 +70,8 @@ struct kfifo_point kfifo_cursor_load(struct kfifo_cursor *cursor);
 void kfifo_broadcast_forget(const struct kfifo_broadcast *self, struct kfifo_point point);
 
 /*
- * Writer only. The point up to which to free, so that at most `most` bytes stay. It goes on until
- * `wished` stay, but leaves at least `least`.
+ * Writer only. Finds the point up to which to free. No more than `most` bytes stay after it, and no
+ * fewer than `least`; within those bounds it stops once no more than `wished` stay.
  */
 kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
                                   const struct kfifo_window *window, uint32_t most, uint32_t wished,
@@ -82,7 +83,8 @@ void kfifo_broadcast_copy_in(const struct kfifo_broadcast *self, uint32_t positi
 /* Writer only. This one store is the commit point. */
 void kfifo_broadcast_publish(const struct kfifo_broadcast *self, uint32_t messages, uint32_t size);
 
-/* Puts a reader at the head or at the oldest record, whatever a writer is doing meanwhile. */
+/* Puts a new reader at the head, or with `at_oldest` moves a placed one back to the oldest record.
+ * A writer may be at work meanwhile. */
 void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_cursor *cursor,
                            uint32_t owner, bool at_oldest, struct kfifo_subscriber *reader);
 /* Reads, and with `take->consume` moves `reader` on. If it was lapped, it first passes the gap; or

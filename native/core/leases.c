@@ -33,7 +33,7 @@ static uint32_t search(const struct kfifo_leases *self, struct kfifo_returns_see
   return count;
 }
 
-/* The length is the job's if its word is still `word` afterwards. KFIFO_BUSY if it is not. */
+/* Leases the job whose word was `word`. KFIFO_BUSY if that has changed: `*length` may be stale. */
 static kfifo_status swap_in(const struct kfifo_leases *self, uint32_t link, uint64_t word,
                             uint32_t holder, uint32_t room, struct kfifo_lease *lease,
                             uint32_t *length) {
@@ -54,7 +54,8 @@ static kfifo_status take_returned(const struct kfifo_leases *self, uint32_t link
   uint64_t word = atomic_load(&self->states[link - 1].word);
   if ((uint32_t)word != KFIFO_RETURNED) return KFIFO_BUSY;
   KFIFO_TRY(swap_in(self, link, word, holder, room, lease, length));
-  /* Its first reader may have died with it still in its cell, which an ack must not outlast. */
+  /* Its first reader may have died before emptying its cell. Left there, the job would be delivered
+   * again after its ack. */
   if (kfifo_slots_first(&self->slots, &first) == KFIFO_OK && kfifo_cell_link(first) == link) {
     kfifo_slots_remove(&self->slots, first);
   }
@@ -138,10 +139,17 @@ uint32_t kfifo_leases_count_returned(const struct kfifo_leases *self,
   return search(self, seen, &oldest);
 }
 
+/* A lease may outlast 2^31 later jobs, so this asks whether the stamp lies from `mark` to the tail.
+ * The tail is loaded after the stamp, and may still be one short of `mark`. */
+static bool came_since(const struct kfifo_leases *self, uint32_t link, uint32_t mark) {
+  uint32_t stamp = atomic_load(&self->states[link - 1].stamp);
+  return stamp - mark < (uint32_t)atomic_load(&self->slots.counters->tail) + 1 - mark;
+}
+
 bool kfifo_leases_are_out(const struct kfifo_leases *self, const uint32_t *before) {
   for (uint32_t link = 1; link <= self->slots.count; link++) {
     if (kfifo_lease_holder(self, link) == 0) continue;
-    if (!before || is_before(atomic_load(&self->states[link - 1].stamp), *before)) return true;
+    if (!before || !came_since(self, link, *before)) return true;
   }
   return false;
 }

@@ -44,8 +44,7 @@ static inline uint32_t kfifo_lease_holder(const struct kfifo_leases *self, uint3
 
 /* Writer. Call between filling a block and enqueuing it. */
 void kfifo_lease_prepare(const struct kfifo_leases *self, uint32_t link);
-/* Leases the oldest returned job, or else the oldest in the cells, unless `*length` exceeds `room`.
- */
+/* Leases the oldest returned job, or else the first in the cells, if it fits into `room`. */
 kfifo_status kfifo_lease_take(const struct kfifo_leases *self, struct kfifo_returns_seen *seen,
                               uint32_t holder, uint32_t room, struct kfifo_lease *lease,
                               uint32_t *length);
@@ -61,8 +60,7 @@ void kfifo_leases_return_all(const struct kfifo_leases *self,
 uint32_t kfifo_leases_count(const struct kfifo_leases *self, uint32_t holder);
 uint32_t kfifo_leases_count_returned(const struct kfifo_leases *self,
                                      struct kfifo_returns_seen *seen);
-/* Whether a job is leased or returned; with `before`, one that was enqueued before that position.
- */
+/* Whether any job is leased or returned. With `before`, only jobs before that position count. */
 bool kfifo_leases_are_out(const struct kfifo_leases *self, const uint32_t *before);
 
 #endif

@@ -80,8 +80,7 @@ struct kfifo_description {
   void (*join)(kfifo_end *end);
   /* Takes back what dead ends held. `end` is between calls. */
   void (*recover)(kfifo_end *end);
-  /* Gives up what the end holds for itself. It then leaves; or the queue is reset, and it rejoins.
-   */
+  /* Gives up the end's cursor or leases, before it leaves or a reset has it join again. */
   void (*let_go)(kfifo_end *end);
   /* With KFIFO_FANS_OUT or KFIFO_CAN_LEASE. */
   kfifo_status (*describe_reader)(kfifo_queue *queue, uint32_t token,

@@ -186,7 +186,8 @@ kfifo_status kfifo_end_skip(kfifo_end *reader, uint32_t count, unsigned flags, u
 /* Reader. Discards everything. */
 kfifo_status kfifo_end_clear(kfifo_end *reader, unsigned flags);
 
-/* A broadcast's reader starts after the newest message. This moves it to the oldest in the ring. */
+/* A broadcast's reader starts after the newest message. This moves it back to the oldest in the
+ * ring. It never moves it forward, so a reader that was lapped still counts what it missed. */
 kfifo_status kfifo_end_rewind(kfifo_end *reader);
 
 /* The messages that a broadcast's reader has lost by being lapped: the sum of the two. */

@@ -10,8 +10,8 @@
  *    896  the top of the block pool
  *   1024  seats                   128 writers, then 128 readers
  *   2048  format text             padded with zeros to a multiple of 128
- *      .  data                    a ring, and any cursors; or blocks; or claims, cells, blocks and
- * any leases
+ *      .  data                    a ring and any cursors; or blocks;
+ *                                 or claims, cells, blocks and any leases
  */
 #ifndef KFIFO_LAYOUT_H
 #define KFIFO_LAYOUT_H

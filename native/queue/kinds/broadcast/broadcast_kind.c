@@ -39,7 +39,7 @@ static const struct kfifo_broadcast *of(const kfifo_end *end) {
   return &end->queue->broadcast;
 }
 
-/* While it was being placed, the reader held the writers back. */
+/* It signals room, since a reader holds the writers back while it is being placed. */
 static void place(kfifo_end *end, bool at_oldest) {
   kfifo_broadcast_place(of(end), kfifo_cursor_of(end->queue, end->token), end->token, at_oldest,
                         &end->subscriber);
@@ -148,7 +148,7 @@ static kfifo_status has_messages(kfifo_end *end, uint32_t count) {
   return take.taken == count ? KFIFO_OK : KFIFO_EMPTY;
 }
 
-/* A writer's waits look for deaths themselves; for anyone else the dead must not count. */
+/* `probes` leaves out dead readers whose death is not recorded yet. A writer's waits record it. */
 static uint32_t largest_lag(kfifo_queue *queue, const struct kfifo_window *window, bool probes) {
   uint32_t largest = 0;
   for (uint32_t index = 0; index < KFIFO_MAX_ENDS; index++) {

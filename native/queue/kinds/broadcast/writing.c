@@ -2,12 +2,11 @@
 #include "broadcast_kind.h"
 
 enum {
-  /* It frees this fraction of the ring more than it needs, so that it seldom looks at the cursors.
-   */
+  /* It frees 1/32 of the ring more than it needs, so that it seldom looks at the cursors. */
   FREES_AHEAD = 32,
   /* While a reader is in its way, it asks the system this often whether the readers live. */
   PROBE_INTERVAL_MS = 10,
-  /* It starts the clocks of readers with unread messages this often within `drop_after_ms`. */
+  /* This many times in each `drop_after_ms`, it notes which readers have a message waiting. */
   NOTES_PER_DELAY = 16
 };
 
@@ -20,10 +19,10 @@ struct survey {
 };
 
 /* The milliseconds for which a reader's next message is known to have waited. */
-static uint32_t note_waiting(struct kfifo_cursor *cursor, uint64_t number) {
+static uint32_t note_waiting(struct kfifo_cursor *cursor, uint32_t owner, uint64_t number) {
   uint64_t noted = atomic_load(&cursor->waiting);
   uint32_t now = (uint32_t)(kfifo_os_now_ns() / 1000000);
-  if (noted != 0 && (uint32_t)(noted >> 32) == (uint32_t)number) {
+  if (noted != owner && (uint32_t)(noted >> 32) == (uint32_t)number) {
     /* Less one, since both times are rounded down. */
     return now == (uint32_t)noted ? 0 : now - (uint32_t)noted - 1;
   }
@@ -31,10 +30,11 @@ static uint32_t note_waiting(struct kfifo_cursor *cursor, uint64_t number) {
   return 0;
 }
 
-static uint32_t delay_for(kfifo_end *end, struct kfifo_cursor *cursor, uint64_t number) {
+static uint32_t delay_for(kfifo_end *end, struct kfifo_cursor *cursor, uint32_t owner,
+                          uint64_t number) {
   if (end->overflow != KFIFO_DROP_OLDEST_AFTER)
     return end->overflow == KFIFO_REJECT ? UINT32_MAX : 0;
-  uint32_t waited = note_waiting(cursor, number), delay = end->queue->options.drop_after_ms;
+  uint32_t waited = note_waiting(cursor, owner, number), delay = end->queue->options.drop_after_ms;
   return waited >= delay ? 0 : delay - waited;
 }
 
@@ -42,7 +42,8 @@ static struct survey look_at_cursors(kfifo_end *end, const struct kfifo_window *
                                      uint32_t want) {
   struct survey survey = {.first_unread = UINT64_MAX};
   for (uint32_t index = 0; index < KFIFO_MAX_ENDS; index++) {
-    if (!kfifo_cursor_owner(end->queue, index)) continue;
+    uint32_t owner = kfifo_cursor_owner(end->queue, index);
+    if (!owner) continue;
     struct kfifo_cursor *cursor = &end->queue->broadcast.cursors[index];
     struct kfifo_point point = kfifo_cursor_load(cursor);
     uint32_t lag = kfifo_window_lag(window, point);
@@ -50,7 +51,7 @@ static struct survey look_at_cursors(kfifo_end *end, const struct kfifo_window *
       if (lag > survey.kept) survey.kept = lag;
       continue;
     }
-    uint32_t delay = delay_for(end, cursor, point.number);
+    uint32_t delay = delay_for(end, cursor, owner, point.number);
     if (delay > 0 && lag > survey.held) survey.held = lag;
     if (delay > survey.wait_ms) survey.wait_ms = delay;
     if (point.number < survey.first_unread) survey.first_unread = point.number;

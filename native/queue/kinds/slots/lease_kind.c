@@ -150,7 +150,7 @@ static bool is_final(kfifo_queue *queue) {
   return kfifo_slot_seal(queue) && !kfifo_leases_are_out(&queue->leases, NULL);
 }
 
-/* The seat may be a dead reader's, which nobody else will now see as dead. */
+/* A reader may have taken over a dead reader's seat. Nobody else would then return those leases. */
 static void join(kfifo_end *end) {
   kfifo_reclaim(end);
   if (end->side == KFIFO_READER) kfifo_return_orphans(end->queue);
