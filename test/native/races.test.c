@@ -1,5 +1,16 @@
 /* States of a broadcast or of leases that only a race, a long stop or a faulty peer brings about.
  */
+#ifdef _WIN32
+#include <io.h>
+#define pipe(fds) _pipe(fds, 4096, O_BINARY)
+#else
+#define _POSIX_C_SOURCE 200809L
+#include <unistd.h>
+#endif
+
+#include <fcntl.h>
+#include <kfifo/fd.h>
+
 #include "harness.h"
 
 #include "../../native/queue/objects.h"
@@ -82,6 +93,29 @@ static void a_late_note_does_not_count_against_the_next_reader(void) {
   kfifo_queue_close(queue);
 }
 
+static void a_descriptor_laps_a_stopped_reader_while_another_reads(void) {
+  struct kfifo_options options = broadcast(KFIFO_DROP_OLDEST_AFTER);
+  options.drop_after_ms = 20;
+  kfifo_end *stopped;
+  int fds[2];
+  STEP(set_up(options));
+  OK(kfifo_queue_attach(queue, KFIFO_READER, &stopped));
+  STEP(put_numbers(0, RING_MESSAGES));
+  for (uint32_t number = 0; number < RING_MESSAGES - 1; number++) STEP(expect_next(number, 0));
+  OK(kfifo_end_ready(writer, 4, 10000));
+  EQUAL(pipe(fds), 0);
+  struct kfifo_fd source = {.fd = fds[0]};
+  uint32_t number = RING_MESSAGES;
+  EQUAL(write(fds[1], &number, sizeof number), sizeof number);
+  OK(kfifo_end_from_fd(writer, &source, SIZE_MAX, NULL));
+  STEP(expect_next(number - 1, 0));
+  STEP(expect_next(number, 0));
+  kfifo_fd_free(&source);
+  close(fds[0]);
+  close(fds[1]);
+  kfifo_queue_close(queue);
+}
+
 /* As if `laps` times SLOTS jobs had gone through the empty cells. */
 static void pass_laps(uint32_t laps) {
   queue->slots.counters->head += (uint64_t)laps * SLOTS;
@@ -136,6 +170,7 @@ int main(void) {
   RUN(a_rewind_skips_nothing_that_a_writer_only_meant_to_free);
   RUN(a_rewind_keeps_the_count_of_a_lapped_reader);
   RUN(a_late_note_does_not_count_against_the_next_reader);
+  RUN(a_descriptor_laps_a_stopped_reader_while_another_reads);
   RUN(a_flush_waits_for_a_lease_that_billions_of_jobs_have_passed);
   RUN(a_flush_waits_for_a_job_that_the_tail_has_not_passed);
   RUN(a_flush_does_not_wait_for_later_jobs);

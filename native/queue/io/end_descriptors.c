@@ -13,6 +13,12 @@ static kfifo_status finish(struct kfifo_ring_access *access, uint32_t count) {
                                                                                count);
 }
 
+/* Some of a broadcast's readers may be lapped and others not, so this tries smaller sizes too. */
+static uint32_t broadcast_room(kfifo_end *end, uint32_t size, uint32_t available) {
+  while (size > available && end->kind->has_room(end, size) != KFIFO_OK) size /= 2;
+  return size > available ? size : available;
+}
+
 static kfifo_status room(struct kfifo_ring_access *access, uint32_t *count) {
   kfifo_end *end = access->owner;
   const struct kfifo_ring *ring = access->ring;
@@ -20,7 +26,11 @@ static kfifo_status room(struct kfifo_ring_access *access, uint32_t *count) {
   if (atomic_load(&end->header->ended)) return KFIFO_ENDED;
   KFIFO_TRY(kfifo_measure(end, &level));
   uint32_t all = ring->length_bytes ? kfifo_record_limit(ring, ring->capacity) : ring->capacity;
-  *count = kfifo_drop_delay(end) == 0 ? all : (uint32_t)level.available;
+  if (end->kind->features & KFIFO_FANS_OUT) {
+    *count = broadcast_room(end, all, (uint32_t)level.available);
+  } else {
+    *count = kfifo_drop_delay(end) == 0 ? all : (uint32_t)level.available;
+  }
   return KFIFO_OK;
 }
 
