@@ -19,6 +19,21 @@ function overwrite(capacity, records, reads) {
   return { model: 'overwrite', switches };
 }
 
+/** A broadcast; each reader is 'lives,reads,rewinds,mortal'. */
+function broadcast(capacity, puts, readers, ...switches) {
+  const roles = readers.map((reader, i) => `READER${i}=${reader}`);
+  return {
+    model: 'broadcast',
+    switches: [`CAPACITY=${capacity}`, `PUTS=${puts}`, ...roles, ...switches],
+  };
+}
+
+/** A slot queue that redelivers; each end is 'puts,takes,reclaims,mortal'. */
+function leases(blocks, ends, ...switches) {
+  const roles = ends.map((end, i) => `END${i}=${end}`);
+  return { model: 'leases', switches: [`BLOCKS=${blocks}`, ...roles, ...switches] };
+}
+
 function seats(lives, probes, ...switches) {
   const counts = lives.map((count, i) => `LIVES${i}=${count}`);
   return { model: 'seats', switches: [...counts, `PROBES=${probes}`, ...switches] };
@@ -63,6 +78,55 @@ export const quick = [
       UNCHECKED_PEEK: 'wrong_record',
       COUNT_FAILED_DROP: 'miscounted',
     },
+  },
+  {
+    name: 'broadcast: a reader arrives, rewinds and dies',
+    ...broadcast(3, 3, ['1,1,2,1']),
+    broken: {
+      NO_SECOND_LOOK: 'message_missed',
+      HISTORY_AFTER_LOOK: 'message_missed',
+      NO_HOLD: 'message_missed',
+      REWIND_FORWARD: 'message_missed',
+    },
+  },
+  {
+    name: 'broadcast: a reader is lapped, and a writer dies',
+    ...broadcast(3, 3, ['1,2,0,0'], 'LAPS', 'WRITER_DIES'),
+    broken: {
+      VALIDATE_BEFORE_COPY: 'wrong_message',
+      FREE_AFTER_COPY: 'wrong_message',
+      NO_REPAIR: 'wrong_message',
+    },
+  },
+  {
+    name: 'broadcast: a delay, and a seat reused',
+    ...broadcast(2, 3, ['2,1,1,0'], 'AFTER', 'ONE_SIZE'),
+    broken: { NOTE_CLEARED_TO_ZERO: 'lapped_early' },
+  },
+  {
+    name: 'leases: two readers, and one dies',
+    ...leases(1, ['1,1,0,1', '1,1,1,0']),
+    broken: {
+      CELL_LEFT_FULL: 'delivered_after_ack',
+      NO_CELL_RECHECK: 'delivered_after_ack',
+      REMOVE_BEFORE_LEASE: 'job_lost',
+      RAISE_ONLY_IF_RETURNED: 'job_lost',
+      ACK_WITHOUT_CLAIM: 'block_lost',
+    },
+  },
+  {
+    name: 'leases: reclaim races a live reader',
+    ...leases(1, ['1,0,0,1', '0,1,0,0', '0,0,1,0']),
+    broken: {
+      ACK_WITHOUT_TURN: 'block_doubled',
+      NO_LOOK_AT_LEASE: 'block_doubled',
+      LEASE_BEFORE_CELLS: 'block_doubled',
+    },
+  },
+  {
+    name: 'leases: flush, and the end of the stream',
+    ...leases(2, ['1,1,0,0', '0,2,0,0'], 'FLUSH', 'FINISH'),
+    broken: { FLUSH_CELLS_LAST: 'early_flush', END_WITH_LEASES_OUT: 'early_end' },
   },
   {
     name: 'seats: a side with one end',
@@ -119,6 +183,30 @@ export const long = [
     ...slots(1, 3, ['1,0,0,1', '2,1,0,0', '0,0,1,0']),
   },
   { name: 'drop-oldest, long', ...overwrite(7, 7, 3) },
+  {
+    name: 'broadcast, long: a seat reused, and a writer dies',
+    ...broadcast(3, 4, ['2,2,1,1'], 'WRITER_DIES'),
+  },
+  {
+    name: 'broadcast, long: two readers',
+    ...broadcast(2, 2, ['1,1,0,0', '1,1,1,0'], 'ONE_SIZE'),
+  },
+  {
+    name: 'broadcast, long: a rewind while being lapped',
+    ...broadcast(4, 4, ['1,3,1,0'], 'LAPS', 'WRITER_DIES'),
+  },
+  {
+    name: 'leases, long: two readers reclaim, and both die',
+    ...leases(2, ['2,0,0,0', '0,1,1,1', '0,1,1,1']),
+  },
+  {
+    name: 'leases, long: a block reused while a writer is reclaimed',
+    ...leases(1, ['1,0,0,1', '2,2,0,1', '0,1,1,0']),
+  },
+  {
+    name: 'leases, long: flush and the end, with a death',
+    ...leases(2, ['1,0,0,0', '0,1,0,1', '0,2,1,0'], 'FLUSH', 'FINISH'),
+  },
   {
     name: 'seats, long: one end, seats reused',
     ...seats([2, 1], 2),
