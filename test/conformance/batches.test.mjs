@@ -64,7 +64,7 @@ describeEach('sendMany', [], ({ filled, pair, holding, value, values, can }) => 
       ['PEER_DIED', ({ reader }) => reader.abort()],
     ]) {
       // A writer that may drop does not depend on its reader.
-      if (code === 'PEER_DIED' && can.ring && !can.noCopy) continue;
+      if (code === 'PEER_DIED' && ((can.ring && !can.noCopy) || !can.handsOver)) continue;
       const ends = filled(1);
       const [first, second] = [ends.writer.sendMany(values(5)), ends.writer.sendMany(values(5))];
       fail(ends);
@@ -238,7 +238,7 @@ describeEach('a run of writes to a stream', [], ({ filled, value, values }) => {
   });
 });
 
-describeEach('a flowing stream', [], ({ filled, values }) => {
+describeEach('a flowing stream', ['handsOver'], ({ filled, values }) => {
   it('takes no more once its one listener is gone', async () => {
     const { queue, reader } = filled(4);
     const stream = reader.toStream();

@@ -102,7 +102,7 @@ describeEach('an end() behind pending sends', [], ({ create, filled, value, valu
     ['PEER_LEFT', 'close', true],
   ]) {
     // A writer that may drop makes its own room, so no departure fails its sends.
-    if (can.drops) continue;
+    if (can.drops || !can.handsOver) continue;
 
     async function afterFailedSends() {
       const queue = create();
@@ -257,7 +257,7 @@ describeEach('reset', [], ({ filled, value, values, room, can }) => {
     assert.deepEqual(await waits, ['ok', 'ok']);
   });
 
-  if (!can.drops)
+  if (!can.drops && can.handsOver)
     it('forgets an end() that was void, so that close() is clean', async () => {
       const { queue, writer, reader } = filled(4);
       const sent = writer.send(value(4));

@@ -40,9 +40,17 @@ const unreported = [
 const under = (options) => (options ? `under '${options.failWhenPeer}'` : 'by default');
 const forEach = (verbs, test) => Promise.all(Object.entries(verbs).map(test));
 
-/** A writer that may drop makes its own room, so only its flushes depend on a reader. */
+/**
+ * A writer that may drop makes its own room, so only its flushes depend on a reader. A broadcast's
+ * writer needs no reader at all.
+ */
 const dependent = (waits, { can }) =>
-  Object.fromEntries(Object.entries(waits).filter(([verb]) => !can.drops || /flush/.test(verb)));
+  Object.fromEntries(
+    Object.entries(waits).filter(([verb]) => can.handsOver && (!can.drops || /flush/.test(verb))),
+  );
+
+/** The outcomes of a reader's wait and of a writer's, where a broadcast's writer just goes on. */
+const both = (outcome, { can }) => [outcome, can.handsOver ? outcome : 'ok'];
 
 /** A reader with two values to read, and a writer with a full queue, each with its `peer`. */
 function scenesOf({ create, values }) {
@@ -94,8 +102,8 @@ describeEach('a peer that has gone', [], (subject) => {
             reader.receive(wait),
             subject.can.drops ? writer.flush(wait) : writer.send(value(4), wait),
           ]);
-        assert.deepEqual(await waits(inTime), [code, code]);
-        assert.deepEqual(await waits(anotherLook), ['TIMEOUT', 'TIMEOUT']);
+        assert.deepEqual(await waits(inTime), both(code, subject));
+        assert.deepEqual(await waits(anotherLook), both('TIMEOUT', subject));
       }
     });
 
@@ -207,6 +215,8 @@ describeEach('a peer that goes during a wait', [], (subject) => {
     );
   }
 
+  if (!subject.can.handsOver) return;
+
   if (subject.can.drops) {
     promptly('does not fail a send that may drop', async () => {
       const queue = create({ ...subject.holding(4), overflow: { dropOldestAfter: 40 } });
@@ -256,7 +266,7 @@ describeEach('waiting for a successor', [], (subject) => {
           successor.end();
           assert.deepEqual([await outcome, got], ['ok', values(3)], verb);
         }),
-        forEach(asyncWritings, async ([verb, write]) => {
+        forEach(can.handsOver ? asyncWritings : {}, async ([verb, write]) => {
           const { queue, writer, peer } = writing(options);
           const outcome = outcomeOf(write(writer, subject));
           peer[leave]();
@@ -273,16 +283,16 @@ describeEach('waiting for a successor', [], (subject) => {
     reader.clear();
     for (const { peer } of [read, written]) peer.abort();
     throwsCode('TIMEOUT', () => reader.receiveSync({ timeout: 1 }));
-    throwsCode('TIMEOUT', () => writer.sendSync(value(4), { timeout: 1 }));
+    if (can.handsOver) throwsCode('TIMEOUT', () => writer.sendSync(value(4), { timeout: 1 }));
     const waits = [reader.receive(quietly), writer.flush(quietly)];
-    assert.deepEqual(await outcomesOf(waits), ['TIMEOUT', 'TIMEOUT']);
+    assert.deepEqual(await outcomesOf(waits), both('TIMEOUT', subject));
   });
 
   together("is what 'leaves' does before any peer has attached", async () => {
     const [reader, writer] = [create().reader(LEAVES), create().writer(LEAVES)];
     writer.putMany(values(4));
     const waits = [reader.receive(quietly), writer.send(value(4), quietly)];
-    assert.deepEqual(await outcomesOf(waits), ['TIMEOUT', 'TIMEOUT']);
+    assert.deepEqual(await outcomesOf(waits), both('TIMEOUT', subject));
   });
 
   if (!can.oneWriter && !can.oneReader) {
@@ -295,7 +305,7 @@ describeEach('waiting for a successor', [], (subject) => {
       await sleep(QUIET_MS);
       assert.equal(await isPending(waits), true);
       for (const peer of last) peer.close();
-      assert.deepEqual(await waits, ['PEER_LEFT', 'PEER_LEFT']);
+      assert.deepEqual(await waits, both('PEER_LEFT', subject));
     });
 
     together('is for each end to choose, and each that asks is told', async () => {
@@ -311,23 +321,24 @@ describeEach('waiting for a successor', [], (subject) => {
   for (const [where, engine] of peers) {
     const start = ({ handle }, job) => startPeer(where, { engine, kind, handle, ...job });
 
-    together(`ends for a blocked ${where} that uses ${engine} only as it asked`, async () => {
-      const queue = create();
-      const policies = ['leaves', 'leaves', 'never'];
-      const peer = start(queue, { role: 'receiveUnder', policies });
-      for (const [leave, outcome] of [
-        ['close', 'PEER_LEFT'],
-        ['abort', 'PEER_DIED'],
-        ['abort', 'ok'],
-      ]) {
-        const writer = queue.writer();
-        writer.put(value(0));
-        assert.equal(await peer.next(), 'waiting');
-        writer[leave]();
-        if (outcome === 'ok') await sleep(QUIET_MS).then(() => queue.writer().put(value(1)));
-        assert.equal(await peer.next(), outcome);
-      }
-    });
+    if (can.handsOver)
+      together(`ends for a blocked ${where} that uses ${engine} only as it asked`, async () => {
+        const queue = create();
+        const policies = ['leaves', 'leaves', 'never'];
+        const peer = start(queue, { role: 'receiveUnder', policies });
+        for (const [leave, outcome] of [
+          ['close', 'PEER_LEFT'],
+          ['abort', 'PEER_DIED'],
+          ['abort', 'ok'],
+        ]) {
+          const writer = queue.writer();
+          writer.put(value(0));
+          assert.equal(await peer.next(), 'waiting');
+          writer[leave]();
+          if (outcome === 'ok') await sleep(QUIET_MS).then(() => queue.writer().put(value(1)));
+          assert.equal(await peer.next(), outcome);
+        }
+      });
 
     // Nothing notices the death of a kfifo/pure end.
     if (engine !== 'kfifo' || subject.engine !== 'kfifo') continue;

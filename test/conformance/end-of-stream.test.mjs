@@ -20,7 +20,7 @@ describeEach('the end of a stream with many readers', ['locked', 'noCopy'], (sub
   });
 });
 
-describeEach('sends and an end() after the reader has died', [], (subject) => {
+describeEach('sends and an end() after the reader has died', ['handsOver'], (subject) => {
   const { pair, holding, values, can } = subject;
   // A writer that may drop does not depend on its reader.
   if (can.ring && !can.noCopy) return;
@@ -123,19 +123,20 @@ describeEach('an end() that waits', [], ({ filled, open, value, values, room, ca
     await rejectsCode('PEER_DIED', reader.receive());
   });
 
-  it('leaves no trace on its writer once a second end() has succeeded', async () => {
-    const ends = filled(4);
-    const { queue, writer } = ends;
-    await cutShort(ends);
-    writer.end();
-    open(queue.handle).reopen();
-    const reader = queue.reader({ failWhenPeer: 'leaves' });
-    assert.deepEqual(takeAll(reader), values(4));
-    assert.equal(writer.put(value(4)), true);
-    writer.close();
-    assert.equal(reader.get(), value(4));
-    await rejectsCode('PEER_LEFT', reader.receive());
-  });
+  if (can.handsOver)
+    it('leaves no trace on its writer once a second end() has succeeded', async () => {
+      const ends = filled(4);
+      const { queue, writer } = ends;
+      await cutShort(ends);
+      writer.end();
+      open(queue.handle).reopen();
+      const reader = queue.reader({ failWhenPeer: 'leaves' });
+      assert.deepEqual(takeAll(reader), values(4));
+      assert.equal(writer.put(value(4)), true);
+      writer.close();
+      assert.equal(reader.get(), value(4));
+      await rejectsCode('PEER_LEFT', reader.receive());
+    });
 
   if (can.oneWriter === false) {
     it("is void when another writer's end() has failed the sends ahead of it", async () => {

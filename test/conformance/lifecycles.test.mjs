@@ -29,7 +29,7 @@ async function play(subject, chosen, collectAt) {
   }
 }
 
-describeEach('lifecycles', [], (subject) => {
+describeEach('lifecycles', ['handsOver'], (subject) => {
   it(`lose nothing, settle every promise and end cleanly only if whole (seed ${seed})`, async () => {
     const own = seed + subjects.indexOf(subject);
     const scripts = fc.sample(fc.noBias(script), { seed: own, numRuns });

@@ -18,9 +18,12 @@ describeEach('the life of a queue', [], (subject) => {
     const queue = create();
     const capacity = can.bounded ? 4 * unit : Infinity;
     const fresh = { capacity, length: 0, dropped: 0, writers: 0, readers: 0, unlinked: false };
+    if (can.redelivers) fresh.leased = 0;
+    if (!can.handsOver) fresh.lags = [];
     assert.deepEqual(queue.stats(), { ...fresh, ended: false });
     queue.writer().put(value(0));
-    assert.deepEqual(queue.stats(), { ...fresh, length: unit, writers: 1, ended: false });
+    const length = can.handsOver ? unit : 0;
+    assert.deepEqual(queue.stats(), { ...fresh, length, writers: 1, ended: false });
     queue.reader();
     assert.equal(queue.stats().readers, 1);
   });
@@ -29,7 +32,7 @@ describeEach('the life of a queue', [], (subject) => {
     const queue = create();
     queue.writer().putMany(values(4));
     const opened = open(posted(queue.handle));
-    assert.deepEqual([opened.capacity, opened.isFull], [queue.capacity, true]);
+    assert.deepEqual([opened.capacity, opened.isFull], [queue.capacity, can.handsOver]);
     assert.deepEqual(takeAll(opened.reader()), values(4));
     assert.equal(queue.isEmpty, true);
   });
@@ -58,7 +61,7 @@ describeEach('the life of a queue', [], (subject) => {
     writer[Symbol.dispose]();
     reader[Symbol.dispose]();
     queue.writer().put(value(2));
-    assert.deepEqual(takeAll(queue.reader()), values(2, 1));
+    assert.deepEqual(takeAll(queue.reader()), can.handsOver ? values(2, 1) : values(3));
     assert.equal(queue.stats().ended, false);
   });
 

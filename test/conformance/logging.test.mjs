@@ -139,7 +139,7 @@ describeEach('a writable stream', [], (subject) => {
   });
 
   // A writer that may drop makes its own room, whatever becomes of its reader.
-  if (!can.drops)
+  if (!can.drops && can.handsOver)
     it('with sync: true fails, and does not block, when its reader has died', async () => {
       const { writer, reader } = filled(4);
       reader.abort();
@@ -280,24 +280,28 @@ describeEach('a stream of bytes', ['elements'], ({ pair, can }) => {
 
 const together = sideBySide();
 
-describeEach('a logger that exits at once', [], ({ peers, kind, create, holding, values }) => {
-  for (const [where, engine] of peers) {
-    together(`loses no write, in a ${where} that uses ${engine}`, async () => {
-      const [roomy, small] = [create(holding(64)), create()];
-      const logs = [
-        { handle: roomy.handle, count: 50 },
-        { handle: small.handle, count: 50, options: { end: false, sync: true } },
-      ];
-      const { exited } = startPeer(where, { engine, kind, role: 'logAndExit', logs });
-      // Each collector fails after ten values, while the logger is blocked on the small queue.
-      for (const from of [0, 10, 20, 30, 40]) {
-        const reader = small.reader({ failWhenPeer: 'never' });
-        for (const each of values(10, from)) assert.equal(await reader.receive(), each);
-        reader.abort();
-        await turn();
-      }
-      assert.equal(await exited, 1);
-      assert.deepEqual(takeAll(roomy.reader()), values(50));
-    });
-  }
-});
+describeEach(
+  'a logger that exits at once',
+  ['handsOver'],
+  ({ peers, kind, create, holding, values }) => {
+    for (const [where, engine] of peers) {
+      together(`loses no write, in a ${where} that uses ${engine}`, async () => {
+        const [roomy, small] = [create(holding(64)), create()];
+        const logs = [
+          { handle: roomy.handle, count: 50 },
+          { handle: small.handle, count: 50, options: { end: false, sync: true } },
+        ];
+        const { exited } = startPeer(where, { engine, kind, role: 'logAndExit', logs });
+        // Each collector fails after ten values, while the logger is blocked on the small queue.
+        for (const from of [0, 10, 20, 30, 40]) {
+          const reader = small.reader({ failWhenPeer: 'never' });
+          for (const each of values(10, from)) assert.equal(await reader.receive(), each);
+          reader.abort();
+          await turn();
+        }
+        assert.equal(await exited, 1);
+        assert.deepEqual(takeAll(roomy.reader()), values(50));
+      });
+    }
+  },
+);

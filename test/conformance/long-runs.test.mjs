@@ -65,7 +65,7 @@ describeEach('a batch that comes again and again', ['records'], ({ pair }) => {
   });
 });
 
-describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ create }) => {
+describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ create, can }) => {
   const record = (n, length = 6) => Uint8Array.of(n, n >> 8, ...range(length - 2));
   const numberOf = (bytes) => bytes[0] | (bytes[1] << 8);
   const batch = range(100).map((n) => record(n));
@@ -115,6 +115,7 @@ describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ 
         assert.equal(error.message, 'stop');
       }
       assert.deepEqual(seen, range(21));
+      if (reader.closed && !can.handsOver) continue;
       assert.deepEqual(
         takeAll(reader.closed ? queue.reader() : reader).map(numberOf),
         range(79, 21),
@@ -137,7 +138,7 @@ describeEach('drains of a long stream of one length', ['records', 'noCopy'], ({ 
   });
 });
 
-describeEach('many waiting JSON records', ['records'], ({ create, open }) => {
+describeEach('many waiting JSON records', ['records'], ({ create, open, can }) => {
   const job = (id) => ({ id, text: 'x'.repeat((id * 37) % 200) });
   const start = (lengthBytes) =>
     withEnds(startCountersAt(create({ capacity: 1 << 15, codec: 'json', lengthBytes }), -9000));
@@ -189,8 +190,8 @@ describeEach('many waiting JSON records', ['records'], ({ create, open }) => {
       assert.deepEqual([reader.get(), reader.peek(), reader.get()], [0, 1, 1].map(job));
       consumeOne(reader);
       assert.deepEqual(reader.get(), job(3));
-      reader.close();
-      assert.deepEqual(takeAll(queue.reader()), range(96, 4).map(job));
+      if (can.handsOver) reader.close();
+      assert.deepEqual(takeAll(reader.closed ? queue.reader() : reader), range(96, 4).map(job));
     });
   }
 

@@ -72,7 +72,7 @@ describeEach('messages', ['messages'], ({ create, open, pair, holding, can }) =>
     const raw = open(queue.handle, { codec: 'bytes' }).reader();
     assert.deepEqual(raw.get(), Uint8Array.of(1));
     raw.close();
-    assert.equal(open(queue.handle, { codec }).reader().get(), 20);
+    assert.equal(open(queue.handle, { codec }).reader().get(), can.handsOver ? 20 : 10);
   });
 
   it('a custom encode that throws, or returns no bytes, stores nothing', () => {

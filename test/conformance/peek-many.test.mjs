@@ -4,9 +4,7 @@ import { closedAfterTest } from '../support/cleanup.mjs';
 import { throwsCode } from '../support/errors.mjs';
 import { describeEach, range, takeAll, toSubject } from '../support/subjects.mjs';
 
-const SAFE = ['records', 'oneReader'];
-
-describeEach('peekMany on records', SAFE, ({ filled, pair, values, create, open }) => {
+describeEach('peekMany on records', ['peekMany'], ({ filled, pair, values, create, open }) => {
   it('shows up to max values, and leaves them for skip', () => {
     const { reader } = filled(4);
     assert.deepEqual(reader.peekMany(0), []);

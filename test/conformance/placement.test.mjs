@@ -1,36 +1,48 @@
 import assert from 'node:assert/strict';
 import { existsSync, statSync, writeFileSync } from 'node:fs';
-import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
+import { fileOf, freshName } from '../support/cleanup.mjs';
 import { throwsCode } from '../support/errors.mjs';
 import { describeEach, takeAll } from '../support/subjects.mjs';
 
+/** A broadcast has a length only while it has a reader. */
+function lengthOf(queue, { handsOver }) {
+  if (!handsOver) queue.reader();
+  return queue.length;
+}
+
 describeEach("a queue in the caller's memory", ['memory'], (subject) => {
-  const { Queue, open, holding, values, unit, can } = subject;
+  const { Queue, adopt, open, holding, values, unit, can } = subject;
   const needed = Queue.bytesNeeded(holding(8));
-  const createIn = (memory, options = holding(8)) =>
-    closedAfterTest(Queue.create({ ...options, memory }));
+  const createIn = (memory, options = holding(8)) => adopt(Queue.create({ ...options, memory }));
 
   it('takes exactly bytesNeeded, and touches nothing around it', () => {
     const bytes = new Uint8Array(new SharedArrayBuffer(needed + 16)).fill(0xa5);
     throwsCode('INVALID_ARGUMENT', () => createIn(bytes.subarray(8, 7 + needed)));
     const queue = createIn(bytes.subarray(8, 8 + needed));
+    const reader = queue.reader();
     assert.equal(queue.writer().putMany(values(9)), 8);
-    assert.deepEqual(takeAll(queue.reader()), values(8));
+    assert.deepEqual(takeAll(reader), values(8));
     assert.deepEqual([...bytes.slice(0, 8), ...bytes.slice(-8)], Array(16).fill(0xa5));
   });
 
   if (can.ring)
     it('without a capacity, takes the largest power of two that fits', () => {
-      const options = holding(8);
+      // A broadcast pads its ring to 128 bytes.
+      const count = can.handsOver ? 8 : 32;
+      const options = holding(count);
+      const needed = Queue.bytesNeeded(options);
       delete options.capacity;
-      assert.equal(createIn(new SharedArrayBuffer(needed), options).capacity, 8 * unit);
-      assert.equal(createIn(new SharedArrayBuffer(needed - 1), options).capacity, 4 * unit);
+      assert.equal(createIn(new SharedArrayBuffer(needed), options).capacity, count * unit);
+      assert.equal(
+        createIn(new SharedArrayBuffer(needed - 1), options).capacity,
+        (count / 2) * unit,
+      );
     });
 
   it('opens from the memory itself', () => {
     const memory = new SharedArrayBuffer(needed);
     createIn(memory).writer().putMany(values(2));
-    assert.equal(open(new Int32Array(memory)).length, 2 * unit);
+    assert.equal(lengthOf(open(new Int32Array(memory)), can), 2 * unit);
     assert.deepEqual(takeAll(open(memory).reader()), values(2));
   });
 
@@ -39,7 +51,7 @@ describeEach("a queue in the caller's memory", ['memory'], (subject) => {
     const old = createIn(memory);
     old.writer().putMany(values(2));
     throwsCode('EXISTS', () => createIn(memory));
-    assert.equal(old.length, 2 * unit);
+    assert.equal(lengthOf(old, can), 2 * unit);
     old.close();
     assert.equal(createIn(memory).length, 0);
   });
@@ -53,8 +65,9 @@ describeEach("a queue in the caller's memory", ['memory'], (subject) => {
   });
 });
 
-describeEach('a named queue', ['named'], ({ Queue, create, open, holding, values, unit }) => {
-  const openOrCreate = (options) => closedAfterTest(Queue.openOrCreate(options));
+describeEach('a named queue', ['named'], (subject) => {
+  const { Queue, adopt, create, open, holding, values, unit, can } = subject;
+  const openOrCreate = (options) => adopt(Queue.openOrCreate(options));
 
   it('keeps its content with nobody attached, until unlink', () => {
     const queue = create();
@@ -73,7 +86,7 @@ describeEach('a named queue', ['named'], ({ Queue, create, open, holding, values
   it('has a handle that survives JSON', () => {
     const queue = create();
     queue.writer().putMany(values(2));
-    assert.equal(open(JSON.parse(JSON.stringify(queue.handle))).length, 2 * unit);
+    assert.equal(lengthOf(open(JSON.parse(JSON.stringify(queue.handle))), can), 2 * unit);
   });
 
   it('create refuses a name that is taken', () => {
@@ -81,7 +94,7 @@ describeEach('a named queue', ['named'], ({ Queue, create, open, holding, values
     const { name, directory } = queue.handle;
     queue.writer().putMany(values(1));
     throwsCode('EXISTS', () => Queue.create({ ...holding(4), name, directory }));
-    assert.equal(queue.length, unit);
+    assert.equal(lengthOf(queue, can), unit);
   });
 
   it('openOrCreate creates, then opens, and refuses other options', () => {

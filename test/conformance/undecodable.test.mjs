@@ -25,7 +25,7 @@ describeEach('a message that cannot be decoded', ['messages'], (subject) => {
   };
   const looking = {
     ...(can.peek && { peek: (reader) => reader.peek() }),
-    ...(can.records && can.oneReader && { peekMany: (reader) => reader.peekMany() }),
+    ...(can.peekMany && { peekMany: (reader) => reader.peekMany() }),
   };
 
   /** The error of `read` at a bad message, which has 'good' behind it. */

@@ -8,7 +8,11 @@ import { throwsCode } from '../support/errors.mjs';
 import { describeEach, range, takeAll, withEnds } from '../support/subjects.mjs';
 
 const LONGEST = 300_000;
-const roomy = { RecordFifo: { capacity: 1 << 20 }, SlotQueue: { slots: 8, slotSize: LONGEST } };
+const roomy = {
+  RecordFifo: { capacity: 1 << 20 },
+  Broadcast: { capacity: 1 << 20 },
+  SlotQueue: { slots: 8, slotSize: LONGEST },
+};
 
 /** Each way to read one value. */
 function readsOf({ can }) {
@@ -21,9 +25,7 @@ function readsOf({ can }) {
       return visited;
     },
     ...(can.peek ? [(reader) => [reader.peek(), reader.skip()][0]] : []),
-    ...(can.records && can.oneReader
-      ? [(reader) => [reader.peekMany(1)[0], reader.skip()][0]]
-      : []),
+    ...(can.peekMany ? [(reader) => [reader.peekMany(1)[0], reader.skip()][0]] : []),
   ];
 }
 
@@ -80,7 +82,8 @@ describeEach(`the 'buffer' codec`, ['messages'], (subject) => {
     const own = plain.get();
     assert.deepEqual([own, own.buffer.byteLength], [Uint8Array.of(1, 2), 2]);
     plain.close();
-    assert.deepEqual(open(pooled.handle, { codec: 'buffer' }).reader().get(), Buffer.of(3));
+    const next = subject.can.handsOver ? Buffer.of(3) : Buffer.of(1, 2);
+    assert.deepEqual(open(pooled.handle, { codec: 'buffer' }).reader().get(), next);
   });
 
   it('serves a codec that is pooled', async () => {

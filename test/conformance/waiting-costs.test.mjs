@@ -178,8 +178,9 @@ describe('an end that was closed in mid-wait', () => {
 
   it('is not kept by its queue, which stays open and idle', async () => {
     const ends = [];
-    for (const { title, create, value, values } of subjects) {
+    for (const { title, create, value, values, can } of subjects) {
       const [empty, full] = [create(), create()];
+      if (!can.handsOver) full.reader();
       const filler = full.writer();
       filler.putMany(values(4));
       filler.close();

@@ -20,7 +20,10 @@ describeEach('waiting', [], ({ filled, pair, holding, value, values, room, unit,
     assert.deepEqual(takeAll(full.reader), values(4));
     empty.writer.put(value(0));
     await new Promise(setImmediate);
-    assert.deepEqual([full.queue.length, empty.queue.length], [0, unit]);
+    assert.deepEqual(
+      [full.queue.length, empty.queue.length],
+      [0, empty.reader.closed && !can.handsOver ? 0 : unit],
+    );
   }
 
   for (const [style, verbs] of Object.entries(styles)) {

@@ -6,13 +6,15 @@ import { Script, createContext } from 'node:vm';
 import { afterTest, fileOf, freshName } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
 import { throwsCode } from '../support/errors.mjs';
+import { randomFrom, seed } from '../support/random.mjs';
 import { engines, manySides, range } from '../support/subjects.mjs';
 
-const seed = Number(process.env.KFIFO_TEST_SEED ?? 20240229);
 const EPISODES = 24;
 const [SHAPE_WORD, FORMAT_LENGTH_WORD, CHECKSUM_WORD, HEADER_BYTES] = [2, 10, 11, 2048];
 const [READER_LOCK_WORD, READER_SEATS_WORD] = [160, 384];
 const SLOT_CLAIM_BYTES = 256 * 64;
+/** All of a broadcast's cursors but the first, which nobody uses here. */
+const IDLE_CURSOR_BYTES = 127 * 128;
 /** The header's words that change in use: flags, counters, sides, drops, the pool and seats. */
 const STATE_WORDS = [
   ...[32, 33, 34, 37, 38, 128, 129, 130, 160, 161, 162, 192, 194, 195, 224, 225, 256, 384],
@@ -47,18 +49,13 @@ const nativeOnly = [
   ['RecordFifo', { capacity: 64, overflow: { dropOldestAfter: 1 } }, bytes],
   ['SlotQueue', { slots: 3, slotSize: 8, spareSlots: 1 }, bytes],
   ['SlotQueue', { slots: 4, slotSize: 8, codec: 'utf8', overflow: 'drop-oldest' }, 'héllo'],
+  ['SlotQueue', { slots: 4, slotSize: 8, redeliver: true }, bytes],
+  ['Broadcast', { capacity: 64 }, bytes],
+  ['Broadcast', { capacity: 64, codec: 'utf8', overflow: 'drop-oldest' }, 'héllo'],
 ];
 
-/** Whole numbers below a limit. */
-function randomFrom(state) {
-  return (limit) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * limit);
-  };
-}
-
 function scribble(memory, random, dataBytes) {
-  const words = new Uint32Array(memory.buffer);
+  const words = new Uint32Array(memory.buffer, 0, memory.length / 4);
   if (random(3) === 0) return void (memory[memory.length - 1 - random(dataBytes)] = random(256));
   const at = random(4)
     ? STATE_WORDS[random(STATE_WORDS.length)]
@@ -137,6 +134,8 @@ function syncCalls({ queue, writer, reader, value, memory, sink, drops }) {
     () => reader.clear(),
     () => [queue.stats().length, queue.length, queue.available].forEach(counted),
     () => queue.reset(),
+    queue.redeliver && (() => bounded(reader.leaseSync(now)?.value)),
+    queue.redeliver && (() => reader.leaseSync(now)?.[Symbol.dispose]()),
     reader.peek && (() => bounded(reader.peek())),
     reader.peekLength && (() => counted(reader.peekLength())),
     reader.getMany && (() => counted(reader.getMany(new Array(40)))),
@@ -210,18 +209,19 @@ describe(`corrupt memory (seed ${seed})`, () => {
           const { queue, memory } = createInMemory(api[kind], options);
           const ends = { writer: queue.writer(), reader: queue.reader() };
           const scene = { queue, ...ends, value, memory, sink, drops: 'overflow' in options };
+          const used = kind === 'Broadcast' ? memory.subarray(0, -IDLE_CURSOR_BYTES) : memory;
           const dataBytes =
-            memory.length - HEADER_BYTES - 128 - (options.slots ? SLOT_CLAIM_BYTES : 0);
+            used.length - HEADER_BYTES - 128 - (options.slots ? SLOT_CLAIM_BYTES : 0);
           const [calls, waits] = [syncCalls(scene), asyncCalls(scene)];
           const waiting = watched(() => {
             for (let step = 0; step < 60; step++) {
               if (random(2)) failures.during(calls[0]);
-              if (random(8) === 0) scribble(memory, random, dataBytes);
+              if (random(8) === 0) scribble(used, random, dataBytes);
               failures.during(calls[random(calls.length)]);
             }
             return waits[episode % waits.length]();
           });
-          scribble(memory, random, dataBytes);
+          scribble(used, random, dataBytes);
           await waiting.catch((error) => failures.note(error, [...IN_USE, 'CLOSED']));
           queue.close();
         }
@@ -294,6 +294,7 @@ describe(`corrupt memory (seed ${seed})`, () => {
     plain[1],
     plain[4],
     nativeOnly[4],
+    nativeOnly[7],
     ['BlockPool', { blocks: 2, blockSize: 8 }],
   ]) {
     it(`a truncated or foreign file is refused as a ${kind}, and left as it is`, () => {

@@ -70,7 +70,7 @@ for (const [where, placement, place] of [
 ]) {
   describe(`the death of a ${where} on ${placement} queues`, () => {
     const placeable = Object.entries(kinds).filter(
-      ([, { can }]) => can.bounded || placement === 'private',
+      ([, { can }]) => can.handsOver !== false && (can.bounded || placement === 'private'),
     );
     const surviving = (side) =>
       placeable.map(([kind, { holding, value }]) =>

@@ -64,7 +64,7 @@ const readsOf = ({ can }) => ({
   ...(can.peek && { peek: (reader) => () => reader.peek() }),
   ...(can.messages && { getInto: (reader) => () => reader.getInto(new Uint8Array(8)) }),
   ...(can.records && { peekLength: (reader) => () => reader.peekLength() }),
-  ...(can.records && can.oneReader && { peekMany: (reader) => () => reader.peekMany() }),
+  ...(can.peekMany && { peekMany: (reader) => () => reader.peekMany() }),
   ...(can.elements && {
     getMany: (reader) => () => reader.getMany(new Int32Array(2)),
     peekMany: (reader) => () => reader.peekMany(new Int32Array(2)),
@@ -96,9 +96,11 @@ describeEach('stats().unlinked', [], (subject) => {
 const together = sideBySide();
 
 describeEach('a name that leads to another queue', ['named'], (subject) => {
-  const { kind, create, holding, value, values, room, unit } = subject;
+  const { kind, create, holding, value, values, room, unit, can } = subject;
+  // With no reader, a broadcast's writer never waits.
+  const ifWritersWait = can.handsOver ? together : () => {};
 
-  together("fails every waiting writer after about a second, even under 'never'", () =>
+  ifWritersWait("fails every waiting writer after about a second, even under 'never'", () =>
     forEach(asyncWritings, async ([verb, write]) => {
       const queue = create();
       const writer = queue.writer(NEVER);
@@ -127,7 +129,7 @@ describeEach('a name that leads to another queue', ['named'], (subject) => {
       sendSync: (writer) => () => writer.sendSync(value(0)),
       ready: (writer) => () => writer.ready(room),
       readySync: (writer) => () => writer.readySync(room),
-      flush: (writer) => () => writer.flush(inTime),
+      ...(can.handsOver && { flush: (writer) => () => writer.flush(inTime) }),
       toStream: (writer) => () => finished(writer.toStream().end(value(0))),
       'a blocking stream': (writer) => () =>
         finished(writer.toStream({ sync: true }).end(value(0))),
@@ -140,6 +142,7 @@ describeEach('a name that leads to another queue', ['named'], (subject) => {
       replace(subject, queue);
       await sleep(GRACE_MS);
       assert.equal(await outcomeOf((async () => write())()), 'REPLACED', verb);
+      if (!can.handsOver) queue.reader();
       assert.equal(queue.length, unit, verb);
     });
   });
@@ -168,7 +171,7 @@ describeEach('a name that leads to another queue', ['named'], (subject) => {
     assert.deepEqual(await reader.toStream().toArray(), [value(0)]);
   });
 
-  together('voids an end() behind the sends that it fails', async () => {
+  ifWritersWait('voids an end() behind the sends that it fails', async () => {
     const queue = create();
     const writer = queue.writer();
     const sends = outcomesOf(values(6).map((each) => writer.send(each)));
@@ -203,7 +206,7 @@ describeEach('a name that leads to another queue', ['named'], (subject) => {
     empty.writer.close();
     full.reader.close();
     const later = [empty.reader.receive(inTime), full.writer.send(value(5), inTime)];
-    assert.deepEqual(await outcomesOf(later), ['REPLACED', 'REPLACED']);
+    assert.deepEqual(await outcomesOf(later), ['REPLACED', can.handsOver ? 'REPLACED' : 'ok']);
   });
 
   together('is not the same as a name that is merely gone', async () => {
@@ -212,7 +215,7 @@ describeEach('a name that leads to another queue', ['named'], (subject) => {
     for (const queue of [empty, filling]) unlink(subject, queue);
     writer.put(value(0));
     const waits = [reader.receive({ timeout: GRACE_MS }), writer.flush({ timeout: GRACE_MS })];
-    assert.deepEqual(await outcomesOf(waits), ['TIMEOUT', 'TIMEOUT']);
+    assert.deepEqual(await outcomesOf(waits), ['TIMEOUT', can.handsOver ? 'TIMEOUT' : 'ok']);
     assert.deepEqual([reader.get(), writer.put(value(1))], [undefined, true]);
   });
 
@@ -220,7 +223,7 @@ describeEach('a name that leads to another queue', ['named'], (subject) => {
 
   together('fails a process that is blocked', () => {
     const jobs = {
-      sendSync: { role: 'writeToFull' },
+      ...(can.handsOver && { sendSync: { role: 'writeToFull' } }),
       receiveSync: { role: 'receiveUnder', policies: ['never'] },
     };
     return forEach(jobs, async ([verb, job]) => {

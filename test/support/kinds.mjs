@@ -9,6 +9,7 @@ const ring = { bounded: true, ring: true, peek: true, noCopy: true };
  * value(i):   the i-th sample value
  * unit:       what one sample value adds to `length`
  * room:       the count that `writer.ready` and `writer.reserve` need for one sample value
+ * can.handsOver: what no reader has read waits for the next one, and holds the writers back
  */
 export const kinds = {
   Fifo: {
@@ -26,6 +27,21 @@ export const kinds = {
     unit: 8,
     room: 4,
     can: { ...ring, messages: true, records: true },
+  },
+  Broadcast: {
+    holding: (count) => ({ capacity: count * 8, codec: 'utf8' }),
+    value: word,
+    sizeOption: 'capacity',
+    unit: 8,
+    room: 4,
+    can: {
+      ...ring,
+      messages: true,
+      records: true,
+      oneReader: false,
+      peekMany: true,
+      handsOver: false,
+    },
   },
   SlotQueue: {
     holding: (count) => ({ slots: count, slotSize: 600, codec: 'utf8' }),

@@ -213,6 +213,7 @@ class LinkedModel extends Model {
 export const models = {
   Fifo: ElementModel,
   RecordFifo: RecordModel,
+  Broadcast: RecordModel,
   SlotQueue: SlotModel,
   LinkedQueue: LinkedModel,
 };

@@ -27,6 +27,19 @@ table.push(
   { kind: 'SlotQueue', placement: 'named' },
   { kind: 'LinkedQueue', peers: [['thread', 'kfifo']] },
   { kind: 'LinkedQueue', options: manySides },
+  { kind: 'SlotQueue', placement: 'named', options: { redeliver: true } },
+  { kind: 'Broadcast', placement: 'memory', peers: [['thread', 'kfifo']] },
+  {
+    kind: 'Broadcast',
+    placement: 'named',
+    options: { writers: 'many' },
+    peers: [['process', 'kfifo']],
+  },
+  {
+    kind: 'Broadcast',
+    options: { overflow: { dropOldestAfter: 3_600_000 } },
+    can: { noCopy: false },
+  },
 );
 
 const placements = {
@@ -42,14 +55,23 @@ export const range = (count, from = 0) => Array.from({ length: count }, (_, i) =
 
 export const withEnds = (queue) => ({ queue, writer: queue.writer(), reader: queue.reader() });
 
+/** The suite often writes before it attaches a reader, which must then start at the oldest. */
+function readingFromOldest(queue) {
+  const attach = queue.reader.bind(queue);
+  const reader = (options = {}) =>
+    attach(options?.constructor === Object ? { from: 'oldest', ...options } : options);
+  return Object.defineProperty(queue, 'reader', { value: reader });
+}
+
 export function toSubject({ kind, engine = 'kfifo', placement = 'private', ...row }) {
   const { options: fixed = {}, peers = [], can = {} } = row;
   const traits = kinds[kind];
   const Queue = engines[engine][kind];
   const values = (count, from) => range(count, from).map(traits.value);
+  const adopt = (queue) => closedAfterTest(kind === 'Broadcast' ? readingFromOldest(queue) : queue);
   const create = (given = traits.holding(4)) => {
     const options = { ...fixed, ...given };
-    return closedAfterTest(Queue.create({ ...options, ...placements[placement](Queue, options) }));
+    return adopt(Queue.create({ ...options, ...placements[placement](Queue, options) }));
   };
   const variant = Object.entries(fixed).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
   return {
@@ -65,14 +87,19 @@ export function toSubject({ kind, engine = 'kfifo', placement = 'private', ...ro
       [placement]: true,
       oneWriter: fixed.writers !== 'many',
       oneReader: fixed.readers !== 'many',
+      peekMany: kind === 'RecordFifo' && fixed.readers !== 'many',
+      handsOver: true,
+      redelivers: fixed.redeliver === true,
       drops: 'overflow' in fixed,
       locked: fixed.writers === 'many' && fixed.readers === 'many',
       ...traits.can,
       ...can,
     },
     values,
+    /** Makes a queue that a test has created by itself like those of `create`. */
+    adopt,
     create,
-    open: (handle, options) => closedAfterTest(Queue.open(handle, options)),
+    open: (handle, options) => adopt(Queue.open(handle, options)),
     /** A new queue with both of its ends. */
     pair: (options) => withEnds(create(options)),
     /** The same, with room for four sample values and `count` of them stored. */
@@ -97,6 +124,8 @@ const FEW = [
   'RecordFifo (kfifo, named, writers: "many", readers: "many")',
   'SlotQueue (kfifo, memory)',
   'LinkedQueue (kfifo, private)',
+  'SlotQueue (kfifo, named, redeliver: true)',
+  'Broadcast (kfifo, memory)',
 ];
 
 /** KFIFO_TEST_SUBJECTS=few is for emulators. */

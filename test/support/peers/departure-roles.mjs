@@ -9,9 +9,12 @@ export const departureRoles = {
   },
 
   /** Under each policy in turn: takes one value, and reports how a blocking wait for another ends. */
-  async receiveUnder({ queue, policies, report }) {
+  async receiveUnder({ queue, kind, policies, report }) {
     for (const failWhenPeer of policies) {
-      const reader = queue.reader({ failWhenPeer });
+      const reader = queue.reader({
+        failWhenPeer,
+        ...(kind === 'Broadcast' && { from: 'oldest' }),
+      });
       while (reader.get() === undefined) await new Promise((resolve) => setTimeout(resolve, 2));
       report('waiting');
       const outcome = await outcomeOf((async () => reader.receiveSync())());
