@@ -17,7 +17,8 @@ const play =
   (await import('./death-roles.mjs')).deathRoles[job.role] ??
   (await import('./departure-roles.mjs')).departureRoles[job.role] ??
   (await import('./wake-roles.mjs')).wakeRoles[job.role] ??
-  (await import('./host-roles.mjs')).hostRoles[job.role];
+  (await import('./host-roles.mjs')).hostRoles[job.role] ??
+  (await import('./delivery-roles.mjs')).deliveryRoles[job.role];
 
 // No top-level await here: whether a pending wait keeps the peer alive is under test.
 play({
