@@ -3,16 +3,17 @@ import { randomBytes } from 'node:crypto';
 import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { BlockPool, Fifo, RecordFifo, SlotQueue } from 'kfifo';
+import { BlockPool, Broadcast, Fifo, RecordFifo, SlotQueue } from 'kfifo';
 import { LineSplitter } from '../../dist/internals.js';
 import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
 import { needing } from '../support/needs.mjs';
 import { launch, until } from '../support/programs.mjs';
 import { sideBySide } from '../support/side-by-side.mjs';
-import { takeAll } from '../support/subjects.mjs';
+import { range, takeAll } from '../support/subjects.mjs';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const TEXT = { capacity: 64, codec: 'utf8' };
+const JOBS = { slots: 4, slotSize: 8, codec: 'utf8', redeliver: true };
 
 /** A directory of its own, and the command pointed at it. */
 function scene() {
@@ -239,6 +240,80 @@ describe('the kfifo command', () => {
     await run('write q --reopen', 0, 'second\n');
     assert.equal(queue.stats().ended, false);
     assert.deepEqual(takeAll(queue.reader()), ['first', 'second']);
+  });
+
+  it('creates a broadcast, whose history every reader gets unless it starts from now', async () => {
+    const { run, start, directory } = scene();
+    await run('write q --create --broadcast --codec utf8 --capacity 64', 0, 'old\n');
+    const queue = closedAfterTest(Broadcast.open('q', { directory }));
+    const reads = ['read q', 'read q --from oldest'].map(start);
+    assert.equal((await run('read q --no-follow')).stdout, 'old\n');
+    await until(() => queue.stats().readers === 2 && reads[1].output.stdout === 'old\n');
+    const writer = queue.writer();
+    await until(() => (writer.put('new'), reads[0].output.stdout !== ''));
+    writer.end();
+    const outputs = await Promise.all(reads.map(async (read) => (await exits(read, 0)).stdout));
+    assert.match(outputs[0], /^(new\n)+$/);
+    assert.match(outputs[1], /^old\n(new\n)+$/);
+  });
+
+  it('refuses --broadcast and --from where they mean nothing', async () => {
+    const { run, make, directory } = scene();
+    make(RecordFifo, TEXT);
+    make(Broadcast, TEXT, 'topic');
+    assert.match((await run('read q --from oldest', 2)).stderr, /is for a Broadcast/);
+    assert.match((await run('read topic --from then', 2)).stderr, /now or oldest/);
+    await run('write new --create --broadcast --type int32 --capacity 4', 2);
+    assert.equal(readdirSync(directory).includes('new.kfifo'), false);
+  });
+
+  needing('POSIX', it)('says how many messages of a broadcast it has missed', async () => {
+    const { start, make } = scene();
+    const queue = make(Broadcast, { ...TEXT, overflow: 'drop-oldest' });
+    briefly(queue.writer(), (writer) => writer.put('first'));
+    const read = start('read q --from oldest');
+    await until(() => read.output.stdout === 'first\n');
+    const lines = range(200).map((number) => `${number}`.padStart(4));
+    read.child.kill('SIGSTOP');
+    briefly(queue.writer(), (writer) => writer.putMany(lines) && writer.end());
+    read.child.kill('SIGCONT');
+    const { stdout, stderr } = await exits(read, 0);
+    const gaps = [...stderr.matchAll(/missed (\d+) message/g)].map(([, count]) => Number(count));
+    assert.ok(gaps.length > 0 && stdout.endsWith(`${lines.slice(-8).join('\n')}\n`));
+    assert.equal(
+      gaps.reduce((sum, gap) => sum + gap, stdout.split('\n').length - 2),
+      200,
+    );
+  });
+
+  it("shows each reader's lag and leases", async () => {
+    const { run, make } = scene();
+    const [topic, jobs] = [make(Broadcast, TEXT), make(SlotQueue, JOBS, 'jobs')];
+    const [listeners, workers] = [topic, jobs].map((queue) => [queue.reader(), queue.reader()]);
+    for (const queue of [topic, jobs]) queue.writer().putMany(['a', 'b', 'c']);
+    listeners[1].skip(2);
+    for (const worker of [workers[0], workers[0]]) worker.leaseSync();
+    assert.match((await run('stat q')).stdout, /^lags +3 messages, 1 message$/m);
+    assert.match((await run('stat jobs')).stdout, /^leases +2 leases, 0 leases$/m);
+    const listed = JSON.parse((await run('ls --json')).stdout);
+    assert.deepEqual(
+      listed.map(({ kind, length, lags, leases }) => [kind, length, lags, leases]),
+      [
+        ['SlotQueue', 1, undefined, [2, 0]],
+        ['Broadcast', 15, [3, 1], undefined],
+      ],
+    );
+  });
+
+  it('acknowledges a job only once it has written it', async () => {
+    const { run, make } = scene();
+    const queue = make(SlotQueue, JOBS);
+    queue.writer().putMany(['done', 'a\nb', 'rest']);
+    const { stdout, stderr } = await run('read q', 4);
+    assert.equal(stdout, 'done\n');
+    assert.match(stderr, /It stays in the queue/);
+    const { value, deliveries } = queue.reader().leaseSync({ timeout: 0 });
+    assert.deepEqual([value, deliveries, queue.length], ['a\nb', 2, 1]);
   });
 
   it('removes orphans, sparing unread data unless forced', async () => {

@@ -1,6 +1,7 @@
-// The files in test/fixtures/format-1 stand for users' stored queues. They are never made anew:
+// The files in test/fixtures stand for users' stored queues. They are never made anew:
 // a release that cannot read one has broken the format.
 import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import * as api from 'kfifo';
 import * as pure from 'kfifo/pure';
@@ -109,12 +110,13 @@ const stored = {
 };
 
 const folder = new URL('../fixtures/format-1/', import.meta.url);
-const bytesOf = (name) => readFileSync(new URL(`${name}.kfifo`, folder));
+const folder2 = new URL('../fixtures/format-2/', import.meta.url);
+const bytesOf = (name, from = folder) => readFileSync(new URL(`${name}.kfifo`, from));
 
 /** Opens a copy, once `openOrCreate` has agreed that it has the creator's options. */
-function openCopy(Queue, fixture, options) {
+function openCopy(Queue, fixture, options, from) {
   const place = freshName();
-  writeFileSync(fileOf(place), bytesOf(fixture));
+  writeFileSync(fileOf(place), bytesOf(fixture, from));
   Queue.openOrCreate({ ...options, ...place }).close();
   return closedAfterTest(Queue.open(place.name, { directory: place.directory }));
 }
@@ -181,6 +183,30 @@ describe('format version 1', () => {
     });
   }
 
+  it('is still what these kinds are written in, byte for byte', () => {
+    const pool = { kind: 'BlockPool', options: { blocks: 4, blockSize: 5 } };
+    const hash = createHash('sha256');
+    for (const [name, fixture] of Object.entries({ ...stored, pool })) {
+      const { kind = 'RecordFifo', options, values } = fixture;
+      const place = freshName();
+      const queue = closedAfterTest(api[kind].create({ ...options, ...place }));
+      hash.update(readFileSync(fileOf(place)));
+      if (values) queue.writer().putMany(values);
+      const [now, then] = [readFileSync(fileOf(place)), bytesOf(name)];
+      assert.deepEqual(
+        [now.length, now.subarray(0, 128)],
+        [then.length, then.subarray(0, 128)],
+        name,
+      );
+      if (values) assert.deepEqual(new StoredQueue(now).values(), values, name);
+    }
+    // Of the same new queues, as release 0.1.0 makes them.
+    assert.equal(
+      hash.digest('hex'),
+      '063936ebd52ed131ac7cc8f48f10adf63a4294de0cd9a5575ae1f89f983aa813',
+    );
+  });
+
   it('writer-died: shows its tokens where docs/format.md says', () => {
     const file = decoded('writer-died', 'RecordFifo');
     const [generation, live] = [1 << 10, 1];
@@ -213,5 +239,63 @@ describe('format version 1', () => {
     assert.deepEqual([second.depth, fourth.depth], [2, 1]);
     assert.deepEqual([first.length, second.length, third.length, fourth.length], [1, 0, 1, 0]);
     assert.equal(`${first.payload.subarray(0, 5)} ${third.payload.subarray(0, 5)}`, 'first third');
+  });
+});
+
+describe('format version 2', () => {
+  const kinds = { broadcast: 6, 'broadcast-laps': 6, leases: 7 };
+
+  it('has a test for every stored file', () => {
+    const tested = Object.keys(kinds).map((name) => `${name}.kfifo`);
+    assert.deepEqual(readdirSync(folder2).sort(), tested.sort());
+    for (const [name, kind] of Object.entries(kinds)) {
+      const file = bytesOf(name, folder2);
+      assert.deepEqual([file.readUInt32LE(4), file.readUInt32LE(8)], [2, kind], name);
+    }
+  });
+
+  // Its ring and both of its counters have wrapped. A reader was killed with all of it unread.
+  it('broadcast: has its history, and a dead reader that holds nobody back', () => {
+    const options = { capacity: 32, lengthBytes: 1, codec: 'utf8', writers: 'many' };
+    const queue = openCopy(api.Broadcast, 'broadcast', options, folder2);
+    const history = ['aé€😀', '', 'three', 'the last'];
+    const { length, lags, dropped } = queue.stats();
+    assert.deepEqual([length, lags, dropped], [0, [], 0]);
+    const [writer, scout] = [queue.writer(), queue.reader({ from: 'oldest' })];
+    assert.deepEqual(takeAll(scout), history);
+    for (let round = 0; round < 8; round++) {
+      assert.equal(writer.putMany(history), history.length);
+      assert.deepEqual(takeAll(scout), history);
+    }
+  });
+
+  // A reader missed the numbers 1000 to 1004, and closed.
+  it('broadcast-laps: has the newest messages, and goes on lapping', () => {
+    const options = { capacity: 32, codec: 'json', overflow: 'drop-oldest' };
+    const queue = openCopy(api.Broadcast, 'broadcast-laps', options, folder2);
+    assert.equal(queue.stats().dropped, 5);
+    const [prompt, late] = range(2).map(() => queue.reader({ from: 'oldest' }));
+    assert.deepEqual(takeAll(prompt), range(4, 1005));
+    queue.writer().putMany(range(3, 1009));
+    assert.deepEqual([takeAll(prompt), prompt.missed], [range(3, 1009), 0]);
+    assert.deepEqual([takeAll(late), late.missed], [range(4, 1008), 3]);
+  });
+
+  // A reader was killed with two leases, one of them a second delivery, after giving a job back.
+  it('leases: delivers what a dead reader held or gave back, and then the rest', () => {
+    const options = { slots: 5, slotSize: 12, codec: 'utf8', redeliver: true };
+    const queue = openCopy(api.SlotQueue, 'leases', options, folder2);
+    assert.deepEqual([queue.length, queue.stats().leased, queue.available], [4, 0, 1]);
+    const [writer, reader] = [queue.writer(), queue.reader()];
+    const leases = range(4).map(() => reader.leaseSync({ timeout: 0 }));
+    assert.deepEqual(
+      leases.map(({ value, deliveries }) => `${value}: ${deliveries}`),
+      ['held twice: 3', 'returned: 2', 'held: 2', 'new: 1'],
+    );
+    for (const lease of leases) lease.ack();
+    for (let round = 0; round < 8; round++) {
+      assert.equal(writer.putMany([...'abcdef']), 5);
+      assert.deepEqual(takeAll(reader), [...'abcde']);
+    }
   });
 });

@@ -1,4 +1,4 @@
-import { BlockPool, SlotQueue } from 'kfifo';
+import { BlockPool, SlotQueue, type Lease } from 'kfifo';
 import * as pure from 'kfifo/pure';
 import { exactly } from './exactly';
 
@@ -32,6 +32,29 @@ SlotQueue.create({ slots: 3 });
 SlotQueue.create({ slots: 3, slotSize: 8, overflow: 'block' });
 // @ts-expect-error it needs the addon
 pure.SlotQueue.create({ slots: 3, slotSize: 8 });
+
+const jobs = SlotQueue.create<{ id: number }>({
+  slots: 3,
+  slotSize: 64,
+  codec: 'json',
+  redeliver: true,
+});
+exactly<boolean>()(jobs.redeliver);
+exactly<number | undefined>()(jobs.stats().leased);
+exactly<Promise<Lease<{ id: number }> | undefined>>()(jobs.reader().lease({ timeout: 5 }));
+
+const lease = jobs.reader().leaseSync();
+// @ts-expect-error the stream may have ended
+lease.ack();
+if (lease) {
+  exactly<{ id: number }>()(lease.value);
+  exactly<number>()(lease.deliveries);
+  lease satisfies Disposable;
+  // @ts-expect-error the queue does the counting
+  lease.deliveries = 0;
+}
+// @ts-expect-error a blocked thread hears no signal
+jobs.reader().leaseSync({ signal: AbortSignal.abort() });
 
 const pool = BlockPool.open(BlockPool.create({ blocks: 2, blockSize: 8 }).handle);
 exactly<number | undefined>()(pool.alloc());
