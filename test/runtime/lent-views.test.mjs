@@ -133,10 +133,12 @@ describe('a view whose owner is garbage', () => {
   it('stays shared, if it is of an acquisition or a reservation', async () => {
     const cases = subjects
       .filter(({ can }) => can.noCopy)
-      .map(({ title, Queue, create, value, room }) => {
+      .map(({ title, Queue, create, value, room, can }) => {
         const [read, written] = [create(), create()];
         read.writer().put(value(0));
-        const [acquired] = Queue.open(read.handle).reader().acquire();
+        const [acquired] = Queue.open(read.handle)
+          .reader(can.handsOver ? undefined : { from: 'oldest' })
+          .acquire();
         const [reserved] = Queue.open(written.handle).writer().reserve(room);
         reserved.set(acquired);
         return { title, views: [acquired, reserved], content: [...acquired] };
