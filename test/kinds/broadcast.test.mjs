@@ -9,6 +9,7 @@ import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
 import { poke, startBroadcastAt } from '../support/counters.mjs';
 import { inTime, isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
+import { expectWake } from '../support/events.mjs';
 import { kinds } from '../support/kinds.mjs';
 import { needing } from '../support/needs.mjs';
 import { readings } from '../support/outcomes.mjs';
@@ -108,7 +109,7 @@ describe('Broadcast', () => {
         const waiting = wait(writer);
         assert.deepEqual(takeAll(fast), values(4));
         assert.equal(await isPending(waiting), true);
-        slow[leave]();
+        await expectWake(queue, 'room', () => slow[leave]());
         await waiting;
       }
     });
@@ -229,6 +230,16 @@ describe('Broadcast', () => {
     putEach(writer, values(2));
     startBroadcastAt(queue, 9, 72);
     throwsCode('CORRUPT', () => reader.get());
+  });
+
+  it('keeps no reader spinning when its two words for the oldest message disagree', () => {
+    const { queue, writer } = topic({ capacity: 64 });
+    const reader = queue.reader();
+    putEach(writer, values(4));
+    reader.clear();
+    poke(queue.handle, 388, -4);
+    // Ready with nothing to read, a receive would try again for ever.
+    throwsCode('CORRUPT', () => reader.readySync(1, atOnce));
   });
 
   for (const [damage, offset, word] of [

@@ -7,6 +7,7 @@ import { poke } from '../support/counters.mjs';
 import { nextOfEach } from '../support/crowds.mjs';
 import { inTime, isPending } from '../support/deadlines.mjs';
 import { rejectsAborted, rejectsCode, throwsCode } from '../support/errors.mjs';
+import { expectWake } from '../support/events.mjs';
 import { needing } from '../support/needs.mjs';
 import { asyncReadings, readings } from '../support/outcomes.mjs';
 import { startPeer } from '../support/peers.mjs';
@@ -54,7 +55,7 @@ describe('a lease', () => {
     }
     const sent = writer.sendMany(range(3));
     assert.equal(await isPending(sent), true);
-    held[1].ack();
+    await expectWake(queue, 'room', () => held[1].ack());
     await sent;
     assert.deepEqual([takeAll(other), countsOf(queue)], [range(3), [0, 1]]);
   });
@@ -87,7 +88,7 @@ describe('a lease', () => {
       writer.end();
       const waiting = queue.reader().lease(inTime);
       assert.equal(await isPending(waiting), true);
-      giveBack(reader, lease);
+      await expectWake(queue, 'data', () => giveBack(reader, lease));
       assert.deepEqual(factsOf(await waiting), [0, 2]);
     });
   }
@@ -103,7 +104,7 @@ describe('a lease', () => {
       const done = read(queue.reader(), got);
       held[0].ack();
       assert.equal(await isPending(done), true, verb);
-      held[1].ack();
+      await expectWake(queue, 'data', () => held[1].ack());
       await done;
       assert.deepEqual([got, reader.leaseSync()], [[2], undefined], verb);
     }
