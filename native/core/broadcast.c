@@ -62,6 +62,7 @@ kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
       return KFIFO_CORRUPT;
     }
     if (used - size < least) return needed ? KFIFO_CORRUPT : KFIFO_OK;
+    if (!needed && used - size < wished) return KFIFO_OK;
     point->position = window->oldest.position + size;
   }
   return KFIFO_OK;

@@ -160,12 +160,20 @@ static uint32_t largest_lag(kfifo_queue *queue, const struct kfifo_window *windo
   return largest;
 }
 
+/* Whether a read would find nothing, if the head is still where `window` has it. */
+static bool is_at_head(kfifo_end *reader, const struct kfifo_window *window) {
+  struct kfifo_point next = reader->subscriber.next;
+  return !reader->subscriber.lost && next.position == window->head.position &&
+         atomic_load(&of(reader)->counters->oldest_number) <= next.number;
+}
+
 static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
   struct kfifo_window window;
   KFIFO_TRY(kfifo_broadcast_look(&queue->broadcast, &window));
-  uint32_t lag = viewer && viewer->side == KFIFO_READER
-                     ? kfifo_window_lag(&window, viewer->subscriber.next)
+  bool own = viewer && viewer->side == KFIFO_READER;
+  uint32_t lag = own ? kfifo_window_lag(&window, viewer->subscriber.next)
                      : largest_lag(queue, &window, !viewer);
+  if (own && lag > 0 && is_at_head(viewer, &window)) return KFIFO_CORRUPT;
   *level = kfifo_ring_level(&queue->ring, (struct kfifo_span){window.head.position - lag, lag});
   return KFIFO_OK;
 }
