@@ -92,7 +92,7 @@ static void close_queue(struct trial *trial, kfifo_end *end) {
 
 /* A slot queue's end reclaims when it waits; a ring's takes the lock over in its next call. */
 static void take_over(struct trial *trial, kfifo_end *end) {
-  kfifo_reclaim(end);
+  end->kind->recover(end);
   (end->side == KFIFO_WRITER ? put : get)(trial, end);
 }
 
