@@ -3,7 +3,6 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -12,12 +11,11 @@
 /* A sweep mostly waits for its victims, so several run side by side. */
 enum { AT_ONCE = 6, DEADLINE_S = 20 };
 
-static bool is_long;
 static int running, passed, failed;
 static const char *title = "starting";
 static unsigned trials;
 
-static void sweep(bool (*try)(struct trial *)) {
+void sweep(bool (*try)(struct trial *)) {
   for (current.step = 1; alarm(DEADLINE_S), try(&current); current.step++) trials++;
   REQUIRE(current.step > 1);
 }
@@ -29,7 +27,7 @@ static bool applies(bool (*try)(struct trial *)) {
   if (trial_has(trial, NO_DROPS) && drops) return false;
   if (try != try_death) return !trial_has(trial, WAKES | ALONE | ENDS);
   /* Each wake that is missed costs a sleep of 100 ms. */
-  if (trial_has(trial, WAKES)) return is_long || !(drops || trial->options.many_writers);
+  if (trial_has(trial, WAKES)) return current.is_long || !(drops || trial->options.many_writers);
   return !trial_has(trial, SUCCEEDS) || trial_has(trial, ATTACHES) ||
          trial_is_shared(trial, trial->operation->side);
 }
@@ -39,7 +37,7 @@ static void sweep_operations(bool (*try)(struct trial *)) {
     if (!applies(try)) continue;
     bool moves = current.operation->adds + current.operation->takes > 0;
     bool varies = moves && !trial_has(&current, WAKES | SUCCEEDS);
-    for (uint32_t round = 0; round < (is_long && varies ? 3 : 1); round++) {
+    for (uint32_t round = 0; round < (current.is_long && varies ? 3 : 1); round++) {
       current.rotation = (current.rotation + 1) % 16;
       current.filled = trial_has(&current, WAKES) ? 0 : current.holds - BATCH;
       sweep(try);
@@ -50,7 +48,8 @@ static void sweep_operations(bool (*try)(struct trial *)) {
 }
 
 static void report(const char *verdict) {
-  static const char *kinds[] = {"", "elements", "records", "slots", "blocks"};
+  static const char *kinds[] = {"",       "elements", "records",   "slots",
+                                "blocks", "",         "broadcast", "leases"};
   static const char *overflows[] = {"", ", drop-oldest", ", drop after a delay"};
   printf("%s %s%s%s%s: %s at %u steps\n", verdict, kinds[current.options.kind],
          current.options.many_writers ? ", many writers" : "",
@@ -63,6 +62,7 @@ _Noreturn void trial_fail(const char *condition, const char *file, int line) {
   printf("  %s:%d: not so: %s\n  in %s, step %d, with %u messages after %u\n", file, line,
          condition, current.operation ? current.operation->name : "the call", current.step,
          current.filled, current.rotation);
+  if (current.earlier_step) printf("  after a death at step %d\n", current.earlier_step);
   _exit(1);
 }
 
@@ -90,9 +90,7 @@ static void test(const char *what, void (*how)(bool (*)(struct trial *)),
   char name[16];
   snprintf(name, sizeof name, "%d", getpid());
   current.place.name = name;
-  current.testimony = mmap(NULL, sizeof *current.testimony, PROT_READ | PROT_WRITE,
-                           MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  REQUIRE(current.testimony != MAP_FAILED);
+  current.testimony = share(sizeof *current.testimony);
   signal(SIGALRM, overdue);
   how(try);
   report("ok  ");
@@ -101,7 +99,7 @@ static void test(const char *what, void (*how)(bool (*)(struct trial *)),
 
 static void test_queue(struct kfifo_options options, uint32_t holds) {
   current.holds = holds;
-  kfifo_overflow last = is_long ? KFIFO_DROP_OLDEST_AFTER : KFIFO_DROP_OLDEST;
+  kfifo_overflow last = current.is_long ? KFIFO_DROP_OLDEST_AFTER : KFIFO_DROP_OLDEST;
   for (options.overflow = 0; options.overflow <= last; options.overflow++) {
     options.drop_after_ms = options.overflow == KFIFO_DROP_OLDEST_AFTER ? DEADLINE_MS : 0;
     current.options = options;
@@ -113,15 +111,43 @@ static void test_queue(struct kfifo_options options, uint32_t holds) {
   }
 }
 
+static void test_fates(struct kfifo_options options, uint32_t holds,
+                       void (*how)(bool (*)(struct trial *)), bool (*try)(struct trial *)) {
+  static const char *titles[FATES] = {"an end killed", "an end stopped and resumed",
+                                      "an end stopped and killed"};
+  current.options = options;
+  current.holds = holds;
+  test("the creator killed", sweep, try_creator_death);
+  for (current.fate = 0; current.fate < FATES; current.fate++) test(titles[current.fate], how, try);
+}
+
+/* Large enough for a writer to free one record more than it needs. */
+static void test_broadcasts(void) {
+  struct kfifo_options options = {.kind = KFIFO_BROADCAST, .capacity = 1024};
+  uint32_t holds = options.capacity / (sizeof(struct message) + 4);
+  kfifo_overflow last = current.is_long ? KFIFO_DROP_OLDEST_AFTER : KFIFO_DROP_OLDEST;
+  for (options.overflow = 0; options.overflow <= last; options.overflow++) {
+    /* A delay that never passes: the writers keep the readers' clocks, and lap nobody. */
+    options.drop_after_ms = options.overflow == KFIFO_DROP_OLDEST_AFTER ? 10000 * DEADLINE_S : 0;
+    for (int many = 0; many < 2; many++) {
+      options.many_writers = many;
+      test_fates(options, holds, sweep_broadcast, try_broadcast);
+    }
+  }
+}
+
 int main(int argc, char **argv) {
   REQUIRE(argc == 4);
   setvbuf(stdout, NULL, _IOLBF, 0);
   current.place.directory = argv[1];
   srand((unsigned)strtoul(argv[2], NULL, 10));
-  is_long = strcmp(argv[3], "long") == 0;
+  current.is_long = strcmp(argv[3], "long") == 0;
 
   uint32_t size = sizeof(struct message);
-  for (int many = 0; many < 4; many += is_long ? 1 : 3) {
+  struct kfifo_options leases = {.kind = KFIFO_LEASED_SLOTS, .capacity = 7, .element_size = size};
+  test_fates(leases, leases.capacity, sweep_leases, try_leases);
+  test_broadcasts();
+  for (int many = 0; many < 4; many += current.is_long ? 1 : 3) {
     struct kfifo_options ring = {.kind = KFIFO_RECORDS, .capacity = 128};
     ring.many_writers = many & 1;
     ring.many_readers = many & 2;

@@ -2,6 +2,7 @@
 #include "trial.h"
 
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -9,6 +10,12 @@
 #include "victim.h"
 
 struct trial current;
+
+void *share(size_t size) {
+  void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  REQUIRE(memory != MAP_FAILED);
+  return memory;
+}
 
 struct message message_of(uint32_t serial) {
   struct message message = {{serial}};
@@ -95,11 +102,37 @@ bool was_cut_short(pid_t victim) {
   return false;
 }
 
-static kfifo_end *open_own(struct trial *trial, bool attach) {
-  kfifo_end *end = NULL;
+pid_t fork_victim(void) {
+  pid_t pid = fork();
+  if (pid == 0) prctl(PR_SET_PDEATHSIG, SIGKILL);
+  return pid;
+}
+
+kfifo_end *open_end(struct trial *trial, kfifo_side side) {
+  kfifo_end *end;
   MUST(kfifo_queue_open(&trial->place, &trial->queue));
-  if (attach) MUST(kfifo_queue_attach(trial->queue, trial->operation->side, &end));
+  MUST(kfifo_queue_attach(trial->queue, side, &end));
   return end;
+}
+
+kfifo_end *open_as_victim(struct trial *trial) {
+  if (!trial_has(trial, ATTACHES)) return open_end(trial, trial->operation->side);
+  MUST(kfifo_queue_open(&trial->place, &trial->queue));
+  return NULL;
+}
+
+void await_fate(const struct trial *trial) {
+  victim_arm(trial->step, trial->fate == KILLED ? SIGKILL : SIGSTOP);
+}
+
+bool seal_fate(const struct trial *trial, pid_t victim) {
+  bool kills = trial->fate == STOPPED_AND_KILLED;
+  REQUIRE(kill(victim, kills ? SIGKILL : SIGCONT) == 0 && was_cut_short(victim) == kills);
+  return kills;
+}
+
+void let_time_pass(kfifo_end *end) {
+  end->next_recovery = end->next_lock_probe = 0;
 }
 
 /* It leaves a held lock or block behind. */
@@ -107,7 +140,7 @@ static void kill_predecessor(struct trial *trial) {
   pid_t pid = fork();
   if (pid == 0) {
     uint32_t serial = 9999;
-    kfifo_end *end = open_own(trial, true);
+    kfifo_end *end = open_end(trial, trial->operation->side);
     victim_arm_copy();
     _exit(end->side == KFIFO_WRITER ? put_serial(end, serial) : get_serial(end, &serial));
   }
@@ -116,10 +149,9 @@ static void kill_predecessor(struct trial *trial) {
 
 pid_t trial_start_victim(struct trial *trial, int signal) {
   *trial->testimony = (struct testimony){0};
-  pid_t pid = fork();
+  pid_t pid = fork_victim();
   if (pid != 0) return pid;
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  kfifo_end *end = open_own(trial, !trial_has(trial, ATTACHES));
+  kfifo_end *end = open_as_victim(trial);
   if (trial_has(trial, SUCCEEDS)) kill_predecessor(trial);
   while (trial_has(trial, WAKES) && !(kfifo_queue_event(trial->queue, KFIFO_EVENT_DATA) & 1)) {
     usleep(200);
@@ -148,7 +180,7 @@ void require_as_new(struct trial *trial) {
   for (uint32_t lap = 0; lap < 2; lap++) pass_through(trial, 2000 + 100 * lap, trial->holds);
   MUST(kfifo_queue_stats(trial->queue, &stats));
   REQUIRE(stats.writers == 1 && stats.readers == 1 && stats.length == 0);
-  if (trial->options.kind == KFIFO_SLOTS) {
+  if (trial->options.kind == KFIFO_SLOTS || trial->options.kind == KFIFO_LEASED_SLOTS) {
     REQUIRE(count_free_blocks(trial->queue) == trial->holds + trial->options.spare_slots);
   }
 }

@@ -31,6 +31,9 @@ struct testimony {
 
 struct trial;
 
+/* What becomes of a victim on a broadcast or on leased slots, once it has reached its step. */
+enum fate { KILLED, STOPPED_AND_RESUMED, STOPPED_AND_KILLED, FATES };
+
 enum {
   ATTACHES = 1,     /* the victim starts without an end */
   LEAVES = 2,       /* it gives its end up */
@@ -60,11 +63,19 @@ struct trial {
   uint32_t rotation; /* messages that passed through beforehand */
   uint32_t filled;   /* serials 0 up to this wait when the victim starts */
   int step;
+  int earlier_step; /* where the victim's predecessor died, if that varies */
+  enum fate fate;
+  bool is_long;
   kfifo_queue *queue;
   kfifo_end *ends[2]; /* the survivors' */
   volatile struct testimony *testimony;
 };
 extern struct trial current;
+
+/* Runs a trial for each step that the victim reaches. */
+void sweep(bool (*try)(struct trial *));
+/* Zeroed memory that this process shares with those that it forks. */
+void *share(size_t size);
 
 bool trial_has(const struct trial *trial, unsigned traits);
 bool trial_is_shared(const struct trial *trial, kfifo_side side);
@@ -72,6 +83,18 @@ void trial_begin(struct trial *trial);
 void trial_end(struct trial *trial);
 /* Forks the victim, which raises `signal` at the trial's step. */
 pid_t trial_start_victim(struct trial *trial, int signal);
+/* As fork, but the child dies with its parent. */
+pid_t fork_victim(void);
+/* In a child: opens the queue anew, and attaches to `side`. */
+kfifo_end *open_end(struct trial *trial, kfifo_side side);
+/* The same on the operation's side; but NULL, and no end, if attaching is the operation. */
+kfifo_end *open_as_victim(struct trial *trial);
+/* Arms the victim for the trial's step and fate. */
+void await_fate(const struct trial *trial);
+/* Kills or resumes a victim that is stopped. True if it was killed. */
+bool seal_fate(const struct trial *trial, pid_t victim);
+/* As if the end had not looked for dead ends for a long time. */
+void let_time_pass(kfifo_end *end);
 /* True if it was killed or stopped; false if it ran out of steps first. */
 bool was_cut_short(pid_t victim);
 
@@ -88,5 +111,11 @@ bool try_stop_and_resume(struct trial *trial);
 bool try_stop_and_death(struct trial *trial);
 bool try_creator_death(struct trial *trial);
 bool try_pool_death(struct trial *trial);
+bool try_broadcast(struct trial *trial);
+bool try_leases(struct trial *trial);
+
+/* Each sweeps every operation of its kind. */
+void sweep_broadcast(bool (*try)(struct trial *));
+void sweep_leases(bool (*try)(struct trial *));
 
 #endif
