@@ -17,10 +17,14 @@ const SPARES = 16;
 const DROPS_PER_MESSAGE = 4;
 const RECOVERY_MS = 20_000;
 const SPELLS = 5;
+/** Longer than any end lets pass between two looks for the dead. */
+export const PROBE_MS = 70;
+
+const hasSpares = ({ kind, options }) => kind === 'SlotQueue' && !options?.redeliver;
 
 /** A slot queue's free blocks, spares included; a ring's free room. */
-function freeRoom(queue, { kind }) {
-  if (kind !== 'SlotQueue') return queue.available;
+function freeRoom(queue, scenario) {
+  if (!hasSpares(scenario)) return queue.available;
   const file = readFileSync(join(queue.handle.directory, `${queue.handle.name}.kfifo`));
   const [count, stride] = [queue.capacity + SPARES, BLOCK_HEAD + queue.slotSize];
   const free = new Set();
@@ -35,6 +39,9 @@ function freeRoom(queue, { kind }) {
 export class Bout {
   crew = new Crew();
   kills = { writer: 0, reader: 0 };
+  stops = 0;
+  /** How long the survivors go on by themselves after a kill. */
+  mourningMs = 1;
   /** By writer: the serials that it may or may not have stored as it died. */
   doubtful = [new Set(), new Set()];
 
@@ -44,12 +51,12 @@ export class Bout {
     this.queue = kfifo[scenario.kind].create({ ...optionsOf(scenario), name: 'queue', directory });
   }
 
-  start(side, index) {
+  start(side, index, extras) {
     const { scenario, directory, random } = this;
     const ways = ['put', 'put', 'putMany', ...(scenario.kind === 'SlotQueue' ? [] : ['reserve'])];
     // The first crew and the last write alike, so that their speeds compare.
     const writes = this.varies ? ways[random(ways.length)] : 'put';
-    const part = { scenario, handle: this.queue.handle, directory, side, index, writes };
+    const part = { scenario, handle: this.queue.handle, directory, side, index, writes, ...extras };
     return this.crew.start(part, this.varies && random(3) === 0);
   }
 
@@ -104,12 +111,27 @@ export class Bout {
     return best;
   }
 
+  /** What a kind does to its peers before each kill. */
+  async disturb() {}
+
+  /** Stops a process until the others have probed it, and then for as long as `meanwhile` takes. */
+  async stopOne(meanwhile) {
+    const processes = this.crew.peers.filter(({ signal }) => signal);
+    if (processes.length === 0) return;
+    const peer = processes[this.random(processes.length)];
+    peer.signal('SIGSTOP');
+    this.stops++;
+    await sleep(PROBE_MS);
+    await meanwhile(peer.part);
+    peer.signal('SIGCONT');
+  }
+
   /** The writers rest while the replacement boots, which on few cores would take far longer. */
   async replace(victim) {
     const { side, index } = victim.part;
     await this.crew.kill(victim);
     this.kills[side]++;
-    await sleep(1);
+    await sleep(this.mourningMs);
     this.order(Order.rest);
     for (let i = 0; side === 'writer' && i < BATCH; i++) {
       this.doubtful[index].add(this.ledger.sent[index][0]++);
@@ -151,7 +173,7 @@ export class Bout {
   async run({ kills, measureMs, share }) {
     const { crew, queue, random, scenario } = this;
     const room = freeRoom(queue, scenario);
-    if (scenario.kind === 'SlotQueue') assert.equal(room, queue.capacity + SPARES);
+    if (hasSpares(scenario)) assert.equal(room, queue.capacity + SPARES);
     await Promise.all(
       ['writer', 'reader'].flatMap((side) =>
         Array.from({ length: endsOf(scenario, side) }, (_, index) => this.start(side, index)),
@@ -162,6 +184,7 @@ export class Bout {
     for (let kill = 0; kill < kills; kill++) {
       await this.flow();
       await sleep(random(4));
+      await this.disturb();
       await this.replace(crew.peers[random(crew.peers.length)]);
     }
     this.varies = false;

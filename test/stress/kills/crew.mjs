@@ -14,6 +14,7 @@ export class Crew {
     const host = asThread ? new Worker(program, { argv }) : fork(program, argv);
     const peer = { part, killed: false };
     peer.stop = () => (asThread ? host.terminate() : host.kill('SIGKILL'));
+    if (!asThread) peer.signal = (name) => host.kill(name);
     host.on('error', (error) => (this.#failure ??= error));
     peer.gone = new Promise((resolve) => host.on('exit', resolve)).then((code) => {
       if (code !== 0 && !peer.killed) this.#failure ??= new Error(`a ${part.side} failed`);

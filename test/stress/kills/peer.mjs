@@ -2,10 +2,13 @@
 import { isMainThread, parentPort } from 'node:worker_threads';
 import * as kfifo from 'kfifo';
 import { MAX_BYTES } from '../../support/numbered.mjs';
+import { consume } from './consumer.mjs';
 import { BATCH, MAX_SERIALS, Order, openLedger } from './ledger.mjs';
 import { payloadsOf } from './scenarios.mjs';
+import { subscribe } from './subscriber.mjs';
 
-const { scenario, handle, directory, side, index, writes } = JSON.parse(process.argv[2]);
+const part = JSON.parse(process.argv[2]);
+const { scenario, handle, directory, side, index, writes } = part;
 const ledger = openLedger(directory);
 const payloads = payloadsOf(scenario);
 const queue = kfifo[scenario.kind].open(handle);
@@ -15,9 +18,9 @@ const parent = process.ppid;
 const idle = new Int32Array(new SharedArrayBuffer(4));
 
 /** False once the stream is over. */
-function wait(count) {
+function wait(count, waiter = end, timeout = 100) {
   try {
-    return end.readySync(count, { timeout: 100 });
+    return waiter.readySync(count, { timeout });
   } catch (error) {
     if (!['ERR_KFIFO_PEER_DIED', 'ERR_KFIFO_TIMEOUT'].includes(error.code)) throw error;
     return process.ppid === parent;
@@ -50,7 +53,10 @@ const writing = {
 function write() {
   const [store, sent] = [writing[writes], ledger.sent[index]];
   for (let order; (order = Atomics.load(ledger.order, 0)) !== Order.leave;) {
-    if (order === Order.rest || sent[0] > MAX_SERIALS - 100 * BATCH) {
+    if (order !== Order.run || sent[0] > MAX_SERIALS - 100 * BATCH) {
+      const round = Atomics.load(ledger.round, 0);
+      if (Atomics.load(ledger.order, 0) !== Order.run)
+        Atomics.store(ledger.rested[index], 0, round);
       Atomics.wait(idle, 0, 0, 2);
       if (process.ppid !== parent) return;
       continue;
@@ -102,7 +108,8 @@ function read() {
 }
 
 function work() {
-  (side === 'writer' ? write : read)();
+  const reading = { lease: consume, subscribe }[scenario.reads] ?? read;
+  (side === 'writer' ? write : reading)({ ...part, queue, end, ledger, payloads, wait });
   queue.close();
   ledger.close();
   if (isMainThread) process.disconnect();

@@ -5,6 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Bout } from './bout.mjs';
+import { BroadcastBout } from './broadcast-bout.mjs';
+import { LeaseBout } from './lease-bout.mjs';
 import { scenarios, titleOf } from './scenarios.mjs';
 
 /** Most of a bout is spent waiting for a replacement to boot. */
@@ -14,7 +16,7 @@ const { long, seed } = parseArgs({
   options: { long: { type: 'boolean' }, seed: { type: 'string', default: '1' } },
 }).values;
 const plan = {
-  kills: Math.ceil((long ? 2000 : 98) / scenarios.length),
+  kills: long ? Math.ceil(2000 / scenarios.length) : 7,
   measureMs: long ? 300 : 60,
   // The share of its first speed that a queue must get back to. Bouts compete for the cores.
   share: long ? 0.5 : 0,
@@ -33,12 +35,14 @@ let failed = 0;
 
 async function test(scenario, index) {
   const directory = mkdtempSync(join(tmpdir(), 'kfifo-kills-'));
-  const bout = new Bout(scenario, directory, randomFrom(Number(seed) + 7919 * index));
+  const Kind = { lease: LeaseBout, subscribe: BroadcastBout }[scenario.reads] ?? Bout;
+  const bout = new Kind(scenario, directory, randomFrom(Number(seed) + 7919 * index));
   try {
     const { before, after, read } = await bout.run(plan);
     const speeds = `${millions(before)}/s before, ${millions(after)}/s after`;
     assert.ok(after >= before * plan.share, `throughput collapsed: ${speeds}`);
-    console.log(`ok   ${titleOf(scenario)}: ${millions(read)} read, ${speeds}`);
+    const stops = bout.stops > 0 ? `, ${bout.stops} stops` : '';
+    console.log(`ok   ${titleOf(scenario)}: ${millions(read)} read${stops}, ${speeds}`);
   } catch (error) {
     failed++;
     console.log(`FAIL ${titleOf(scenario)}:`, error);

@@ -20,7 +20,13 @@ export const scenarios = [
   { kind: 'RecordFifo', reads: 'get', options: { ...many, ...dropping } },
   { kind: 'SlotQueue', reads: 'get' },
   { kind: 'SlotQueue', reads: 'get', options: dropping },
+  { kind: 'SlotQueue', reads: 'lease', options: { redeliver: true } },
+  { kind: 'Broadcast', reads: 'subscribe', options: { writers: 'many' } },
+  { kind: 'Broadcast', reads: 'subscribe', options: { writers: 'many', ...dropping } },
 ];
+
+/** A broadcast's bytes, and the most messages that they hold. */
+export const RING = { bytes: 1 << 15, messages: 1 << 11 };
 
 export const titleOf = ({ kind, numbers, options = {}, reads }) =>
   [kind, numbers && 'float64', ...Object.entries(options).map((pair) => pair.join(' ')), reads]
@@ -28,13 +34,13 @@ export const titleOf = ({ kind, numbers, options = {}, reads }) =>
     .join(', ');
 
 export const optionsOf = ({ kind, numbers, options }) => ({
-  ...roomFor(kfifo, kind, 1024),
+  ...(kind === 'Broadcast' ? { capacity: RING.bytes } : roomFor(kfifo, kind, 1024)),
   ...(numbers && { type: 'float64' }),
   ...options,
 });
 
 export const endsOf = ({ kind, options }, side) =>
-  kind === 'SlotQueue' || options?.[`${side}s`] ? 2 : 1;
+  kind === 'SlotQueue' || kind === 'Broadcast' || options?.[`${side}s`] ? 2 : 1;
 
 const numberOf = (index, serial) =>
   (2 * serial + index) * 2 ** 16 + (Math.imul(serial, 0x9e3779b1) >>> 16);
