@@ -18,6 +18,10 @@ uint64_t __wrap_kfifo_os_now_ns(void) {
   return now += TICK_NS;
 }
 
+uint64_t __wrap_kfifo_os_coarse_ms(void) {
+  return now / 1000000;
+}
+
 void __wrap_kfifo_os_nap(uint64_t ns) {
   now += ns;
 }

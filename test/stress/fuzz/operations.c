@@ -30,8 +30,12 @@ static bool is_writer(const struct call *call) {
   return call->place % 2 == KFIFO_WRITER;
 }
 
+static bool has_records(const struct kfifo_options *options) {
+  return options->kind == KFIFO_RECORDS || options->kind == KFIFO_BROADCAST;
+}
+
 static uint64_t longest_message(const struct kfifo_options *options) {
-  return options->kind == KFIFO_RECORDS ? options->capacity : options->element_size;
+  return has_records(options) ? options->capacity : options->element_size;
 }
 
 static void check_inside(const struct scene *scene, const uint8_t *start, size_t size) {
@@ -57,6 +61,10 @@ static kfifo_status move(const struct call *call, unsigned flags) {
   if (is_writer(call)) return checked(kfifo_end_put(call->end, call->buffer, call->size, flags));
   uint32_t length = 0;
   kfifo_status status = kfifo_end_get(call->end, call->buffer, call->size, flags, &length);
+  if (call->options->kind == KFIFO_BROADCAST && status == KFIFO_BUSY) {
+    REQUIRE(flags & KFIFO_NO_GAP);
+    landmarks[STOPPED_AT_GAP]++;
+  }
   return check_length(call, status, length);
 }
 
@@ -110,8 +118,8 @@ static void move_by_descriptor(const struct call *call) {
 
 static void hold(const struct call *call) {
   struct kfifo_region region;
-  /* Only a plain ring of records is ever asked for its frames. */
-  bool framed = call->options->kind == KFIFO_RECORDS && call->size % 2;
+  /* Only a ring of records is ever asked for its frames. */
+  bool framed = has_records(call->options) && call->size % 2;
   checked((is_writer(call) ? kfifo_end_reserve : kfifo_end_acquire)(
       call->end, call->count, call->flags | (framed ? KFIFO_FRAMED : 0), &region));
   for (int i = 0; i < 2; i++) check_inside(call->scene, region.data[i], region.size[i]);
@@ -168,8 +176,12 @@ static void retry_while_ready(const struct call *call) {
 /* A side on its own runs dry, or full: once by its copy of the other's counter, once by the real.
  */
 static void exhaust(const struct call *call) {
-  if (is_writer(call) && call->options->overflow != KFIFO_REJECT) return;
+  /* A broadcast's writer need never be full, so it writes a few messages, which may lap a reader.
+   */
+  bool endless = is_writer(call) && call->options->kind == KFIFO_BROADCAST;
+  if (is_writer(call) && call->options->overflow != KFIFO_REJECT && !endless) return;
   for (uint64_t moved = 0; move(call, KFIFO_NO_WAIT) == KFIFO_OK; moved++) {
+    if (endless && (moved >= call->count % 48 || moved == call->options->capacity)) return;
     REQUIRE(moved <= 2 * (uint64_t)call->options->capacity);
   }
 }
@@ -193,6 +205,54 @@ static void look(const struct call *call) {
   REQUIRE(!stats.unlinked);
 }
 
+static void look_at_readers(const struct call *call) {
+  struct kfifo_reader_stats readers[KFIFO_MAX_ENDS];
+  uint32_t count;
+  if (checked(kfifo_queue_readers(call->scene->queue, readers, &count)) != KFIFO_OK) return;
+  REQUIRE(count <= KFIFO_MAX_ENDS);
+  for (uint32_t i = 0; i < count; i++) {
+    REQUIRE(readers[i].leases <= call->options->capacity);
+    landmarks[READER_LAGS] += readers[i].lag > 0;
+    landmarks[READER_HOLDS] += readers[i].leases > 0;
+  }
+}
+
+static void rewind_or_count_missed(const struct call *call) {
+  struct kfifo_missed missed = {0};
+  bool rewinds = call->count % 2;
+  kfifo_status status =
+      rewinds ? kfifo_end_rewind(call->end) : kfifo_end_missed(call->end, &missed);
+  REQUIRE(status == (call->options->kind != KFIFO_BROADCAST ? KFIFO_UNSUPPORTED
+                     : is_writer(call)                      ? KFIFO_INVALID
+                                                            : KFIFO_OK));
+  landmarks[REWOUND] += rewinds && status == KFIFO_OK;
+  landmarks[MISSED] += missed.passed > 0;
+}
+
+static void lease(const struct call *call) {
+  struct kfifo_lease *lease = &call->scene->leases[call->count % LEASES];
+  bool waits = !(call->flags & KFIFO_NO_WAIT);
+  uint32_t length = 0;
+  kfifo_status status =
+      waits ? kfifo_end_lease(call->end, call->buffer, call->size, &length, lease, call->count % 3)
+            : kfifo_end_try_lease(call->end, call->buffer, call->size, &length, lease);
+  if (check_length(call, status, length) != KFIFO_OK) return;
+  REQUIRE(length <= call->options->element_size);
+  landmarks[LEASED_WAITING] += waits;
+  landmarks[REDELIVERED] += lease->deliveries == 2;
+}
+
+/* The lease may be over, another reader's, or made up. It can be settled at most once. */
+static void settle(const struct call *call) {
+  struct kfifo_lease lease = call->scene->leases[call->count % LEASES];
+  bool done = !(call->flags & KFIFO_PEEK);
+  if (call->flags & KFIFO_NO_GAP) lease.slot = call->count;
+  if (checked((done ? kfifo_end_ack : kfifo_end_nack)(call->end, &lease)) != KFIFO_OK) return;
+  REQUIRE(kfifo_end_ack(call->end, &lease) == KFIFO_INVALID);
+  REQUIRE(kfifo_end_nack(call->end, &lease) == KFIFO_INVALID);
+  landmarks[done ? ACKED : NACKED]++;
+}
+
 static void reset(const struct call *call) {
   checked(kfifo_queue_reset(call->scene->queue));
 }
@@ -200,7 +260,8 @@ static void reset(const struct call *call) {
 static void reopen(const struct call *call) {
   struct kfifo_stats stats;
   if (checked(kfifo_queue_reopen(call->scene->queue)) != KFIFO_OK) return;
-  if (checked(kfifo_queue_level(call->scene->queue, &stats)) == KFIFO_OK) REQUIRE(!stats.ended);
+  if (checked(kfifo_queue_level(call->scene->queue, call->end, &stats)) == KFIFO_OK)
+    REQUIRE(!stats.ended);
 }
 
 static void allocate_blocks(const struct call *call) {
@@ -235,7 +296,11 @@ static const struct {
     {exhaust, true},
     {choose_peer_rule, true},
     {depart, true},
+    {rewind_or_count_missed, true},
+    {lease, true},
+    {settle, true},
     {look, false},
+    {look_at_readers, false},
     {reset, false},
     {reopen, false},
     {allocate_blocks, false},
@@ -247,7 +312,7 @@ void operate(struct scene *scene) {
   size_t which = take_byte(&scene->input) % (sizeof operations / sizeof *operations);
   uint8_t choice = take_byte(&scene->input);
   call.place = choice % ENDS;
-  call.flags = choice / ENDS & (KFIFO_PEEK | KFIFO_NO_WAIT);
+  call.flags = choice / ENDS & (KFIFO_PEEK | KFIFO_NO_WAIT | KFIFO_NO_GAP);
   call.count = take_number(&scene->input);
   call.size =
       (choice & 0x80 ? take_number(&scene->input) : call.options->element_size) % MAX_BUFFER;

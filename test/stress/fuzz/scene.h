@@ -5,11 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../../native/queue/format/layout.h"
-#include "../../../native/queue/host.h"
+#include "../../../native/queue/objects.h"
 #include "input.h"
 
-enum { ENDS = 4 };
+enum { ENDS = 4, LEASES = 4 };
 
 struct scene {
   struct input input;
@@ -17,8 +16,27 @@ struct scene {
   uint8_t *memory;
   size_t size;
   kfifo_queue *queue;
-  kfifo_end *ends[ENDS]; /* writers at the even places; NULL if not attached */
+  kfifo_end *ends[ENDS];             /* writers at the even places; NULL if not attached */
+  struct kfifo_lease leases[LEASES]; /* the latest, whether they are over or not */
 };
+
+/* Answers that take several right choices in a row. A run that never gets one has shown little. */
+enum landmark {
+  FORGED_FORMAT_2,
+  REWOUND,
+  MISSED,
+  STOPPED_AT_GAP,
+  READER_LAGS,
+  READER_HOLDS,
+  LEASED_WAITING,
+  REDELIVERED,
+  ACKED,
+  NACKED,
+  DAMAGED_CURSOR,
+  DAMAGED_LEASE,
+  LANDMARK_COUNT
+};
+extern unsigned long landmarks[LANDMARK_COUNT];
 
 #define REQUIRE(condition)                                                          \
   do {                                                                              \

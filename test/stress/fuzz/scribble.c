@@ -6,10 +6,31 @@
 static const struct {
   size_t offset, words;
 } fields[] = {
-    {AT(ended), 7},    {AT(counters.in), 2}, {AT(counters.out), 3},
+    {AT(ended), 9},    {AT(counters.in), 2}, {AT(counters.out), 6},
     {AT(sides[0]), 3}, {AT(sides[1]), 3},    {AT(dropped), 4},
     {AT(pool_top), 2}, {AT(seats), 4},       {AT(seats[KFIFO_MAX_ENDS]), 4},
 };
+
+/* A word of one of the first two cursors, or of the leases. 0 if the kind has neither. */
+static size_t choose_own_word(struct scene *scene, size_t index) {
+  static const size_t cursor_words[] = {0,
+                                        1,
+                                        2,
+                                        3,
+                                        offsetof(struct kfifo_cursor, waiting) / 4,
+                                        offsetof(struct kfifo_cursor, waiting) / 4 + 1};
+  const kfifo_queue *queue = scene->queue;
+  const uint32_t *words = (const uint32_t *)(void *)scene->memory;
+  if (queue->options.kind == KFIFO_BROADCAST) {
+    landmarks[DAMAGED_CURSOR]++;
+    return (size_t)((uint32_t *)&queue->broadcast.cursors[index % 2] - words) +
+           cursor_words[index / 2 % 6];
+  }
+  if (queue->options.kind != KFIFO_LEASED_SLOTS) return 0;
+  landmarks[DAMAGED_LEASE]++;
+  return (size_t)((uint32_t *)queue->leases.states - words) +
+         index % (queue->options.capacity * sizeof(struct kfifo_lease_state) / 4);
+}
 
 static size_t choose_word(struct scene *scene) {
   size_t data = kfifo_queue_memory(scene->queue).data_offset, claim = sizeof(struct kfifo_claims);
@@ -17,6 +38,8 @@ static size_t choose_word(struct scene *scene) {
   if (area < sizeof fields / sizeof *fields) {
     return fields[area].offset / 4 + index % fields[area].words;
   }
+  size_t own = area >= 14 ? choose_own_word(scene, index) : 0;
+  if (own) return own;
   switch (area) {
     case 9:
       return data / 4 + index;

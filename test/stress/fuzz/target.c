@@ -4,6 +4,17 @@
 
 enum { MAX_STEPS = 200, MAX_MEMORY = 1 << 16 };
 
+unsigned long landmarks[LANDMARK_COUNT];
+
+static void print_landmarks(void) {
+  for (int i = 0; i < LANDMARK_COUNT; i++) fprintf(stderr, "landmark %d: %lu\n", i, landmarks[i]);
+}
+
+int LLVMFuzzerInitialize(int *argc, char ***argv) {
+  (void)argc, (void)argv;
+  return atexit(print_landmarks);
+}
+
 static void allocate(struct scene *scene, size_t size, uint8_t filling) {
   scene->size = size;
   scene->memory = malloc(size + (size == 0));
@@ -30,6 +41,11 @@ static void lay_forged(struct scene *scene) {
   for (size_t i = 0; i < sizeof fields / 4; i++) fields[i] = take_number(input);
   memcpy(&plan.shape, fields, sizeof fields);
   plan.shape.format_length %= sizeof format;
+  /* The kind decides the version. Where the shape names none, any will do. */
+  struct kfifo_options options = kfifo_plan_options(&plan);
+  if (!kfifo_describe(&options)) options = (struct kfifo_options){.kind = KFIFO_RECORDS};
+  plan.kind = kfifo_describe(&options);
+  landmarks[FORGED_FORMAT_2] += (plan.kind->features & KFIFO_NEEDS_FORMAT_2) != 0;
   size_t size = plan.data_offset + take_bytes(input, 2) % (MAX_MEMORY / 2);
   allocate(scene, size, take_byte(input));
   kfifo_plan_write(&plan, scene->memory);
@@ -38,18 +54,21 @@ static void lay_forged(struct scene *scene) {
 
 static void lay_valid(struct scene *scene) {
   static const uint32_t length_bytes[] = {1, 2, 4};
+  static const kfifo_kind kinds[] = {KFIFO_ELEMENTS, KFIFO_RECORDS,   KFIFO_SLOTS,
+                                     KFIFO_BLOCKS,   KFIFO_BROADCAST, KFIFO_LEASED_SLOTS};
   struct input *input = &scene->input;
-  struct kfifo_options options = {.kind = KFIFO_ELEMENTS + take_byte(input) % 4};
+  struct kfifo_options options = {.kind = kinds[take_byte(input) % (sizeof kinds / sizeof *kinds)]};
   uint8_t variant = take_byte(input);
-  bool ring = options.kind <= KFIFO_RECORDS;
+  bool ring = options.kind <= KFIFO_RECORDS || options.kind == KFIFO_BROADCAST;
+  bool leases = options.kind == KFIFO_LEASED_SLOTS;
   options.capacity = ring ? 2u << take_byte(input) % 9 : 1u + take_byte(input) % 7;
   options.element_size = 1 + take_byte(input) % 24;
   options.length_bytes = length_bytes[take_byte(input) % 3];
   options.many_writers = variant & 1;
   options.many_readers = variant & 2;
-  options.overflow = options.kind == KFIFO_BLOCKS ? KFIFO_REJECT : (variant >> 2) % 3;
+  options.overflow = options.kind == KFIFO_BLOCKS || leases ? KFIFO_REJECT : (variant >> 2) % 3;
   options.drop_after_ms = take_number(input);
-  options.spare_slots = 1 + (variant >> 6);
+  options.spare_slots = leases ? 0 : 1 + (variant >> 6);
   uint64_t size;
   REQUIRE(kfifo_queue_bytes_needed(&options, &size) == KFIFO_OK);
   allocate(scene, size, take_byte(input));
