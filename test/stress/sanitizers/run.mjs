@@ -95,32 +95,63 @@ function runMocha() {
   return /\d+ passing/.exec(output)[0];
 }
 
-/** A copy of the sources in which the store to `counter` promises no order. */
-function weakenedCopy(counter) {
+/** A copy of the sources in which the release store of `operands` in `file` promises no order. */
+function weakenedCopy(file, operands) {
   const copy = join(root, 'out/weakened-source');
   rmSync(copy, { recursive: true, force: true });
   for (const path of ['CMakeLists.txt', 'native', 'test/native', 'examples/c-producer'])
     cpSync(join(root, path), join(copy, path), { recursive: true, preserveTimestamps: true });
-  const header = join(copy, 'native/include/kfifo/ring.h');
-  const store = (order) => `&ring->counters->${counter}, ${counter}, memory_order_${order}`;
-  const parts = readFileSync(header, 'utf8').split(store('release'));
-  if (parts.length !== 2) throw new Error(`ring.h should have "${store('release')}" exactly once`);
-  writeFileSync(header, parts.join(store('relaxed')));
+  const source = join(copy, file);
+  const store = (order) => `${operands}, memory_order_${order}`;
+  const parts = readFileSync(source, 'utf8').split(store('release'));
+  if (parts.length !== 2) throw new Error(`${file} should have "${store('release')}" exactly once`);
+  writeFileSync(source, parts.join(store('relaxed')));
   return copy;
 }
 
-function catchWeakened(counter) {
-  const source = weakenedCopy(counter);
-  const directory = buildWithClang('weakened', THREAD, { source, target: 'test_stress' });
-  const { status, output } = attempt(join(directory, 'test_stress'), [], STRICT);
+function requireRace(program) {
+  const { status, output } = attempt(program, [], STRICT);
   const race = /ThreadSanitizer: data race/.exec(output);
   if (status === 0 || !race) throw new Error(`no race was reported:\n${output}`);
   return race[0];
+}
+
+function catchWeakened(counter) {
+  const source = weakenedCopy(
+    'native/include/kfifo/ring.h',
+    `&ring->counters->${counter}, ${counter}`,
+  );
+  const directory = buildWithClang('weakened', THREAD, { source, target: 'test_stress' });
+  return requireRace(join(directory, 'test_stress'));
+}
+
+/** Links threads.c with the library in out/<name>. `replacements` stand in for parts of it. */
+function buildThreads(name, flags, replacements = []) {
+  const directory = buildWithClang(name, flags, { target: 'kfifo' });
+  const program = join(directory, 'threads');
+  const inputs = ['test/stress/sanitizers/threads.c', ...replacements, `${directory}/libkfifo.a`];
+  run('clang', ['-O1', '-g', ...flags.split(' '), '-Inative/include', ...inputs, '-o', program]);
+  return program;
+}
+
+function runThreads(name, flags) {
+  const [program, rounds] = [buildThreads(name, flags), long ? 20 : 1];
+  for (let round = 0; round < rounds; round++) run(program, [], STRICT);
+  return `${rounds * 30_000} messages`;
+}
+
+function catchWeakenedHead() {
+  const file = 'native/core/broadcast.c';
+  const copy = weakenedCopy(file, '&self->counters->head, pack(next)');
+  return requireRace(buildThreads('tsan', THREAD, [join(copy, file)]));
 }
 
 check('the C tests under ThreadSanitizer', () => runCTests('tsan', THREAD));
 check('the C tests under AddressSanitizer and UBSan', () => runCTests('asan', ADDRESS));
 for (const counter of ['in', 'out'])
   check(`a relaxed store to the ring's "${counter}" fails a test`, () => catchWeakened(counter));
+check('broadcasts and leases under ThreadSanitizer', () => runThreads('tsan', THREAD));
+check('broadcasts and leases under AddressSanitizer and UBSan', () => runThreads('asan', ADDRESS));
+check(`a relaxed store to a broadcast's head fails a test`, catchWeakenedHead);
 check('the mocha suite on an addon under AddressSanitizer and UBSan', runMocha);
 summarise();
