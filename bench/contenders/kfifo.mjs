@@ -11,7 +11,8 @@ const require = createRequire(import.meta.url);
 function msgpackrCodec() {
   /** @type {typeof import('msgpackr')} */
   const { Packr } = require('msgpackr');
-  const packr = new Packr({ structures: [['id', 'user', 'at', 'scores', 'token']] });
+  const event = ['id', 'user', 'at', 'scores', 'token'];
+  const packr = new Packr({ structures: [event, ['id', 'user', 'path', 'ms', 'ok']] });
   return {
     encode: (/** @type {unknown} */ value) => packr.pack(value),
     decode: (/** @type {Buffer} */ bytes) => packr.unpack(bytes),

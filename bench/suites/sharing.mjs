@@ -4,6 +4,8 @@ import { CHILD_SEND, compare, kfifo } from './entries.mjs';
 
 const [THREADS, PROCESSES] = kfifo('await');
 const [THREAD_BATCHES, PROCESS_BATCHES] = kfifo('batches', 'kfifo batches');
+/** @type {Entry} */
+const PACKED = { ...PROCESSES, name: 'kfifo with msgpackr, processes', codec: 'msgpackr' };
 
 /** @type {Omit<Row, 'name' | 'entries' | 'targets'>} */
 const OBJECTS = {
@@ -39,7 +41,7 @@ const [LEASES, RECEIVE, REDIS] = [
 export default [
   fanOut(
     'broadcast to 3 processes',
-    [PROCESSES, PROCESS_BATCHES],
+    [PROCESSES, PROCESS_BATCHES, PACKED],
     [
       { ...CHILD_SEND, name: 'child.send to each' },
       { name: 'zeromq Pub/Sub', contender: 'zeromq-pub-sub', between: 'processes' },

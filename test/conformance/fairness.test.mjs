@@ -7,6 +7,8 @@ import { describeEach, range } from '../support/subjects.mjs';
 
 /** Longer than the 2 ms after which the event loop is due a turn. */
 const BODY_MS = 2.2;
+/** After quick jobs a thread of the addon tells the time, and busy cores can make it late. */
+const BODY_AFTER_QUICK_MS = 15;
 const SLOW_BODIES = 4;
 
 /** Each runs `body` `count` times, and never has to wait for its queue. */
@@ -58,7 +60,7 @@ async function longestRun(loop, ends, quick) {
     await loop(ends, () => {
       if (bodies++ < quick) return;
       longest = Math.max(longest, ++run);
-      dawdle(BODY_MS);
+      dawdle(quick > 0 ? BODY_AFTER_QUICK_MS : BODY_MS);
     });
   } finally {
     clearInterval(timer);

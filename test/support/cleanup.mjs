@@ -38,4 +38,6 @@ export function cleanUpRun() {
       if (process.platform !== 'win32' || !['EPERM', 'EBUSY'].includes(error.code)) throw error;
     }
   }
+  // A process of a parallel run goes on to another file.
+  directory = undefined;
 }
