@@ -18,7 +18,12 @@ export class BufferPool {
   private buffer = this.slab.buffer;
   private readonly View: ViewConstructor;
 
-  constructor(private readonly Buffer: BufferConstructor) {
+  /** @internal */
+  private readonly Buffer: BufferConstructor;
+
+  /** @internal */
+  constructor(Buffer: BufferConstructor) {
+    this.Buffer = Buffer;
     // The class behind Buffer.from, without its checks.
     const species = (Buffer as { [Symbol.species]?: ViewConstructor })[Symbol.species];
     this.View =

@@ -32,6 +32,7 @@ interface Store<Chunk> {
   run?: (writes: Write<Chunk>[]) => Batch;
 }
 
+/** @internal */
 export interface Write<Chunk> {
   chunk: Chunk;
   encoding: BufferEncoding;
