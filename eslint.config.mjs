@@ -18,6 +18,7 @@ const LAYERS = [
   ['ends/*'],
   ['fast-paths/*'],
   ['queues/*'],
+  ['channel/*'],
   ['exports', 'node-host'],
   ['index', 'pure/*'],
   ['cli/*'],

@@ -15,6 +15,14 @@ export {
   type BroadcastOptions,
   type BroadcastStats,
 } from './queues/broadcast.js';
+export {
+  Channel,
+  type ChannelHandle,
+  type ChannelOptions,
+  type TransferList,
+} from './channel/channel.js';
+export type { ChannelEvent, ChannelListenerOptions } from './channel/listeners.js';
+export type { ChannelEvents } from './channel/port-events.js';
 export type { BroadcastReader, BroadcastReaderOptions } from './ends/broadcast-reader.js';
 export type { Lease, SlotReader } from './ends/slot-reader.js';
 export type { MessageReader, PeekingReader } from './ends/message-reader.js';

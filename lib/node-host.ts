@@ -3,6 +3,7 @@ import { host, isFake } from './base/host.js';
 
 const loaders = {
   buffer: (): unknown => require('node:buffer'),
+  crypto: (): unknown => require('node:crypto'),
   worker_threads: (): unknown => require('node:worker_threads'),
   fs: (): unknown => require('node:fs'),
   stream: (): unknown => require('node:stream'),

@@ -2,6 +2,7 @@ import { failure } from './errors.js';
 
 interface Builtins {
   buffer: typeof import('node:buffer');
+  crypto: typeof import('node:crypto');
   worker_threads: typeof import('node:worker_threads');
   fs: typeof import('node:fs');
   stream: typeof import('node:stream');

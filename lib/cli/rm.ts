@@ -1,4 +1,5 @@
 import { reasonOf } from '../base/errors.js';
+import { CHANNEL_FORMAT } from '../channel/protocol.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NameOptions } from '../kinds/placement.js';
 import { unlink } from '../queues/shared-object.js';
@@ -25,7 +26,8 @@ async function removeOrphans(where: NameOptions, force = false): Promise<Exit> {
   for (const entry of survey(where)) {
     if ('error' in entry) await warn(`kept '${entry.name}': ${entry.error}`);
     else if (!entry.orphan) continue;
-    else if (entry.length > 0 && !force) {
+    // What a channel holds was for one peer, which did not come while its creator lived.
+    else if (entry.length > 0 && !force && entry.format !== CHANNEL_FORMAT) {
       const unread = counted(entry.length, `unread ${entry.unit}`);
       await warn(`kept '${entry.name}': it holds ${unread}; --force removes it`);
     } else {

@@ -80,8 +80,8 @@ export class MessageReader<T> extends Reader<T> {
     return allocate(length, pool ? (size) => pool.allocate(size) : newBytes);
   }
 
-  /** The outcome is set after decoding, since a codec may itself use this reader. */
-  private deliver<V>(value: V): V {
+  /** @internal The outcome is set after decoding, since a codec may itself use this reader. */
+  protected deliver<V>(value: V): V {
     this.outcome = Status.Ok;
     return value;
   }

@@ -288,7 +288,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     );
   }
 
-  private writeNow(payload: Payload, flags: Flag): Answer {
+  /** @internal Whether or not sends are pending. */
+  protected writeNow(payload: Payload, flags: Flag): Answer {
     let status;
     if (typeof payload !== 'string') status = this.core.put(payload, flags);
     else if (payload.length < Limit.ScratchBytes / 4) status = this.core.putText(payload, flags);

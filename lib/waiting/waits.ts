@@ -60,6 +60,8 @@ export class Waits implements Spinning, Ticked {
   readonly pacer = new Pacer();
   /** Jobs in call order. One without `keepsOrder` moves to another group after its first try. */
   readonly queued = new LinkedList<Entry>();
+  /** False for an end whose `ready` calls are its owner's, and not the user's. */
+  readiesKeepAlive = true;
   private readonly flushes = new LinkedList<Entry>();
   private readonly readies = new Heap<Entry>(wantsLess);
   private readonly keepAlive = new KeepAlive();
@@ -163,6 +165,16 @@ export class Waits implements Spinning, Ticked {
 
   setRef(keepsAlive: boolean): void {
     this.keepAlive.set(keepsAlive);
+    this.tidy();
+  }
+
+  get keepsAlive(): boolean {
+    return this.keepAlive.duringWaits;
+  }
+
+  /** As `setRef`, but an end that is not waiting keeps nothing alive. */
+  keepAliveDuringWaits(keepsAlive: boolean): void {
+    this.keepAlive.duringWaits = keepsAlive;
     this.tidy();
   }
 
@@ -308,7 +320,8 @@ export class Waits implements Spinning, Ticked {
     }
   }
 
-  private pump(): void {
+  /** Tries the jobs now, and puts those that are left to sleep. */
+  pump(): void {
     if (this.attempting) return;
     this.advance();
     for (let round = 0; this.oldest() && !this.armAll(); round++) {
@@ -355,6 +368,7 @@ export class Waits implements Spinning, Ticked {
   private tidy(): void {
     const waiting = this.oldest() !== undefined;
     if (!waiting) this.disarm();
-    this.ticker.keepAlive(waiting && this.keepAlive.duringWaits);
+    const counts = this.readiesKeepAlive ? waiting : this.queued.first !== undefined;
+    this.ticker.keepAlive(counts && this.keepAlive.duringWaits);
   }
 }

@@ -1,0 +1,127 @@
+import { corrupt, failure, type KfifoError } from '../base/errors.js';
+import { dataViewOf } from '../base/typed-arrays.js';
+import type { Coding } from '../codecs/codecs.js';
+import { MessageReader } from '../ends/message-reader.js';
+import { Flag, Status, type Answer } from '../engine/contract.js';
+import type { Attachment } from '../lifecycle/end.js';
+import { NO_BYTES } from '../lifecycle/state.js';
+import { BYTES_PER_TRY, SIZE_BYTES, channelFailure } from './protocol.js';
+
+export const NO_MESSAGE = Symbol('no message');
+const EMPTY_RECORD = Symbol('empty record');
+
+const enum Expecting {
+  Message,
+  Size,
+  Pieces,
+}
+
+const sizeField = new Uint8Array(SIZE_BYTES);
+
+/** A channel's incoming ring. It puts a long message together, over as many reads as that takes. */
+export class ChannelReader<T> extends MessageReader<T> {
+  private expecting = Expecting.Message;
+  /** The message so far. Undefined while the pieces of one that was refused are being skipped. */
+  private assembly: Uint8Array | undefined = undefined;
+  private missing = 0;
+  /** The codec, for a record that is either a whole message or empty. */
+  private readonly recordCoding: Coding<T | typeof EMPTY_RECORD>;
+
+  constructor(
+    attachment: Attachment,
+    coding: Coding<T>,
+    private readonly mostBytes: number,
+  ) {
+    super(attachment, coding);
+    this.waits.readiesKeepAlive = false;
+    const { parse } = coding;
+    this.recordCoding = {
+      ...(coding as Coding<T | typeof EMPTY_RECORD>),
+      decode: (bytes) => (this.checkSize(bytes.length) ? coding.decode(bytes) : EMPTY_RECORD),
+      parse: parse && ((text) => (this.checkSize(text.length) ? parse(text) : EMPTY_RECORD)),
+    };
+  }
+
+  /** The next message, unless a `receive` is ahead or the event loop is due. */
+  takeNow(): T | typeof NO_MESSAGE {
+    if (!this.waits.mayAnswerNow()) return NO_MESSAGE;
+    const value = this.take(Flag.None) as T;
+    return this.outcome === Status.Ok ? value : NO_MESSAGE;
+  }
+
+  /** Has a pending wait look for the peer now. Otherwise that is done only every so often. */
+  lookForDeparture(): void {
+    if (!this.core.maySleepOn()) this.waits.pump();
+  }
+
+  override close(): void {
+    this.assembly = undefined;
+    this.expecting = Expecting.Message;
+    super.close();
+  }
+
+  override failure(status: Answer, amount?: number): KfifoError {
+    return channelFailure(status) ?? super.failure(status, amount);
+  }
+
+  protected override take(flags: Flag): T | undefined {
+    for (let budget = BYTES_PER_TRY; budget > 0;) {
+      if (this.expecting === Expecting.Message) {
+        const value = this.takeWith(this.recordCoding, flags);
+        if (value !== EMPTY_RECORD) return value;
+        this.expecting = Expecting.Size;
+      }
+      const length = this.expecting === Expecting.Size ? this.readSize() : this.readPiece();
+      if (length < 0) return this.miss(length);
+      if (length === 0) this.stopAssembling();
+      else if (this.missing === 0) {
+        const bytes = this.stopAssembling();
+        if (bytes) return this.deliver(this.coding.decode(bytes));
+      }
+      budget -= SIZE_BYTES + length;
+    }
+    return this.miss(Status.Busy);
+  }
+
+  private checkSize(size: number): number {
+    if (size <= this.mostBytes) return size;
+    throw failure(
+      'TOO_LARGE',
+      `the peer sent a message of ${size} bytes, which is over the channel's limit of ${this.mostBytes}. It has been dropped`,
+    );
+  }
+
+  /** Answers the record's length, as `readPiece` does. */
+  private readSize(): Answer {
+    const length = this.core.get(sizeField, Flag.None);
+    if (length === Status.TooSmall || (length > 0 && length < SIZE_BYTES)) throw corrupt();
+    if (length <= 0) return length;
+    const size = (this.missing = dataViewOf(sizeField).getUint32(0, true));
+    this.expecting = Expecting.Pieces;
+    this.assembly = this.allocate(this.checkSize(size));
+    return length;
+  }
+
+  private readPiece(): Answer {
+    const { core, assembly, missing } = this;
+    let length = core.getAt(
+      assembly ?? NO_BYTES,
+      assembly ? assembly.length - missing : 0,
+      Flag.None,
+    );
+    if (length === Status.TooSmall) {
+      length = core.detail();
+      if (length > missing) throw corrupt();
+      this.check(core.skip(1, Flag.None));
+    }
+    if (length > 0) this.missing -= length;
+    return length;
+  }
+
+  private stopAssembling(): Uint8Array | undefined {
+    const { assembly } = this;
+    this.assembly = undefined;
+    this.expecting = Expecting.Message;
+    return assembly;
+  }
+}

@@ -1,0 +1,105 @@
+import type { KfifoError } from '../base/errors.js';
+import { Listeners, type ChannelEvent, type ChannelListenerOptions } from './listeners.js';
+
+/** What each event of a channel carries. */
+export interface ChannelEvents<In> {
+  message: In;
+  messageerror: KfifoError;
+  /** `ERR_KFIFO_PEER_DIED` if the peer died, and nothing if either side closed. */
+  close: KfifoError | undefined;
+}
+
+type Type = keyof ChannelEvents<unknown>;
+type Listener<In, T extends Type> = (data: ChannelEvents<In>[T]) => void;
+type Handler<In, T extends Type> = (event: ChannelEvent<ChannelEvents<In>[T]>) => void;
+type Slot = 'message' | 'messageerror';
+
+/** The calls by which Node's MessagePort takes listeners. */
+export abstract class PortEvents<In> {
+  /** @internal */
+  protected readonly listeners = new Listeners(this, (type, isHeard) => {
+    if (type === 'message') this.onMessagesHeard(isHeard);
+  });
+  /** @internal The values of `onmessage` and `onmessageerror`, each with the listener that calls it. */
+  private readonly slots: { [T in Slot]?: { handler: unknown; listener: object } } = {};
+
+  /** @internal The first listener to 'message' has come, or the last has gone. */
+  protected abstract onMessagesHeard(isHeard: boolean): void;
+
+  on<T extends Type>(type: T, listener: Listener<In, T>): this {
+    this.listeners.add(type, listener, false, {});
+    return this;
+  }
+
+  addListener<T extends Type>(type: T, listener: Listener<In, T>): this {
+    return this.on(type, listener);
+  }
+
+  once<T extends Type>(type: T, listener: Listener<In, T>): this {
+    this.listeners.add(type, listener, false, { once: true });
+    return this;
+  }
+
+  off<T extends Type>(type: T, listener: Listener<In, T>): this {
+    this.listeners.remove(type, listener);
+    return this;
+  }
+
+  removeListener<T extends Type>(type: T, listener: Listener<In, T>): this {
+    return this.off(type, listener);
+  }
+
+  removeAllListeners(type?: Type): this {
+    this.listeners.removeAll(type);
+    return this;
+  }
+
+  listenerCount(type: Type): number {
+    return this.listeners.count(type);
+  }
+
+  addEventListener<T extends Type>(
+    type: T,
+    listener: Handler<In, T>,
+    options?: ChannelListenerOptions,
+  ): void;
+  /** For libraries that are typed against EventTarget. */
+  addEventListener(type: string, listener: object, options?: object | boolean): void;
+  addEventListener(type: string, listener: object, options?: object | boolean): void {
+    this.listeners.add(type, listener, true, { ...(options as ChannelListenerOptions) });
+  }
+
+  removeEventListener(type: string, listener: object, _options?: object | boolean): void {
+    this.listeners.remove(type, listener);
+  }
+
+  get onmessage(): Handler<In, 'message'> | null {
+    return (this.slots.message?.handler as Handler<In, 'message'>) ?? null;
+  }
+
+  set onmessage(handler: Handler<In, 'message'> | null) {
+    this.fill('message', handler);
+  }
+
+  get onmessageerror(): Handler<In, 'messageerror'> | null {
+    return (this.slots.messageerror?.handler as Handler<In, 'messageerror'>) ?? null;
+  }
+
+  set onmessageerror(handler: Handler<In, 'messageerror'> | null) {
+    this.fill('messageerror', handler);
+  }
+
+  /** Does nothing: messages flow whenever there is a listener, and wait while there is none. */
+  start(): void {}
+
+  private fill(type: Slot, handler: unknown): void {
+    const old = this.slots[type];
+    this.slots[type] = undefined;
+    if (typeof handler === 'function') {
+      const listener = handler.bind(this) as object;
+      this.slots[type] = { handler, listener };
+      this.listeners.add(type, listener, true, {});
+    }
+    if (old) this.listeners.remove(type, old.listener);
+  }
+}
