@@ -65,7 +65,8 @@ const PACKINGS = {
  * @param {Trial} trial
  * @returns {number} the messages that one receipt stands for; fewer where they are large
  */
-const perReceipt = ({ packing, size = 1 }) => (packing ? 1 : Math.min(BATCH, 2 ** 18 / size) | 0);
+const perReceipt = ({ packing, size = 1 }) =>
+  packing ? 1 : Math.min(BATCH, 2 ** 18 / size) | 0 || 1;
 
 /** @type {Contender} */
 export default {

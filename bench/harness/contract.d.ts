@@ -37,6 +37,8 @@ export interface Settings {
   /** How many readers one far side attaches. */
   attached: number;
   inFlight: number;
+  /** A pool's `concurrentTasksPerWorker`. */
+  tasksPerWorker: number;
   busyProcesses: number;
   /** Confines the trial to so many cores. */
   cores: number;

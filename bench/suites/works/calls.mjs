@@ -1,8 +1,7 @@
 // The far side adds two numbers. Here, a reader loop of its own resolves each caller's promise.
 /** @import { Work } from '../../harness/contract.js' */
-import { deadline, LAST, RateMeter } from '../../harness/meter.mjs';
-
-const STRIDE = 8;
+import { LAST } from '../../harness/meter.mjs';
+import { timeCalls } from './calling.mjs';
 
 /** @type {Work<void>} */
 export default {
@@ -25,23 +24,9 @@ export default {
         send({ id, a, b });
       });
 
-    const meter = new RateMeter();
-    meter.mark(0);
-    const end = deadline(trial);
-    let [asked, answered, over] = [0, 0, false];
-    async function caller() {
-      while (!over) {
-        const id = asked++;
-        const sum = await add(id, id, id % 1000);
-        if (sum !== id + (id % 1000)) throw new Error(`call ${id} was answered with ${sum}`);
-        if (answered++ % STRIDE !== 0) continue;
-        meter.mark(answered);
-        over = performance.now() >= end;
-      }
-    }
-    await Promise.all(Array.from({ length: trial.inFlight }, caller));
+    const outcome = await timeCalls(trial, (a, b) => add(a, a, b));
     await Promise.all([add(LAST, 0, 0), reading]);
-    return { figure: meter.perSecond(trial) / 1000 };
+    return outcome;
   },
 
   async far({ writers: [{ send }], readers: [read] }) {

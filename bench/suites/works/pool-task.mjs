@@ -1,0 +1,2 @@
+/** @param {{ a: number, b: number }} task */
+export default ({ a, b }) => a + b;
