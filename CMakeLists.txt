@@ -43,7 +43,7 @@ target_include_directories(kfifo PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/
 target_compile_features(kfifo PUBLIC c_std_11)
 target_link_libraries(kfifo PUBLIC Threads::Threads)
 if(KFIFO_GENERIC_POSIX)
-  target_compile_definitions(kfifo PRIVATE KFIFO_GENERIC_POSIX)
+  target_compile_definitions(kfifo PUBLIC $<BUILD_INTERFACE:KFIFO_GENERIC_POSIX>)
 endif()
 if(WIN32)
   target_link_libraries(kfifo PUBLIC advapi32 synchronization)

@@ -5,6 +5,10 @@ import { run } from '../commands.mjs';
 import { faultsOf, MOVED_FROM_LIBPTHREAD } from './elf.mjs';
 import { prebuildify } from './prebuildify.mjs';
 
+const WRAPS = ['stat64', 'lstat64', 'fstat64', '_ZSt28__throw_bad_array_new_lengthv'].map(
+  (name) => `-Wl,--wrap=${name}`,
+);
+
 /**
  * A libpthread as old glibc had it. Linking to it asks for the old versions of its functions, in the
  * old library; a new glibc honours that as it does for any old program.
@@ -35,16 +39,15 @@ export function linux(arch, triplet, firstGlibc) {
     /** @param {string} stage */
     async build(stage) {
       await oldLibpthread(stage, CC, firstGlibc);
-      const oldStat = resolve('scripts/prebuild/old-stat.c');
-      await run(CC, ['-c', '-O2', '-fPIC', '-fvisibility=hidden', oldStat], { cwd: stage });
+      const standIns = resolve('scripts/prebuild/stand-ins.c');
+      await run(CC, ['-c', '-O2', '-fPIC', '-fvisibility=hidden', standIns], { cwd: stage });
       await prebuildify(stage, {
         CC,
         CXX,
         LINK: CXX,
         AR: `${triplet}-ar`,
         // The linker runs in build/.
-        LDFLAGS:
-          '-Wl,--no-as-needed ../pthread.so -Wl,--as-needed ../old-stat.o -Wl,--wrap=stat64,--wrap=lstat64,--wrap=fstat64',
+        LDFLAGS: `-Wl,--no-as-needed ../pthread.so -Wl,--as-needed ../stand-ins.o ${WRAPS.join(' ')}`,
         PREBUILD_ARCH: arch,
         PREBUILD_STRIP_BIN: `${triplet}-strip`,
       });
