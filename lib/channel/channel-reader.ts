@@ -24,7 +24,9 @@ export class ChannelReader<T> extends MessageReader<T> {
   /** The message so far. Undefined while the pieces of one that was refused are being skipped. */
   private assembly: Uint8Array | undefined = undefined;
   private missing = 0;
-  /** The codec, for a record that is either a whole message or empty. */
+  /** Returns the message that `dropUnfinished` came upon, or throws its error. */
+  private readAhead: (() => T) | undefined = undefined;
+  /** The codec, except that it gives EMPTY_RECORD for the record that announces a long message. */
   private readonly recordCoding: Coding<T | typeof EMPTY_RECORD>;
 
   constructor(
@@ -49,13 +51,36 @@ export class ChannelReader<T> extends MessageReader<T> {
     return this.outcome === Status.Ok ? value : NO_MESSAGE;
   }
 
+  /**
+   * A peer that has gone may have left part of a message, which nobody will ever receive. Reads
+   * past that, and returns true unless it has come upon a whole message, or cannot tell yet.
+   */
+  dropUnfinished(): boolean {
+    if (this.readAhead || !this.waits.mayAnswerNow()) return false;
+    if (this.queue.countEnds().writers > 0) return false;
+    try {
+      const value = this.take(Flag.None) as T;
+      if (this.outcome !== Status.Ok) return true;
+      this.readAhead = () => value;
+    } catch (error) {
+      this.readAhead = () => {
+        throw error;
+      };
+    }
+    return false;
+  }
+
+  override ready(): Promise<boolean> {
+    return this.readAhead ? this.pacer.result(true) : super.ready();
+  }
+
   /** Has a pending wait look for the peer now. Otherwise that is done only every so often. */
   lookForDeparture(): void {
     if (!this.core.maySleepOn()) this.waits.pump();
   }
 
   override close(): void {
-    this.assembly = undefined;
+    this.assembly = this.readAhead = undefined;
     this.expecting = Expecting.Message;
     super.close();
   }
@@ -65,6 +90,11 @@ export class ChannelReader<T> extends MessageReader<T> {
   }
 
   protected override take(flags: Flag): T | undefined {
+    const { readAhead } = this;
+    if (readAhead) {
+      this.readAhead = undefined;
+      return this.deliver(readAhead());
+    }
     for (let budget = BYTES_PER_TRY; budget > 0;) {
       if (this.expecting === Expecting.Message) {
         const value = this.takeWith(this.recordCoding, flags);
@@ -91,7 +121,7 @@ export class ChannelReader<T> extends MessageReader<T> {
     );
   }
 
-  /** Answers the record's length, as `readPiece` does. */
+  /** This and `readPiece` return the length of the record that they read, or a status. */
   private readSize(): Answer {
     const length = this.core.get(sizeField, Flag.None);
     if (length === Status.TooSmall || (length > 0 && length < SIZE_BYTES)) throw corrupt();

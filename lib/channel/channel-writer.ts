@@ -28,13 +28,15 @@ function announce(size: number): Uint8Array[] {
 export class ChannelWriter<T> extends MessageWriter<T> {
   /** The bytes that wait on the heap. */
   backlog = 0;
-  /** This end has been given up, and the peer had taken every message by then. */
+  /** This end is closed, and the peer had taken every message by then. */
   wasAllRead = false;
   /** What calls reject with once this end is closed. */
   private reason: KfifoError | undefined = undefined;
-  /** Announced, and not complete. If another message finds it here, its send has been given up. */
+  /** The message that is partly in the ring. If its send fails, the next message withdraws it. */
   private unfinished: Outgoing | undefined = undefined;
+  /** Unref'd, and no peer has been seen yet. */
   private isUnrefd = false;
+  private isClosing = false;
   private readonly piece = pieceBytes(this.queue.shape.capacity);
 
   constructor(
@@ -48,6 +50,11 @@ export class ChannelWriter<T> extends MessageWriter<T> {
   /** Stores a message now, or else returns the promise that it will be. */
   post(value: T, limits: WaitLimits): Promise<void> | undefined {
     const payload = this.encode(value);
+    // A codec or a toJSON may have closed the channel.
+    if (this.isClosing || this.closed) {
+      this.wasAllRead = false;
+      return Promise.reject(this.failure(Status.Closed));
+    }
     const isText = typeof payload === 'string';
     const mostSize = isText ? 3 * payload.length : byteLengthOf(payload);
     const isNext = this.admit() === Status.Ok;
@@ -57,28 +64,32 @@ export class ChannelWriter<T> extends MessageWriter<T> {
 
     if (isText) this.checkSize(payload.length, 'at least ');
     const message = this.outgoing(isText ? encodeText(payload) : payload);
-    // Whatever is not stored now has to be copied aside, which would take just as long.
+    // No budget here: copying the rest to the heap would hold the event loop just as long.
     if (isNext && this.advance(message, Infinity)) return undefined;
     // The caller, or its codec, may use its array again.
     if (!isText) message.rest = allocate(message.rest.length, () => new Uint8Array(message.rest));
     return this.defer(message, limits);
   }
 
-  /** Ends the stream behind the messages that wait, and closes. Undefined: that is done already. */
+  /** Ends the stream and closes, once the messages that wait are stored. No promise if none waits. */
   closeWhenStored(): Promise<void> | undefined {
+    this.isClosing = true;
     const finish = (): void => void this.core.finish();
     if (this.closed || this.waits.catchUp()) return (finish(), void this.close());
     const last = { goal: Goal.Ready, amount: 1, keepsOrder: true, attempt: finish };
     return this.waits.submit(last, FOREVER).finally(() => this.close());
   }
 
-  /** Drops what waits. A flush whose messages have all been read still succeeds. */
+  override close(): void {
+    if (!this.closed) this.settleFlushes();
+    super.close();
+  }
+
+  /** Closes at once, and drops what waits. */
   abortFor(reason: KfifoError): void {
     if (this.closed) return;
     this.reason = reason;
-    this.waits.pump();
-    this.wasAllRead =
-      this.backlog === 0 && this.core.check(Goal.Flushed, this.core.mark()) === Status.Ok;
+    this.settleFlushes();
     this.abort();
   }
 
@@ -90,9 +101,21 @@ export class ChannelWriter<T> extends MessageWriter<T> {
     this.isUnrefd &&= !this.waits.keepsAlive;
   }
 
+  /** The opening of the channel wakes nobody, so an unref'd end has to look. */
+  lookForPeer(): void {
+    if (this.isUnrefd) this.setUnrefd(true);
+  }
+
   override failure(status: Answer, amount?: number): KfifoError {
     const reason = status === Status.Closed ? this.reason : undefined;
     return reason ?? channelFailure(status) ?? super.failure(status, amount);
+  }
+
+  /** Before closing: a flush whose messages have all been read succeeds, now or later. */
+  private settleFlushes(): void {
+    this.waits.pump();
+    this.wasAllRead =
+      this.backlog === 0 && this.core.check(Goal.Flushed, this.core.mark()) === Status.Ok;
   }
 
   private checkSize(size: number, qualifier = ''): void {
@@ -133,7 +156,7 @@ export class ChannelWriter<T> extends MessageWriter<T> {
     } finally {
       this.backlog -= before - message.rest.length;
     }
-    if (this.isUnrefd) this.setUnrefd(true);
+    this.lookForPeer();
     return NOT_YET;
   }
 

@@ -65,14 +65,14 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
   private reason: KfifoError | undefined = undefined;
   /** @internal Whether messages are being delivered, or the next one is being waited for. */
   private isWatching = false;
-  /** @internal */
+  /** @internal A `receive` may have taken the message that watching had stopped at. */
   private isWatchDue = false;
   /** @internal */
   private isRefd = false;
   /** @internal */
   private readonly keepAlive = new KeepAlive();
-  /** @internal Takes up watching after a run of `receive`s, which a watch for each would slow. */
-  private readonly ticker = new Ticker({ tick: () => (this.watch(), false), wake: () => {} });
+  /** @internal Resumes watching at the next tick. Doing so after each `receive` would be slow. */
+  private readonly ticker = new Ticker({ tick: () => !this.resumeWatching(), wake: () => {} });
   /** @internal */
   private readonly stopLooking: () => void;
 
@@ -102,7 +102,8 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     this.writer = new ChannelWriter(outgoing, coding as never, address.maxMessageBytes);
     this.reader = new ChannelReader(incoming, coding as never, address.maxMessageBytes);
     this.stopLooking = lookBeforeExit(() => {
-      if (this.isWatchDue) this.watch();
+      this.resumeWatching();
+      this.writer.lookForPeer();
       this.reader.lookForDeparture();
     });
     this.watch();
@@ -196,7 +197,7 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return this.setRef(true, false);
   }
 
-  /** Lets the process exit, once the peer has room for what was posted. */
+  /** Lets the process exit. If a peer is there, what was posted goes into the ring first. */
   unref(): this {
     return this.setRef(false, true);
   }
@@ -218,7 +219,7 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     if (isHeard) this.watch();
   }
 
-  /** `callsLetGo`: whether pending calls let the process exit. Undefined leaves that as it is. */
+  /** `callsLetGo`: whether the process may exit while a call is pending. Undefined: as before. */
   private setRef(isRefd: boolean, callsLetGo: boolean | undefined): this {
     this.isRefd = isRefd && !this.reason;
     this.keepAlive.set(this.isRefd);
@@ -235,6 +236,13 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     this.awaitMessage();
   }
 
+  /** False: watching is still stopped at a message that nobody takes. */
+  private resumeWatching(): boolean {
+    if (this.isWatching || this.reason) return true;
+    if (this.isWatchDue || this.reader.dropUnfinished()) this.watch();
+    return this.isWatching;
+  }
+
   private awaitMessage(): void {
     this.reader.ready().then(this.onReady, this.noteReadError);
   }
@@ -243,7 +251,10 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
   private readonly onReady = (hasMessage: boolean): void => {
     if (!hasMessage) this.finish(channelFailure(Status.PeerLeft) as KfifoError);
     else if (this.listeners.count('message') > 0) this.deliver();
-    else this.isWatching = false;
+    else {
+      this.isWatching = false;
+      this.ticker.within(Infinity);
+    }
   };
 
   /** @internal One message. As on a MessagePort, the microtasks that it causes run before the next. */
@@ -273,7 +284,7 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return isBadMessage(error) && this.listeners.emit('messageerror', error);
   };
 
-  /** A read that failed because the channel is over gives undefined for the `quiet` reasons. */
+  /** Throws for a failed read, unless the channel is over for one of the `quiet` reasons. */
   private endOrThrow(error: unknown, ...quiet: string[]): undefined {
     const isOver = isFatal(error) || codeOf(error) === 'ERR_KFIFO_CLOSED';
     const cause = isOver ? this.reason : error;
@@ -298,7 +309,8 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     if (this.reason) return;
     this.writer.abortFor(reason);
     this.stopReading(reason);
-    this.emitClose(reason);
+    // A `receive` that has taken the last message may not have handed it over yet.
+    void this.reader.waits.pacer.done().then(() => whenDrained(() => this.emitClose(reason)));
   }
 
   /** Returns whether a peer is there to read what this side still has to send. */
