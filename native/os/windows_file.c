@@ -219,9 +219,9 @@ kfifo_os_name kfifo_os_follow_name(kfifo_os_file *file, uint64_t *age_ms) {
   bool known =
       GetFileInformationByHandle(handle, &named) && GetFileInformationByHandle(file->handle, &own);
   CloseHandle(handle);
+  /* Both are in one directory, so on one volume. Wine loses a renamed file's volume number. */
   if (!known ||
-      (own.dwVolumeSerialNumber == named.dwVolumeSerialNumber &&
-       own.nFileIndexHigh == named.nFileIndexHigh && own.nFileIndexLow == named.nFileIndexLow)) {
+      (own.nFileIndexHigh == named.nFileIndexHigh && own.nFileIndexLow == named.nFileIndexLow)) {
     return KFIFO_NAME_OURS;
   }
   /* Not the time of creation, which a new file inherits from one that has just had its name. */
