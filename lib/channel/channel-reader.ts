@@ -1,4 +1,5 @@
 import { corrupt, failure, type KfifoError } from '../base/errors.js';
+import { encodeText } from '../base/text.js';
 import { dataViewOf } from '../base/typed-arrays.js';
 import type { Coding } from '../codecs/codecs.js';
 import { MessageReader } from '../ends/message-reader.js';
@@ -40,7 +41,7 @@ export class ChannelReader<T> extends MessageReader<T> {
     this.recordCoding = {
       ...(coding as Coding<T | typeof EMPTY_RECORD>),
       decode: (bytes) => (this.checkSize(bytes.length) ? coding.decode(bytes) : EMPTY_RECORD),
-      parse: parse && ((text) => (this.checkSize(text.length) ? parse(text) : EMPTY_RECORD)),
+      parse: parse && ((text) => (this.checkText(text) ? parse(text) : EMPTY_RECORD)),
     };
   }
 
@@ -111,6 +112,11 @@ export class ChannelReader<T> extends MessageReader<T> {
       budget -= SIZE_BYTES + length;
     }
     return this.miss(Status.Busy);
+  }
+
+  /** Text is measured in bytes only if it could be over the limit. */
+  private checkText(text: string): number {
+    return 3 * text.length > this.mostBytes ? this.checkSize(encodeText(text).length) : text.length;
   }
 
   private checkSize(size: number): number {

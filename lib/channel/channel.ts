@@ -250,7 +250,7 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
   /** @internal With nobody to take the message, watching stops: 'close' must come after it. */
   private readonly onReady = (hasMessage: boolean): void => {
     if (!hasMessage) this.finish(channelFailure(Status.PeerLeft) as KfifoError);
-    else if (this.listeners.count('message') > 0) this.deliver();
+    else if (this.listeners.count('message') > 0) whenDrained(this.deliver);
     else {
       this.isWatching = false;
       this.ticker.within(Infinity);

@@ -14,14 +14,20 @@ type Listener<In, T extends Type> = (data: ChannelEvents<In>[T]) => void;
 type Handler<In, T extends Type> = (event: ChannelEvent<ChannelEvents<In>[T]>) => void;
 type Slot = 'message' | 'messageerror';
 
+/** The listener that stands for `onmessage` or `onmessageerror`. */
+interface HandlerSlot {
+  handler: ((event: never) => void) | null;
+  handleEvent(event: unknown): void;
+}
+
 /** The calls by which Node's MessagePort takes listeners. */
 export abstract class PortEvents<In> {
   /** @internal */
   protected readonly listeners = new Listeners(this, (type, isHeard) => {
     if (type === 'message') this.onMessagesHeard(isHeard);
   });
-  /** @internal The values of `onmessage` and `onmessageerror`, each with the listener that calls it. */
-  private readonly slots: { [T in Slot]?: { handler: unknown; listener: object } } = {};
+  /** @internal */
+  private readonly slots: { [T in Slot]?: HandlerSlot } = {};
 
   /** @internal The first listener to 'message' has come, or the last has gone. */
   protected abstract onMessagesHeard(isHeard: boolean): void;
@@ -92,14 +98,14 @@ export abstract class PortEvents<In> {
   /** Does nothing: messages flow whenever there is a listener, and wait while there is none. */
   start(): void {}
 
+  /** A handler that replaces another keeps its place among the listeners. */
   private fill(type: Slot, handler: unknown): void {
-    const old = this.slots[type];
-    this.slots[type] = undefined;
-    if (typeof handler === 'function') {
-      const listener = handler.bind(this) as object;
-      this.slots[type] = { handler, listener };
-      this.listeners.add(type, listener, true, {});
-    }
-    if (old) this.listeners.remove(type, old.listener);
+    const slot: HandlerSlot = (this.slots[type] ??= {
+      handler: null,
+      handleEvent: (event) => slot.handler?.call(this, event as never),
+    });
+    slot.handler = typeof handler === 'function' ? (handler as HandlerSlot['handler']) : null;
+    if (slot.handler) this.listeners.add(type, slot, true, {});
+    else this.listeners.remove(type, slot);
   }
 }

@@ -156,6 +156,18 @@ const listening = [
 /** Each is a title, the result, and what to do with the two ports. */
 const talking = [
   [
+    'a waiting message does not reach a new listener in a microtask',
+    [],
+    async (a, b) => {
+      const seen = [];
+      a.postMessage(1);
+      await sleep(20);
+      b.on('message', (value) => seen.push(value));
+      for (let i = 0; i < 20; i++) await null;
+      return [...seen];
+    },
+  ],
+  [
     'nothing is delivered within postMessage',
     ['posted', 1],
     async (a, b) => {
@@ -417,19 +429,6 @@ const differences = [
     'close',
     undefined,
     async (a) => (a.close(), (await once(a, 'close'))[0]?.type),
-  ],
-  [
-    'a waiting message may reach a new listener in a microtask',
-    [],
-    [1],
-    async (a, b) => {
-      const seen = [];
-      a.postMessage(1);
-      await sleep(20);
-      b.on('message', (value) => seen.push(value));
-      for (let i = 0; i < 20; i++) await null;
-      return [...seen];
-    },
   ],
   ['ref() returns the port', false, true, (a) => a.ref() === a],
 ];
