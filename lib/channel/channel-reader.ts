@@ -4,6 +4,7 @@ import { dataViewOf } from '../base/typed-arrays.js';
 import type { Coding } from '../codecs/codecs.js';
 import { MessageReader } from '../ends/message-reader.js';
 import { Flag, Status, type Answer } from '../engine/contract.js';
+import type { NativeEnd } from '../engine/native/native-end.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { NO_BYTES } from '../lifecycle/state.js';
 import { BYTES_PER_TRY, SIZE_BYTES, channelFailure } from './protocol.js';
@@ -17,6 +18,9 @@ const enum Expecting {
   Pieces,
 }
 
+/** The memory of a message that is at least this long is mapped ahead, so much at a time. */
+const PREFAULT_BYTES = 2 * 1024 * 1024;
+
 const sizeField = new Uint8Array(SIZE_BYTES);
 
 /** A channel's incoming ring. It puts a long message together, over as many reads as that takes. */
@@ -25,6 +29,7 @@ export class ChannelReader<T> extends MessageReader<T> {
   /** The message so far. Undefined while the pieces of one that was refused are being skipped. */
   private assembly: Uint8Array | undefined = undefined;
   private missing = 0;
+  private prefaulted = 0;
   /** Returns the message that `dropUnfinished` came upon, or throws its error. */
   private readAhead: (() => T) | undefined = undefined;
   /** The codec, except that it gives EMPTY_RECORD for the record that announces a long message. */
@@ -134,17 +139,19 @@ export class ChannelReader<T> extends MessageReader<T> {
     if (length <= 0) return length;
     const size = (this.missing = dataViewOf(sizeField).getUint32(0, true));
     this.expecting = Expecting.Pieces;
+    this.prefaulted = size < PREFAULT_BYTES ? size : 0;
     this.assembly = this.allocate(this.checkSize(size));
     return length;
   }
 
   private readPiece(): Answer {
     const { core, assembly, missing } = this;
-    let length = core.getAt(
-      assembly ?? NO_BYTES,
-      assembly ? assembly.length - missing : 0,
-      Flag.None,
-    );
+    const at = assembly ? assembly.length - missing : 0;
+    if (assembly && at >= this.prefaulted) {
+      (core as NativeEnd).prefault(assembly, at, PREFAULT_BYTES);
+      this.prefaulted = at + PREFAULT_BYTES;
+    }
+    let length = core.getAt(assembly ?? NO_BYTES, at, Flag.None);
     if (length === Status.TooSmall) {
       length = core.detail();
       if (length > missing) throw corrupt();

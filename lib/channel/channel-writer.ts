@@ -2,7 +2,6 @@ import { failure, type KfifoError } from '../base/errors.js';
 import { encodeText } from '../base/text.js';
 import { byteLengthOf, dataViewOf } from '../base/typed-arrays.js';
 import type { Coding } from '../codecs/codecs.js';
-import { allocate } from '../codecs/staging.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import type { Attachment } from '../lifecycle/end.js';
@@ -10,12 +9,15 @@ import { NO_BYTES } from '../lifecycle/state.js';
 import { FOREVER, type WaitLimits } from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
 import { BYTES_PER_TRY, SIZE_BYTES, channelFailure, pieceBytes } from './protocol.js';
+import { copyAside, giveBack } from './spare-bytes.js';
 
 /** A message on its way into the ring. */
 interface Outgoing extends Job<void> {
   /** The records that announce it, as far as they are not stored yet. */
   announcement: Uint8Array[];
   rest: Uint8Array;
+  /** The array that `rest` is a part of, if that is a copy of the caller's. */
+  copy: Uint8Array;
 }
 
 function announce(size: number): Uint8Array[] {
@@ -67,7 +69,7 @@ export class ChannelWriter<T> extends MessageWriter<T> {
     // No budget here: copying the rest to the heap would hold the event loop just as long.
     if (isNext && this.advance(message, Infinity)) return undefined;
     // The caller, or its codec, may use its array again.
-    if (!isText) message.rest = allocate(message.rest.length, () => new Uint8Array(message.rest));
+    if (!isText) message.rest = message.copy = copyAside(message.rest);
     return this.defer(message, limits);
   }
 
@@ -135,6 +137,7 @@ export class ChannelWriter<T> extends MessageWriter<T> {
       keepsOrder: true,
       announcement: size > 0 && size <= this.piece ? [] : announce(size),
       rest: bytes,
+      copy: NO_BYTES,
       attempt: () => this.retry(message),
     };
     return message;
@@ -144,7 +147,7 @@ export class ChannelWriter<T> extends MessageWriter<T> {
     this.backlog += message.rest.length;
     return this.waits.submit(message, limits).catch((error) => {
       this.backlog -= message.rest.length;
-      message.rest = NO_BYTES;
+      message.rest = message.copy = NO_BYTES;
       throw error;
     });
   }
@@ -152,7 +155,7 @@ export class ChannelWriter<T> extends MessageWriter<T> {
   private retry(message: Outgoing): void | typeof NOT_YET {
     const before = message.rest.length;
     try {
-      if (this.advance(message, BYTES_PER_TRY)) return;
+      if (this.advance(message, BYTES_PER_TRY)) return giveBack(message.copy);
     } finally {
       this.backlog -= before - message.rest.length;
     }

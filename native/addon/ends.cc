@@ -251,6 +251,13 @@ napi_value Prefetch(napi_env, Call<2> &call, const End &end) {
   return nullptr;
 }
 
+// (end, into, at, now)
+napi_value Prefault(napi_env, Call<4> &call, const End &) {
+  Bytes rest;
+  if (call.ReadBytesFrom(1, &rest)) kfifo_os_prefault(rest.data, rest.size, call.Number(3));
+  return nullptr;
+}
+
 // With a flag set, the end leaves as if it had died.
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
   (call.flags() ? kfifo_end_abandon : kfifo_end_close)(end.end);
@@ -300,6 +307,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},
       {"mark", OnEnd<1, Mark>},
       {"prefetch", OnEnd<2, Prefetch>},
+      {"prefault", OnEnd<4, Prefault>},
       {"detach", OnEnd<1, Detach>},
   };
   for (const auto &call : calls) {

@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -37,6 +38,17 @@ kfifo_status kfifo_linux_claim_layer(kfifo_os_file *file, const char *path) {
 }
 
 #ifndef KFIFO_GENERIC_POSIX
+
+/* Both are hints, which an older kernel refuses. MADV_POPULATE_WRITE came with Linux 5.14. */
+void kfifo_os_prefault(void *memory, size_t size, size_t now) {
+  enum { POPULATE_WRITE = 23 };
+  size_t page = (size_t)sysconf(_SC_PAGESIZE), skipped = -(uintptr_t)memory % page;
+  if (size < skipped + page) return;
+  char *start = (char *)memory + skipped;
+  size_t whole = (size - skipped) / page * page;
+  (void)madvise(start, whole, MADV_HUGEPAGE);
+  (void)madvise(start, whole < now ? whole : now, POPULATE_WRITE);
+}
 
 /* This layer keeps nothing outside the queue's file. */
 kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory) {

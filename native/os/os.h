@@ -17,6 +17,18 @@ void *kfifo_os_allocate(size_t size);
 /* Gives back what kfifo_os_allocate returned. */
 void kfifo_os_free(void *memory, size_t size);
 
+/* Says that this fresh memory is about to be written in full, so that the system can map its first
+ * `now` bytes in one go. That takes under half as long as a fault for each page. */
+#if defined(__linux__) && !defined(KFIFO_GENERIC_POSIX)
+void kfifo_os_prefault(void *memory, size_t size, size_t now);
+#else
+static inline void kfifo_os_prefault(void *memory, size_t size, size_t now) {
+  (void)memory;
+  (void)size;
+  (void)now;
+}
+#endif
+
 /* Mapped files */
 
 typedef struct kfifo_os_file kfifo_os_file;

@@ -55,6 +55,7 @@ interface Addon extends Calls {
   getText: (end: EndId) => Answer | string;
   getMany: (end: EndId, into: ArrayBufferView) => Answer;
   peekMany: (end: EndId, into: Uint8Array, max: number) => Answer;
+  prefault: (end: EndId, into: Uint8Array, at: number, now: number) => void;
   prefetch: (end: EndId, size: number) => void;
 }
 

@@ -134,6 +134,11 @@ export class NativeEnd implements EndCore {
     return (done ? ack : nack)(this.id, slot, turn);
   }
 
+  /** `into` is fresh, and about to be filled from `at` on. Has `now` bytes of it mapped at once. */
+  prefault(into: Uint8Array, at: number, now: number): void {
+    addon.prefault(this.id, into, at, now);
+  }
+
   rewind(): Answer {
     return addon.rewind(this.id);
   }
