@@ -11,6 +11,7 @@ import { clearProgress, formatHeading, formatRow, formatTargets } from './report
 import { ROWS } from './suites/index.mjs';
 
 const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--against DIR] [--json FILE] [--svg FILE]
+       npm run bench -- [FILTER...] --smoke   (checks that the trials work, and gives no figures)
 A FILTER is a row's or an entry's name, or part of one, such as "log lines" or threads.
 DIR holds another kfifo, built or installed, on which kfifo's entries run too.
 rows:\n${ROWS.map(({ name }) => `  ${name}`).join('\n')}`;
@@ -23,6 +24,7 @@ async function main() {
       against: { type: 'string' },
       json: { type: 'string' },
       svg: { type: 'string' },
+      smoke: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
     },
   });
@@ -36,6 +38,12 @@ async function main() {
     throw new Error(`--against is "${other}"; give the folder of a built or installed kfifo`);
   }
   const rows = select(ROWS, positionals).map((row) => (other ? withOtherBuild(row, other) : row));
+  if (values.smoke) {
+    process.env.KFIFO_BENCH_SMOKE = '1';
+    const entries = (await runRounds(rows, 1)).flatMap((row) => row.entries);
+    const skipped = entries.flatMap(({ name, skipped }) => (skipped ? `${name}: ${skipped}` : []));
+    return console.log([`${entries.length - skipped.length} trials ran`, ...skipped].join('\n'));
+  }
   const cpu = cpus()[0]?.model.trim() ?? 'unknown CPU';
   const machine = `${process.platform} ${process.arch}, ${cpu}, ${availableParallelism()} cores`;
   /** @type {Run} */

@@ -2,6 +2,7 @@
 /** @import { Trial } from './harness/contract.js' */
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { IS_SMOKE } from './harness/meter.mjs';
 import { runTrial } from './harness/near.mjs';
 import { makeScratch } from './harness/scratch.mjs';
 import { selectOne } from './harness/selection.mjs';
@@ -30,6 +31,7 @@ const trial = /** @type {Trial} */ ({
   ...DEFAULTS,
   ...row,
   ...selectOne(row.entries, positionals[1]),
+  ...(IS_SMOKE && { seconds: 0.1 }),
   ...(values.seconds && { seconds: Number(values.seconds) }),
   build: values.build && resolve(values.build),
   scratch: values.scratch ?? makeScratch(),

@@ -1,8 +1,11 @@
 // Clocks, and the check that values arrive whole and in order.
 /** @import { Trial, Values } from './contract.js' */
 
+/** Set by `--smoke`, which runs each trial just long enough to see that it works. */
+export const IS_SMOKE = Boolean(process.env.KFIFO_BENCH_SMOKE);
+
 /** V8 compiles on threads of its own for about this long, and takes the cores meanwhile. */
-export const WARM_UP_MS = 600;
+export const WARM_UP_MS = IS_SMOKE ? 0 : 600;
 
 /** The number of the value that ends a trial. No other value reaches it. */
 export const LAST = 2 ** 31 - 1;

@@ -46,6 +46,19 @@ describeEach('object streams', [], ({ filled, value, values, unit }) => {
   });
 });
 
+describe("a destroyed writable, with writers: 'many'", () => {
+  it('goes unreported once another writer finishes', async () => {
+    const options = { capacity: 64, codec: 'json', writers: 'many' };
+    const queue = closedAfterTest(engines.kfifo.RecordFifo.create(options));
+    const [cutShort, whole] = [queue.writer().toStream(), queue.writer().toStream()];
+    const read = queue.reader().toStream().toArray();
+    cutShort.write(1);
+    await once(cutShort.destroy(), 'close');
+    whole.end(2);
+    assert.deepEqual(await read, [1, 2]);
+  });
+});
+
 for (const [engine, { Fifo, RecordFifo }] of Object.entries(engines)) {
   const bytes = (capacity) => withEnds(closedAfterTest(Fifo.create({ capacity, type: 'uint8' })));
   const json = (capacity) =>

@@ -1,38 +1,30 @@
 // Every js, ts and c block of the manual is a whole program, and is compiled and run here.
+// The guide's blocks make up programs of several files, which guide.test.mjs runs.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  readdirSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { Fifo } from 'kfifo';
-import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
+import { brokenLinks, pagesOf } from '../support/manual.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const LIBRARY = join(process.env.KFIFO_TEST_C_BUILD ?? join(ROOT, 'out/c'), 'libkfifo.a');
 const timeout = scaled(60_000);
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
-  .filter((path) => path.endsWith('.md'))
-  .map((path) => ({ path, text: readFileSync(join(ROOT, path), 'utf8') }));
+const pages = pagesOf(ROOT);
 
-const samples = pages.flatMap(({ path, text }) =>
-  [...text.matchAll(/^```(js|ts|c)\r?\n(.*?)^```/gms)].map(([, language, code], index) => ({
-    name: `${basename(path, '.md')}-${index + 1}`,
-    language,
-    code,
-  })),
-);
+const samples = pages
+  .filter(({ path }) => path !== 'docs/guide.md')
+  .flatMap(({ path, text }) =>
+    [...text.matchAll(/^```(js|ts|c)\r?\n(.*?)^```/gms)].map(([, language, code], index) => ({
+      name: `${basename(path, '.md')}-${index + 1}`,
+      language,
+      code,
+    })),
+  );
 
 async function run(program, ...args) {
   try {
@@ -44,17 +36,11 @@ async function run(program, ...args) {
 
 /** What the prose around a sample promises beyond a clean exit. */
 const promises = {
-  'README-1': (output) => assert.equal(output, '{ id: 1 }\n{ id: 2 }\n{ id: 3 }\n'),
+  'README-1': (output) => assert.equal(output, "{ child: 'first' }\n{ child: 'second' }\n"),
   'api-2': (output) => assert.equal(output, '24 { id: 0, value: 8, unit: 16 }\n21.5\n'),
   'crashes-1': (output) => assert.equal(output, 'resize 17.png\n'),
   'c-library-1': (output) => assert.equal(output, '7\nhello\n'),
-  'c-library-2'() {
-    afterTest(() => Fifo.unlink('kfifo-samples'));
-    assert.deepEqual(closedAfterTest(Fifo.open('kfifo-samples')).reader().get(), {
-      id: 1,
-      value: 21.5,
-    });
-  },
+  'channel-1': (output) => assert.equal(output, 'HELLO\n'),
 };
 
 describe('the manual', function () {
@@ -107,12 +93,7 @@ describe('the manual', function () {
     );
   });
 
-  it('links only to files that exist', () => {
-    const broken = pages.flatMap(({ path, text }) =>
-      [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)]
-        .map(([, target]) => join(dirname(path), target))
-        .filter((target) => !existsSync(join(ROOT, target))),
-    );
-    assert.deepEqual(broken, []);
+  it('links only to files and headings that exist', () => {
+    assert.deepEqual(brokenLinks(ROOT), []);
   });
 });

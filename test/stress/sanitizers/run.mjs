@@ -27,7 +27,10 @@ const STRICT = {
 };
 
 /** AddressSanitizer keeps freed memory, and adds its own. */
-const RESIDENT_MEMORY_TESTS = ['a linked node costs at most 48 bytes beyond its size'];
+const RESIDENT_MEMORY_TESTS = [
+  'a linked node costs at most 48 bytes beyond its size',
+  'cluster-log loses no line',
+];
 
 function runCTests(name, flags) {
   const directory = buildWithClang(name, flags);
@@ -83,7 +86,9 @@ function runMocha() {
     [
       require.resolve('mocha/bin/mocha.js'),
       // These spend their time in npm and the compilers.
-      ...['package', 'types', 'docs'].map((name) => `--ignore=test/packaging/${name}.test.mjs`),
+      ...['package', 'types', 'docs', 'guide'].map(
+        (name) => `--ignore=test/packaging/${name}.test.mjs`,
+      ),
       '--invert',
       '--grep',
       RESIDENT_MEMORY_TESTS.join('|'),
