@@ -3,6 +3,7 @@
 // It writes nothing to standard output, from which scripts read the tarball's name.
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { inTemporaryClone } from './git-dependency.mjs';
 import { HOST, prebuildify } from './prebuild/prebuildify.mjs';
 import { folderOf, inStage, isCurrent, remove, storedTargets } from './prebuild/store.mjs';
 
@@ -22,4 +23,4 @@ async function fill() {
 }
 
 remove('prebuilds');
-if (!process.argv.includes('--remove')) await fill();
+if (!process.argv.includes('--remove') && !inTemporaryClone) await fill();

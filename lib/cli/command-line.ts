@@ -30,6 +30,8 @@ export const HELP = `Usage: kfifo COMMAND [OPTIONS]
   rm NAME...               remove queues, whatever they hold
   rm --orphans             remove the empty queues that have no live end
     --force                  and those with unread data too
+  build                    compile the addon, unless one loads already
+    --force                  even then
 
   -d, --directory DIR      where the queues are (default: /dev/shm if it exists)
   --owner UID|any          trust another user's queues
@@ -77,7 +79,7 @@ export type Options = {
 };
 
 export interface Command {
-  /** Besides --directory and --owner. */
+  /** Besides --directory and --owner, which every command on queues takes. */
   options: readonly (keyof Options)[];
   run(names: string[], options: Options): Promise<Exit | void>;
 }

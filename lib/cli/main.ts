@@ -2,17 +2,25 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { reasonOf, show } from '../base/errors.js';
+import { build } from './build.js';
 import { HELP, misuse, parse, type Command } from './command-line.js';
 import { Exit, exitOf } from './exit.js';
 import { Interruption } from './interrupts.js';
-import { ls } from './ls.js';
 import { ClosedPipe, emit, print, warn } from './output.js';
-import { read } from './read.js';
-import { rm } from './rm.js';
-import { stat } from './stat.js';
-import { write } from './write.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ ls, stat, write, read, rm }));
+const QUEUE_VERBS = ['ls', 'stat', 'write', 'read', 'rm'] as const;
+
+/** The addon loads only for a command that needs it, so `build` and --help work without one. */
+async function commandFor(verb: string | undefined): Promise<Command> {
+  if (verb === 'build') return build;
+  const known = QUEUE_VERBS.find((each) => each === verb);
+  if (!known) {
+    const problem = verb === undefined ? 'give a command' : `${show(verb)} is no command`;
+    throw misuse(`${problem}: use ${QUEUE_VERBS.join(', ')}, build`);
+  }
+  const command = (await import('./queue-commands.js'))[known];
+  return { ...command, options: ['directory', 'owner', ...command.options] };
+}
 
 function version(): string {
   const manifest = readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8');
@@ -24,12 +32,8 @@ async function run(args: string[]): Promise<Exit | void> {
   const [verb, ...names] = positionals;
   if (values.help || verb === 'help') return emit(HELP);
   if (values.version) return print([version()]);
-  const command = COMMANDS.get(verb);
-  if (!command) {
-    const problem = verb === undefined ? 'give a command' : `${show(verb)} is no command`;
-    throw misuse(`${problem}: use ${[...COMMANDS.keys()].join(', ')}`);
-  }
-  const known = ['directory', 'owner', ...command.options];
+  const command = await commandFor(verb);
+  const known: readonly string[] = command.options;
   const stray = Object.keys(values).find((option) => !known.includes(option));
   if (stray) throw misuse(`${verb} has no option --${stray}`);
   return command.run(names, values);

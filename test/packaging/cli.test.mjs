@@ -94,6 +94,7 @@ describe('the kfifo command', () => {
     const { run, directory } = scene();
     assert.match((await run('--help')).stdout, /^Usage: kfifo/);
     assert.match((await run('ls --end', 2)).stderr, /ls has no option --end/);
+    assert.match((await run('build', 2)).stderr, /build has no option --directory/);
     assert.match((await run('write q', 3)).stderr, /add --create/);
     await run('write q --create --capacity 64', 2);
     assert.deepEqual(readdirSync(directory), []);

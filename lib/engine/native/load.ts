@@ -86,6 +86,12 @@ function findBinary(root: string): string {
   return (chosen ? undefined : usualBinary()) ?? searchForBinary(root);
 }
 
+/** `kfifo build`, as it is typed under the package manager that installed `root`. */
+function buildCommand(root: string): string {
+  if (process.versions.pnp) return 'yarn kfifo build';
+  return /[\\/]\.pnpm[\\/]/.test(root) ? 'pnpm exec kfifo build' : 'npx kfifo build';
+}
+
 function remedyFor(root: string, cause: unknown): string {
   if (codeOf(cause) === 'ERR_DLOPEN_DISABLED') {
     return isRestricted()
@@ -95,10 +101,13 @@ function remedyFor(root: string, cause: unknown): string {
   if (codeOf(cause) === 'ERR_ACCESS_DENIED')
     return `Node's permission model hides it; add --allow-fs-read=${path().join(root, '*')} to the flags.`;
   // npm hides what a successful install script prints, so the script also leaves it in this file.
-  return (
-    textOf(path().join(root, 'build', 'install-failure.txt')) ??
-    'To compile it, run `npm rebuild kfifo`, which needs Python 3, make and a C and C++ compiler.'
-  );
+  const failed = textOf(path().join(root, 'build', 'install-failure.txt'));
+  const tools =
+    process.platform === 'win32'
+      ? "Python 3 and Visual Studio's C++ build tools"
+      : 'Python 3, make and a C and C++ compiler';
+  const advice = `To compile it, run \`${buildCommand(root)}\` in your project; that needs ${tools}.`;
+  return failed ? `${failed} ${advice}` : advice;
 }
 
 function unloadable(root: string, cause: unknown): KfifoError {

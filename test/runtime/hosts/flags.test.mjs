@@ -17,7 +17,7 @@ describe("under Node's restricting flags", () => {
   async function refusal(...flags) {
     const { stderr } = await play(...flags);
     assert.match(stderr, /^ERR_KFIFO_UNSUPPORTED: /);
-    assert.doesNotMatch(stderr, /npm rebuild/);
+    assert.doesNotMatch(stderr, /kfifo build/);
     return stderr;
   }
 
@@ -75,7 +75,7 @@ describe("under Node's restricting flags", () => {
         join(project, 'node_modules/kfifo/dist/index.js'),
       );
     const { stderr } = await load();
-    assert.doesNotMatch(stderr, /npm rebuild/);
+    assert.doesNotMatch(stderr, /kfifo build/);
     const [, advised] = /add (--allow-fs-read=.*\*)/.exec(stderr) ?? assert.fail(stderr);
     assert.deepEqual(await load(advised), { ...DONE, stdout: 'function\n' });
   });
