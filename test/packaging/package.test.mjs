@@ -1,9 +1,8 @@
-// Compiles the addon twice, so it runs as `npm run test:package` and not in `npm test`.
+// Compiles the addon, so it runs as `npm run test:package` and not in `npm test`.
 import { buildSync } from 'esbuild';
 import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import { itPassesUnderJest } from './install/jest.mjs';
 import { itLogsWithPino } from './install/pino.mjs';
@@ -28,7 +27,7 @@ function assertRefused({ ours, code, message, cause }, realError) {
   assert.deepEqual({ ours, code }, { ours: true, code: 'ERR_KFIFO_UNSUPPORTED' });
   assert.match(cause, realError);
   assert.match(message, realError);
-  assert.match(message, /npm rebuild kfifo.*kfifo\/pure/);
+  assert.match(message, /`npx kfifo build`.*kfifo\/pure/);
 }
 
 function itServesAUser(getProject, binaryDirectory) {
@@ -109,15 +108,6 @@ describe('the package', function () {
 
   describe('under pino', () => itLogsWithPino(() => user));
 
-  describe('from a git URL, which has no binary', () => {
-    let project;
-    before(() => {
-      project = scratch.project('from-git');
-      project.install([`git+${pathToFileURL(repository.directory)}`]);
-    });
-    itServesAUser(() => project, 'build');
-  });
-
   describe('where no binary fits', () => {
     /** A copy of the user's project, whose prebuilt binaries are the real one under these tags. */
     function withBinaries(name, ...libcs) {
@@ -137,6 +127,7 @@ describe('the package', function () {
       const { stderr } = project.run(['npm', 'rebuild', 'kfifo', '--foreground-scripts'], bare);
       const missing = /missing: Python 3, make, a C compiler, a C\+\+ compiler.*kfifo\/pure/s;
       assert.match(stderr, missing);
+      assert.match(stderr, /`npx kfifo build`/);
       assert.match(load(project).message, missing);
       assert.equal(project.output(echo('kfifo/pure')), 'hello');
     });

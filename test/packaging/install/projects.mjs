@@ -66,14 +66,15 @@ export class Scratch {
     return copy;
   }
 
-  /** A repository of the checkout as it stands, uncommitted changes included. */
-  repository() {
+  /** A repository of the checkout as it stands, uncommitted changes included, after `edit`. */
+  repository(edit) {
     const repository = this.project('repository');
     const list = ['ls-files', '-z', '--cached', '--others', '--exclude-standard'];
     for (const name of execFileSync('git', list, { cwd: CHECKOUT }).toString().split('\0')) {
       const file = join(CHECKOUT, name);
       if (name && fs.existsSync(file)) fs.cpSync(file, repository.path(name));
     }
+    edit?.(repository);
     const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
     repository.run(['git', 'init']);
     repository.run(['git', 'add', '.']);
