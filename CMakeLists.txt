@@ -88,11 +88,13 @@ endif()
 
 if(KFIFO_TESTS)
   enable_testing()
+  # The generator expression keeps out a folder for each configuration: Node's tests look here.
+  set(test_directory $<1:${PROJECT_BINARY_DIR}>)
+  set_target_properties(kfifo PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${test_directory})
   function(add_program name source)
     add_executable(${name} ${source})
     target_link_libraries(${name} PRIVATE kfifo)
-    # The generator expression keeps out a folder for each configuration: Node's tests look here.
-    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY $<1:${PROJECT_BINARY_DIR}>)
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${test_directory})
     if(MINGW)
       # So that it runs without the compiler's DLLs on the path.
       target_link_options(${name} PRIVATE -static)
