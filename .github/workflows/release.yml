@@ -1,5 +1,7 @@
 # Builds and tests the addon on each platform and packs the binaries into one tarball.
 # A version tag publishes it; a manual run stops short of that.
+# npm trusts a workflow only for a package that exists, so the first version is published by hand,
+# from the `tarball` artifact of a manual run.
 name: Release
 
 on:
@@ -23,17 +25,17 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { target: linux-x64, runner: ubuntu-22.04 }
-          - { target: linux-arm64, runner: ubuntu-22.04-arm }
-          - { target: win32-x64, runner: windows-2022 }
+          - { target: linux-x64, runner: ubuntu-24.04 }
+          - { target: linux-arm64, runner: ubuntu-24.04-arm }
+          - { target: win32-x64, runner: windows-2025 }
           - { target: darwin-arm64, runner: macos-15 }
           - { target: darwin-x64, runner: macos-15-intel }
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 30
     steps:
       - run: git config --global core.autocrlf false
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 22
       - run: npm ci
@@ -49,7 +51,7 @@ jobs:
         run: >
           docker run --rm -v "$PWD:/kfifo" -w /kfifo -v "$(command -v node):/usr/bin/node:ro"
           almalinux:8 node test/packaging/platforms/smoke.mjs
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: prebuilds-${{ matrix.target }}
           path: prebuilds
@@ -60,12 +62,12 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { target: linux-x64, runner: ubuntu-22.04 }
-          - { target: linux-arm64, runner: ubuntu-22.04-arm }
+          - { target: linux-x64, runner: ubuntu-24.04 }
+          - { target: linux-arm64, runner: ubuntu-24.04-arm }
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       # Not a container job: JavaScript actions do not run in Alpine on arm64.
       - name: Build and test in Alpine
         run: |
@@ -77,7 +79,7 @@ jobs:
               npm run test:c
               rm -rf build
               npm run test:js'
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: prebuilds-${{ matrix.target }}-musl
           path: prebuilds
@@ -85,14 +87,14 @@ jobs:
 
   pack:
     needs: [native, musl]
-    runs-on: ubuntu-22.04
+    runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 22
       - run: npm ci --ignore-scripts && npm run prepare
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: prebuilds-*
           merge-multiple: true
@@ -103,7 +105,7 @@ jobs:
       - run: npm pack --ignore-scripts
       - name: Check that the tarball has all seven binaries
         run: test "$(tar -tzf kfifo-*.tgz | grep -c '^package/prebuilds/.*\.node$')" = 7
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: tarball
           path: kfifo-*.tgz
@@ -112,17 +114,17 @@ jobs:
   publish:
     if: github.event_name == 'push'
     needs: pack
-    runs-on: ubuntu-22.04
+    runs-on: ubuntu-24.04
     # npm must list this workflow as the package's trusted publisher; there is no token to keep.
     permissions:
       contents: read
       id-token: write
     steps:
       # Trusted publishing needs the npm that comes with Node.js 24.
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v7
         with:
           node-version: 24
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: tarball
       # The file has this name only if the tag matches the version in package.json.
