@@ -118,6 +118,16 @@ static inline void kfifo_os_sleep_on_many(const struct kfifo_os_word *words, siz
 uint64_t kfifo_os_now_ns(void);
 /* Monotonic, some milliseconds coarse, and cheap enough to read for every message. */
 uint64_t kfifo_os_coarse_ms(void);
+/*
+ * On macOS, sched_yield drops the thread to the lowest priority for up to 10 ms, and any thread
+ * here may be running an event loop. The build that tests macOS's layer on Linux avoids it too.
+ */
+#if defined(__APPLE__) || (defined(__linux__) && defined(KFIFO_GENERIC_POSIX))
+#define KFIFO_OS_YIELD_IS_CHEAP 0
+#else
+#define KFIFO_OS_YIELD_IS_CHEAP 1
+#endif
+/* Lets another thread have this core. Where a yield is not cheap, this is the shortest of naps. */
 void kfifo_os_yield(void);
 void kfifo_os_nap(uint64_t ns);
 

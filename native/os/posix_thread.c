@@ -40,7 +40,11 @@ uint64_t kfifo_os_coarse_ms(void) {
 }
 
 void kfifo_os_yield(void) {
+#if KFIFO_OS_YIELD_IS_CHEAP
   sched_yield();
+#else
+  kfifo_os_nap(1000);
+#endif
 }
 
 void kfifo_os_nap(uint64_t ns) {

@@ -5,11 +5,19 @@
 #include "../../native/os/os.h"
 
 #include <stdlib.h>
+#ifndef _WIN32
+#include <sched.h>
+#endif
 
 enum { MAX_THREADS = 16 };
 
+/* Not kfifo_os_yield, which may nap: the tests do this millions of times. */
 static inline void yield_thread(void) {
+#ifdef _WIN32
   kfifo_os_yield();
+#else
+  sched_yield();
+#endif
 }
 
 struct part {

@@ -77,8 +77,10 @@ static void adjust_first_pause(kfifo_end *end, uint32_t amount) {
   }
 }
 
-/* The peer may be waiting for this very core. */
+/* The peer may be waiting for this very core. A nap would outlast the spin, so it is no stand-in.
+ */
 static uint64_t give_way(kfifo_end *end, uint64_t now) {
+  if (!KFIFO_OS_YIELD_IS_CHEAP) return now;
   kfifo_os_yield();
   uint64_t after = kfifo_os_now_ns();
   if (after - now >= SLOW_YIELD_NS) {
