@@ -6,7 +6,10 @@ export type SharedMemory = SharedArrayBuffer | ArrayBufferView;
 
 /** Where to find a named queue. */
 export interface NameOptions {
-  /** Default: /dev/shm where there is one, else the folder for temporary files. */
+  /**
+   * Default: /dev/shm where there is one. Else on macOS the user's folder for temporary files, on
+   * Windows %TEMP%, and elsewhere /tmp.
+   */
   directory?: string;
   /** A user id to trust besides this process's own, or `'any'`. */
   owner?: number | 'any';

@@ -44,15 +44,6 @@ kfifo_status kfifo_posix_fail(const char *action, const char *path) {
   return kfifo_fail(status_of(error), "cannot %s %s: %s", action, path, strerror(error));
 }
 
-kfifo_status kfifo_default_directory(char *path, size_t size) {
-  struct stat info;
-  const char *directory = "/dev/shm";
-  if (stat(directory, &info) != 0 || !S_ISDIR(info.st_mode)) directory = getenv("TMPDIR");
-  if (!directory || !*directory) directory = "/tmp";
-  if ((size_t)snprintf(path, size, "%s", directory) < size) return KFIFO_OK;
-  return kfifo_fail(KFIFO_TOO_SMALL, "the path %s does not fit %zu bytes", directory, size);
-}
-
 void *kfifo_os_allocate(size_t size) {
   void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
   return memory == MAP_FAILED ? NULL : memory;

@@ -57,9 +57,17 @@ kfifo_status kfifo_windows_fail(const char *action, const char *path) {
   return kfifo_fail(status_of(error), "cannot %s %s: %s", action, path, cause);
 }
 
+/* GetTempPathW puts TMP first, but Node.js hands only TEMP to a child with its own environment. */
+static DWORD temporary_directory(wchar_t *path, DWORD room) {
+  wchar_t given[KFIFO_PATH_MAX];
+  DWORD length = GetEnvironmentVariableW(L"TEMP", given, ARRAYSIZE(given));
+  if (length == 0 || length >= ARRAYSIZE(given)) return GetTempPathW(room, path);
+  return GetFullPathNameW(given, room, path, NULL);
+}
+
 kfifo_status kfifo_default_directory(char *path, size_t size) {
   wchar_t text[KFIFO_PATH_MAX];
-  DWORD length = GetTempPathW(ARRAYSIZE(text), text);
+  DWORD length = temporary_directory(text, ARRAYSIZE(text));
   if (length == 0 || length >= ARRAYSIZE(text)) {
     return kfifo_windows_fail("find", "the temporary directory");
   }

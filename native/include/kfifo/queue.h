@@ -104,7 +104,8 @@ kfifo_status kfifo_queue_reopen(kfifo_queue *queue);
 
 #define KFIFO_MAX_ENDS 128 /* on each side */
 
-/* /dev/shm where there is one, else the folder for temporary files. */
+/* /dev/shm where there is one. Else on macOS the user's folder for temporary files, on Windows
+ * %TEMP%, and elsewhere /tmp. TMPDIR counts only where none of those can be used. */
 kfifo_status kfifo_default_directory(char *path, size_t size);
 /* The options as they are in force, rounded and with defaults filled in. */
 const struct kfifo_options *kfifo_queue_options(const kfifo_queue *queue);
