@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -121,12 +122,27 @@ static kfifo_status open_draft(kfifo_os_file *file, const char *directory) {
   return file->fd >= 0 ? KFIFO_OK : kfifo_posix_fail("create a queue in", directory);
 }
 
-/* Without its pages, a write to the mapping on a full file system would raise SIGBUS. */
-static int reserve_pages(int fd, size_t size) {
 #ifndef KFIFO_GENERIC_POSIX
+/*
+ * Before Linux 6.11, tmpfs undoes the whole call when any signal arrives, so under a profiler's
+ * timer a large one would start again for ever. A stop or a debugger can still interrupt it.
+ */
+static int allocate_undisturbed(int fd, size_t size) {
+  sigset_t all, before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, &before);
   int error;
   do error = posix_fallocate(fd, 0, (off_t)size);
   while (error == EINTR);
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  return error;
+}
+#endif
+
+/* Without its pages, a write to the mapping on a full file system would raise SIGBUS. */
+static int reserve_pages(int fd, size_t size) {
+#ifndef KFIFO_GENERIC_POSIX
+  int error = allocate_undisturbed(fd, size);
   if (error != EOPNOTSUPP && error != EINVAL) return error;
 #endif
   static char zeros[1 << 16]; /* not const, which would put it into the binary */
