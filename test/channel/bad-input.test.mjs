@@ -5,7 +5,15 @@ import { MessageChannel } from 'node:worker_threads';
 import { Channel, RecordFifo } from 'kfifo';
 import { closedAfterTest } from '../support/cleanup.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
-import { closeOf, collect, create, freshDirectory, open, pair } from './support/parties.mjs';
+import {
+  closeOf,
+  collect,
+  create,
+  freshDirectory,
+  open,
+  pair,
+  queuesIn,
+} from './support/parties.mjs';
 import { customCodecs } from './support/samples.mjs';
 
 for (const [what, bad] of Object.entries({ short: '{', long: '{'.repeat(999), empty: '' })) {
@@ -144,6 +152,6 @@ describe('a Channel given bad input', () => {
     for (const name of ['q.in', 'q.out'])
       closedAfterTest(RecordFifo.create({ capacity: 64, name, directory }));
     throwsCode('MISMATCH', () => open({ ...create().handle, name: 'q', directory }));
-    assert.equal(readdirSync(directory).length, 2);
+    assert.equal(queuesIn(directory).length, 2);
   });
 });

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
-import { closeOf, collect, create, open, pair } from './support/parties.mjs';
+import { closeOf, collect, create, open, pair, queuesIn } from './support/parties.mjs';
 
 const LONG = 'x'.repeat(2000);
 const many = Array.from({ length: 40 }, (_, i) => `${i}`.repeat(i * 3));
@@ -107,7 +107,7 @@ describe('a Channel that nobody has opened', () => {
   it('removes its files at close, drops its backlog, and can no longer be opened', async () => {
     const port = create({ capacity: 256 });
     const { handle } = port;
-    assert.equal(readdirSync(handle.directory).length, 2);
+    assert.equal(queuesIn(handle.directory).length, 2);
     const pending = [port.send(LONG), port.flush()].map((call) => rejectsCode('CLOSED', call));
     port.close();
     assert.deepEqual(readdirSync(handle.directory), []);

@@ -5,7 +5,15 @@ import { isPending } from '../support/deadlines.mjs';
 import { rejectsCode } from '../support/errors.mjs';
 import { ROOT } from '../support/hosts.mjs';
 import { launch } from '../support/programs.mjs';
-import { closeOf, collect, create, freshDirectory, open, startParty } from './support/parties.mjs';
+import {
+  closeOf,
+  collect,
+  create,
+  freshDirectory,
+  open,
+  startParty,
+  queuesIn,
+} from './support/parties.mjs';
 
 const LONG = 'x'.repeat(2000);
 
@@ -107,7 +115,7 @@ describe('a Channel and a death', () => {
     const party = startParty('process', { directory }, victim);
     await party.next();
     await party.kill();
-    assert.equal(readdirSync(directory).length, 4);
+    assert.equal(queuesIn(directory).length, 4);
     const args = [join(ROOT, 'dist/cli/main.js'), 'rm', '--orphans', '-d', directory];
     const { code, stderr } = await launch(process.execPath, args).done;
     assert.deepEqual([code, stderr, readdirSync(directory)], [0, '', livesFiles]);

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
-import { PLACES, closeOf, collect, create, startParty } from './support/parties.mjs';
+import { PLACES, closeOf, collect, create, queuesIn, startParty } from './support/parties.mjs';
 import { customCodecs, noise } from './support/samples.mjs';
 
 const byteArrays = [0, 1, 0, 0, 64, 65, 3000, 0].map((size) => noise(size));
@@ -39,7 +38,7 @@ for (const where of PLACES) {
       });
       for (const [i, port] of ports.entries()) {
         for (const value of samples[codecs[i]]) assert.deepEqual(await port.receive(), value);
-        assert.deepEqual(readdirSync(port.handle.directory), []);
+        assert.deepEqual(queuesIn(port.handle.directory), []);
         port.close();
       }
       assert.deepEqual(

@@ -1,7 +1,7 @@
 import { fork, spawn } from 'node:child_process';
 import cluster from 'node:cluster';
 import { on } from 'node:events';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -18,6 +18,10 @@ export function freshDirectory() {
   mkdirSync(join(directory, name));
   return join(directory, name);
 }
+
+/** While a queue is open, macOS keeps a side folder for it, and Windows its unlinked file. */
+export const queuesIn = (directory) =>
+  readdirSync(directory).filter((name) => name.endsWith('.kfifo'));
 
 export const create = (options) =>
   closedAfterTest(Channel.create({ directory: freshDirectory(), ...options }));
