@@ -15,6 +15,8 @@ async function hosted(job) {
   return result;
 }
 
+const NEVER_STOPS = "Deno's terminate() does not stop a worker that is busy or blocked";
+
 describe('worker threads', () => {
   const together = sideBySide();
 
@@ -23,7 +25,12 @@ describe('worker threads', () => {
     ['sleeps in receiveSync', 'sleepForever'],
     ['awaits', 'receiveOne'],
   ]) {
-    together(`can be terminated while one ${doing}; the process and the queue go on`, async () => {
+    const title = `can be terminated while one ${doing}; the process and the queue go on`;
+    if (process.versions.deno && doing !== 'awaits') {
+      it.skip(`${title} (${NEVER_STOPS})`);
+      continue;
+    }
+    together(title, async () => {
       const [options, placements] = [{ ...holding(4), overflow }, [{}, freshName()]];
       const job = { role: 'terminateWorkers', workerRole, options, placements };
       const results = await hosted({ engine: 'kfifo', kind, ...job });

@@ -46,6 +46,8 @@ export const hostRoles = {
       const { worker } = await startWorker(job);
       await sleep(15);
       const exitCode = await worker.terminate();
+      // Deno's terminate() resolves before the worker has gone.
+      while (process.versions.deno && queue.stats().readers > 0) await sleep(1);
       const { writers, readers } = queue.stats();
       const [writer, reader, left] = [queue.writer(), queue.reader(), []];
       reader.drain((message) => left.push(message));
