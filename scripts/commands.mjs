@@ -22,7 +22,8 @@ export async function run(command, args, options) {
 }
 
 /** @param {string} command */
-const isOnPath = (command) => spawnSync('sh', ['-c', 'command -v "$0"', command]).status === 0;
+export const isOnPath = (command) =>
+  spawnSync('sh', ['-c', 'command -v "$0"', command]).status === 0;
 
 /** @param {Record<string, string>} tools each command, with the Debian packages that provide it */
 export function installMissing(tools) {

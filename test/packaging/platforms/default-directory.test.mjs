@@ -6,6 +6,7 @@ import { scaled } from '../../support/deadlines.mjs';
 import { ROOT } from '../../support/hosts.mjs';
 import { needing } from '../../support/needs.mjs';
 
+/* global require -- these two travel as text to `node -e` */
 function child(name) {
   const queue = require('kfifo').Fifo.open(name);
   queue.writer().put(7);
