@@ -133,7 +133,7 @@ export abstract class Reader<T> extends End {
 
   /**
    * A Readable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. If it is
-   * destroyed before its end, a waiting writer gets `ERR_KFIFO_PEER_DIED`.
+   * destroyed before its end and was the last reader, a waiting writer gets `ERR_KFIFO_PEER_DIED`.
    */
   toStream(): Readable {
     return readable(this, true, () => {

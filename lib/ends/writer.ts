@@ -169,7 +169,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /**
    * A Writable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. Finishing it ends
-   * the stream; if it is destroyed before that, readers get `ERR_KFIFO_PEER_DIED`.
+   * the stream. If it is destroyed before that and was the last writer, readers get
+   * `ERR_KFIFO_PEER_DIED`.
    */
   toStream(options?: WritableOptions): Writable {
     const valueOf = ({ chunk, encoding }: Write<T>): T => this.fromStream(chunk, encoding) as T;

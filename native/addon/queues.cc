@@ -63,9 +63,11 @@ Napi::Value Misalignment(Info info) {
   return Answer(info, KFIFO_OK, static_cast<double>(address % 128));
 }
 
+// (name?)
 Napi::Value DefaultDirectory(Info info) {
   char path[KFIFO_PATH_MAX];
-  kfifo_status status = kfifo_default_directory(path, sizeof path);
+  std::string name = info[0].IsString() ? info[0].As<Napi::String>().Utf8Value() : "";
+  kfifo_status status = kfifo_directory_of_name(name.empty() ? nullptr : name.c_str(), path);
   return status == KFIFO_OK ? Napi::String::New(info.Env(), path) : Answer(info, status);
 }
 

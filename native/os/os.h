@@ -47,6 +47,8 @@ kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path);
 /* Maps a regular file of at least `min_size` bytes whose owner `place` trusts. Follows no link. */
 kfifo_status kfifo_os_open(const char *path, const struct kfifo_place *place, size_t min_size,
                            struct kfifo_os_mapping *mapping);
+/* Where the environment's TMPDIR or TMP would put queues that have no directory, if anywhere. */
+bool kfifo_os_environment_directory(char *path, size_t size);
 /* Whether anything at all has this path. */
 bool kfifo_os_exists(const char *path);
 typedef enum kfifo_os_name { KFIFO_NAME_OURS, KFIFO_NAME_GONE, KFIFO_NAME_TAKEN } kfifo_os_name;

@@ -6,6 +6,7 @@
 
 #ifndef _WIN32
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -37,6 +38,12 @@ static const char *choose_directory(char *scratch, size_t size) {
   if (is_directory("/tmp") && access("/tmp", W_OK) == 0) return "/tmp";
   const char *given = getenv("TMPDIR");
   return given && *given ? given : "/tmp";
+}
+
+bool kfifo_os_environment_directory(char *path, size_t size) {
+  const char *given = getenv("TMPDIR");
+  if (is_directory("/dev/shm")) return false;
+  return (size_t)snprintf(path, size, "%s", given && *given ? given : "/tmp") < size;
 }
 
 kfifo_status kfifo_default_directory(char *path, size_t size) {

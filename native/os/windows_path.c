@@ -77,6 +77,14 @@ kfifo_status kfifo_default_directory(char *path, size_t size) {
   return kfifo_fail(KFIFO_TOO_SMALL, "the temporary directory's path does not fit %zu bytes", size);
 }
 
+bool kfifo_os_environment_directory(char *path, size_t size) {
+  wchar_t text[KFIFO_PATH_MAX];
+  DWORD length = GetTempPathW(ARRAYSIZE(text), text);
+  if (length == 0 || length >= ARRAYSIZE(text)) return false;
+  if (length > 3) text[length - 1] = 0;
+  return narrow(text, path, size);
+}
+
 static bool widen(const char *text, size_t length, wchar_t *to, int room) {
   int count = MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, text, (int)length, to, room - 1);
   to[count] = 0;

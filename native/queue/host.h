@@ -89,6 +89,9 @@ struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue);
 /* Closes a named queue but leaves its memory mapped, until the caller's kfifo_os_unmap. */
 void kfifo_queue_close_mapped(kfifo_queue *queue);
 
+/* The directory in which a name lies if none is given. With NULL, the default one. */
+kfifo_status kfifo_directory_of_name(const char *name, char directory[KFIFO_PATH_MAX]);
+
 #ifdef __cplusplus
 }
 #endif

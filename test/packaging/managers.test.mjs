@@ -24,9 +24,7 @@ class User {
   constructor(manager, project, env, paths) {
     Object.assign(this, { manager, project, env, paths });
     project.write('package.json', '{ "private": true }');
-    // The users run at the same time, so each has queues of their own.
-    const unique = `kfifo-${process.pid}-${project.directory.split('/').at(-1)}`;
-    project.write('demo.mjs', DEMO.replaceAll('kfifo-demo', unique));
+    project.write('demo.mjs', DEMO);
     this.demo = commandsFor(manager, 'From a tarball').at(-1);
   }
 

@@ -18,6 +18,7 @@ import {
 import { CHECKOUT, STEP_TIMEOUT_MS, Scratch } from './install/projects.mjs';
 import { itRunsWhenTraced } from './install/tracing.mjs';
 import { PERMISSION } from '../support/hosts.mjs';
+import { brokenLinks } from '../support/manual.mjs';
 
 const PREBUILDS = join('prebuilds', `${process.platform}-${process.arch}`);
 const tool = (name) => join(CHECKOUT, 'node_modules', '.bin', name);
@@ -40,6 +41,10 @@ function itServesAUser(getProject, binaryDirectory) {
     const readme = fs.readFileSync(join(CHECKOUT, 'README.md'), 'utf8');
     const [, example] = /^```js\n(.*?)^```/ms.exec(readme);
     assert.notEqual(getProject().output(example), '');
+  });
+
+  it('has a manual whose every link works', () => {
+    assert.deepEqual(brokenLinks(getProject().installed), []);
   });
 
   it('gives import and require one copy of the classes', () => {

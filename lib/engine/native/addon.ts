@@ -26,7 +26,7 @@ interface Addon extends Calls {
   clockSteps: ArrayBuffer;
   startCoarseClock: () => void;
   lastError(): string;
-  defaultDirectory(): string | Answer;
+  defaultDirectory(name?: string): string | Answer;
   misalignment(place: Place): number;
   bytesNeeded(shape: Shape): Answer;
   unlink(place: Place): Answer;

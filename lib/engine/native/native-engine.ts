@@ -20,8 +20,8 @@ function allocateAligned(shape: Shape): Uint8Array {
   return memory.subarray(start, start + size);
 }
 
-export function defaultDirectory(): string {
-  const directory = addon.defaultDirectory();
+export function defaultDirectory(name?: string): string {
+  const directory = addon.defaultDirectory(name);
   return typeof directory === 'string' ? directory : String(explained(directory));
 }
 
@@ -29,7 +29,7 @@ export function defaultDirectory(): string {
 function locate(place: Place): Place {
   return place.name === undefined
     ? place
-    : { ...place, directory: resolve(place.directory ?? defaultDirectory()) };
+    : { ...place, directory: resolve(place.directory ?? defaultDirectory(place.name)) };
 }
 
 function notifierFor({ buffer, byteOffset, length }: Uint8Array): (event: number) => void {

@@ -1,6 +1,7 @@
 /* Queues under a name. One appears under its name only when it is complete. */
 #include <stdio.h>
 
+#include "../host.h"
 #include "../objects.h"
 
 enum { MAX_NAME_BYTES = 200 };
@@ -31,6 +32,23 @@ static kfifo_status check_name(const char *name) {
                     name, *reserved);
 }
 
+static bool holds(const char *directory, const char *name) {
+  char path[KFIFO_PATH_MAX];
+  return snprintf(path, sizeof path, "%s/%s.kfifo", directory, name) < KFIFO_PATH_MAX &&
+         kfifo_os_exists(path);
+}
+
+/* Builds that take their default from the environment have stored queues there, which must open. */
+kfifo_status kfifo_directory_of_name(const char *name, char directory[KFIFO_PATH_MAX]) {
+  char other[KFIFO_PATH_MAX];
+  KFIFO_TRY(kfifo_default_directory(directory, KFIFO_PATH_MAX));
+  if (name && kfifo_os_environment_directory(other, sizeof other) && !holds(directory, name) &&
+      holds(other, name)) {
+    strcpy(directory, other);
+  }
+  return KFIFO_OK;
+}
+
 static kfifo_status locate(const struct kfifo_place *place, struct location *location) {
   if (!place || !place->name) return kfifo_fail(KFIFO_INVALID, "the queue's name is missing");
   KFIFO_TRY(check_name(place->name));
@@ -38,7 +56,7 @@ static kfifo_status locate(const struct kfifo_place *place, struct location *loc
     if (!*place->directory) return kfifo_fail(KFIFO_INVALID, "the directory is an empty string");
     snprintf(location->directory, KFIFO_PATH_MAX, "%s", place->directory);
   } else {
-    KFIFO_TRY(kfifo_default_directory(location->directory, KFIFO_PATH_MAX));
+    KFIFO_TRY(kfifo_directory_of_name(place->name, location->directory));
   }
   int length =
       snprintf(location->path, KFIFO_PATH_MAX, "%s/%s.kfifo", location->directory, place->name);

@@ -6,7 +6,7 @@ import { scaled } from '../../support/deadlines.mjs';
 import { ROOT } from '../../support/hosts.mjs';
 import { needing } from '../../support/needs.mjs';
 
-/* global require -- these two travel as text to `node -e` */
+/* global require -- these travel as text to `node -e` */
 function child(name) {
   const queue = require('kfifo').Fifo.open(name);
   queue.writer().put(7);
@@ -28,23 +28,41 @@ function parent(name, childScript) {
   }
 }
 
+/** Stores a queue where a build that follows TMPDIR or TMP does, and looks for it by name alone. */
+function stored(name) {
+  const { Fifo } = require('kfifo');
+  const options = { name, capacity: 8 };
+  Fifo.create({ ...options, directory: process.env.TMP })
+    .writer()
+    .put(7);
+  console.log(JSON.stringify([Fifo.openOrCreate(options).reader().get(), Fifo.unlink(name)]));
+}
+
 const callOf = (script, ...args) => `(${script})(...${JSON.stringify(args)})`;
 
 /** The parent has a folder for temporary files that its child is not told of. */
-function meet(...launcher) {
+function meet(launcher = [], act = parent) {
   const [name, { directory }] = [`kfifo-test-meeting-${process.pid}`, freshName()];
-  const script = callOf(parent, name, callOf(child, name));
+  const script = callOf(act, name, callOf(child, name));
   const [program, ...args] = [...launcher, process.execPath, '-e', script];
   const env = { ...process.env, TMPDIR: directory, TMP: directory };
   return JSON.parse(execFileSync(program, args, { cwd: ROOT, env, timeout: scaled(8000) }));
 }
 
+const HIDE_SHM = 'mount -t tmpfs tmpfs /dev && : >/dev/null && exec "$@"';
+const WITHOUT_SHM = ['unshare', '--map-root-user', '--mount', 'sh', '-c', HIDE_SHM, 'sh'];
+
 describe('a parent and a child with its own environment', () => {
   it('meet under a name', () => assert.equal(meet().got, 7));
 
   needing('unshare --mount')('meet in /tmp where there is no /dev/shm', () => {
-    const hide = 'mount -t tmpfs tmpfs /dev && : >/dev/null && exec "$@"';
-    const met = meet('unshare', '--map-root-user', '--mount', 'sh', '-c', hide, 'sh');
-    assert.deepEqual(met, { got: 7, directory: '/tmp' });
+    assert.deepEqual(meet(WITHOUT_SHM), { got: 7, directory: '/tmp' });
+  });
+});
+
+describe("a queue that lies in the environment's folder for temporary files", () => {
+  const isWindows = process.platform === 'win32';
+  (isWindows ? it : needing('unshare --mount'))('is found where there is no /dev/shm', () => {
+    assert.deepEqual(meet(isWindows ? [] : WITHOUT_SHM, stored), [7, true]);
   });
 });

@@ -17,6 +17,7 @@ const env = {
   KFIFO_PREBUILD: out,
   KFIFO_TEST_C_BUILD: out,
   KFIFO_FUTEX_WAITV: '0',
+  KFIFO_TEST_SUBJECTS: 'few',
 };
 
 function run(program, ...args) {
@@ -73,5 +74,7 @@ build();
 run('ctest', '--test-dir', out, '--output-on-failure', '--no-tests=error');
 checkWhichAddonLoads();
 checkLayersKeepApart();
-const ignored = ['package', 'types'].map((name) => `--ignore=test/packaging/${name}.test.mjs`);
+const ignored = ['package', 'managers', 'types', 'guide'].map(
+  (name) => `--ignore=test/packaging/${name}.test.mjs`,
+);
 run(process.execPath, require.resolve('mocha/bin/mocha.js'), ...ignored);

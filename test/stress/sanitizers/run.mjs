@@ -86,7 +86,7 @@ function runMocha() {
     [
       require.resolve('mocha/bin/mocha.js'),
       // These spend their time in npm and the compilers.
-      ...['package', 'types', 'docs', 'guide'].map(
+      ...['package', 'managers', 'types', 'docs', 'guide'].map(
         (name) => `--ignore=test/packaging/${name}.test.mjs`,
       ),
       '--invert',
