@@ -14,7 +14,7 @@ import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const NAMES = ['log', 'changes', 'jobs', 'samples', 'events', 'events-2'];
+const NAMES = ['log', 'changes', 'jobs', 'jobs-2', 'samples', 'events', 'events-2'];
 const nameOf = (name) => `app-${process.pid}-${name}`;
 
 // The names get this process's id, so that runs side by side do not meet.
@@ -83,6 +83,9 @@ describe('the guide', function () {
       while (!logs.isEmpty) await sleep(5);
       assert.equal(await collector.stop(), 'SIGKILL');
     }
+    await serve();
+    opened(RecordFifo, 'log').writer().end();
+    await run('collector.mjs');
     const lines = fs.readFileSync(join(project, 'app.log'), 'utf8').split('\n');
     for (const pid of pids) {
       assert.deepEqual(
@@ -118,6 +121,18 @@ describe('the guide', function () {
       'starting good',
     ]);
     await submitting.output();
+  });
+
+  it('sets only the poison job aside, among several at once, and then exits', async () => {
+    const poisoned =
+      "{ await sleep(5); if (job.value === 'poison') process.exit(1); await sleep(20); }";
+    const source = files.get('busy-consumer.mjs').replace('await sleep(100);', poisoned);
+    fs.writeFileSync(join(project, 'busy-consumer.mjs'), source);
+    const good = Array.from({ length: 30 }, (_, i) => `good-${i}`);
+    assert.deepEqual(
+      (await run('run-all.mjs', 'poison', ...good)).sort(),
+      [...good.map((file) => `${file} done`), 'poison set aside'].sort(),
+    );
   });
 
   it('copies a file, and fails if the sender does', async () => {
@@ -169,6 +184,18 @@ describe('the guide', function () {
     const moved = opened(RecordFifo, 'events-2');
     assert.deepEqual([moved.capacity, moved.reader().peekMany()], [1 << 24, [1, null, 3]]);
     assert.equal(RecordFifo.unlink(nameOf('events')), false);
+  });
+
+  it('moves jobs, among them one that a consumer had', async () => {
+    const options = { slots: 4, slotSize: 64, codec: 'json', redeliver: true };
+    const jobs = closedAfterTest(SlotQueue.create({ name: nameOf('jobs'), ...options }));
+    jobs.writer().putMany(['a', 'b']);
+    const reader = jobs.reader();
+    await reader.lease();
+    reader.abort();
+    await run('move-jobs.mjs');
+    const moved = opened(SlotQueue, 'jobs-2').reader();
+    assert.deepEqual([moved.get(), moved.get(), moved.get()], ['a', 'b', undefined]);
   });
 
   it('works out a capacity', async () => {
