@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { inTime, isPending, scaled } from '../support/deadlines.mjs';
+import { afterIdling, inTime, isPending, scaled } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import {
   asyncReadings,
@@ -197,7 +197,7 @@ describeEach('a peer that goes during a wait', [], (subject) => {
     // Twice, so that the whole group has set itself up and gone to sleep.
     await sleep(10).then(() => sleep(10));
     peer[leave]();
-    assert.equal(await Promise.race([outcome, sleep(scaled(250), 'not told in time')]), code);
+    assert.equal(await Promise.race([outcome, afterIdling(scaled(250), 'not told in time')]), code);
   }
 
   for (const [options, leave, code] of reported.slice(2)) {

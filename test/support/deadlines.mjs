@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 const slowdown = Number(process.env.KFIFO_TEST_SLOWDOWN ?? 1);
 if (!(slowdown >= 1)) {
   throw new Error(`KFIFO_TEST_SLOWDOWN is ${process.env.KFIFO_TEST_SLOWDOWN}; give 1 or more`);
@@ -14,4 +16,15 @@ export function isPending(promise) {
   const settled = () => false;
   const later = new Promise((resolve) => setTimeout(resolve, 3, true));
   return Promise.race([promise.then(settled, settled), later]);
+}
+
+/**
+ * Resolves with `value` once the event loop has had nothing to do for `ms` in all. Unlike a timer,
+ * that does not count the time that other tests take on this thread.
+ */
+export async function afterIdling(ms, value) {
+  const idle = () => performance.eventLoopUtilization().idle;
+  for (const until = idle() + ms; idle() < until;)
+    await sleep(Math.max(50, until - idle()), undefined, { ref: false });
+  return value;
 }
