@@ -1,4 +1,4 @@
-// Runs every part of the stress tests: node test/stress/run.mjs [PART...] [--except PART] [--long] [--seed N]
+// Runs every part of the stress tests: node test/stress/run.mjs [PART...] [--long] [--seed N]
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -9,18 +9,16 @@ const parts = readdirSync(here('.')).filter((name) => existsSync(here(`${name}/r
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { except: { type: 'string' }, long: { type: 'boolean' }, seed: { type: 'string' } },
+  options: { long: { type: 'boolean' }, seed: { type: 'string' } },
 });
-const unknown = [...positionals, values.except].find((name) => name && !parts.includes(name));
+const unknown = positionals.find((name) => !parts.includes(name));
 if (unknown) {
   console.error(`there is no part "${unknown}"; choose from ${parts.join(', ')}`);
   process.exit(2);
 }
 
 const flags = [...(values.long ? ['--long'] : []), ...(values.seed ? ['--seed', values.seed] : [])];
-const chosen = (positionals.length > 0 ? positionals : parts).filter(
-  (part) => part !== values.except,
-);
+const chosen = positionals.length > 0 ? positionals : parts;
 const failed = chosen.filter((part) => {
   console.log(`\n-- ${part}`);
   const start = performance.now();

@@ -128,7 +128,7 @@ const FEW = [
   'Broadcast (kfifo, memory)',
 ];
 
-/** KFIFO_TEST_SUBJECTS=few is for emulators. */
+/** KFIFO_TEST_SUBJECTS=few is for emulators, sanitizers and other slow runs. */
 function subjectsToRun(choice = 'all') {
   if (choice === 'all') return subjects;
   if (choice !== 'few') throw new Error(`KFIFO_TEST_SUBJECTS is ${choice}; give all or few`);

@@ -17,7 +17,9 @@ function parent(name, childScript) {
   const { Fifo } = require('kfifo');
   const queue = Fifo.create({ name, capacity: 8 });
   // Only what it takes to start this Node.js with this addon.
-  const kept = Object.entries(process.env).filter(([key]) => /^(KFIFO_|WINE)/.test(key));
+  const kept = Object.entries(process.env).filter(([key]) =>
+    /^(KFIFO_|WINE|LD_PRELOAD|ASAN_)/.test(key),
+  );
   try {
     const env = Object.fromEntries(kept);
     require('node:child_process').execFileSync(process.execPath, ['-e', childScript], { env });

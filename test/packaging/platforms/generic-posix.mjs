@@ -1,4 +1,4 @@
-// The layer that macOS uses, on Linux: the C tests, then the mocha suite on an addon built with it.
+// The layer that macOS uses, on Linux: the C tests, then mocha's on an addon built with it.
 // Run `npm run compile` first: it also needs dist/, and the usual addon to be refused by.
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
@@ -74,7 +74,18 @@ build();
 run('ctest', '--test-dir', out, '--output-on-failure', '--no-tests=error');
 checkWhichAddonLoads();
 checkLayersKeepApart();
-const ignored = ['package', 'managers', 'types', 'guide'].map(
-  (name) => `--ignore=test/packaging/${name}.test.mjs`,
+// The parts that meet named queues' locks and sleeps. The test of 10,000 channels takes a minute here.
+const tests = [
+  'conformance',
+  'crashes',
+  'channel',
+  'runtime/*.test.mjs',
+  'packaging/stored.test.mjs',
+];
+run(
+  process.execPath,
+  require.resolve('mocha/bin/mocha.js'),
+  ...['--no-config', '--require=./test/support/hooks.mjs', '--reporter=dot', '--fail-zero'],
+  '--ignore=test/channel/leaks.test.mjs',
+  ...tests.map((path) => `test/${path}`),
 );
-run(process.execPath, require.resolve('mocha/bin/mocha.js'), ...ignored);

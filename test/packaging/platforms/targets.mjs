@@ -15,28 +15,31 @@ const MOCHA = [
   'node_modules/mocha/bin/mocha.js',
   ...['--no-config', '--require=./test/support/hooks.mjs', '--fail-zero', '--forbid-only'],
 ];
-const SUITE = [
+/** Enough for a target whose system code is tested in full elsewhere. */
+const CORE = [
   'test/conformance',
   'test/runtime/processes.test.mjs',
+  'test/channel/parties.test.mjs',
+  'test/packaging/stored.test.mjs',
+];
+const SUITE = [
+  ...CORE,
   'test/crashes/deaths.test.mjs',
   'test/runtime/names.test.mjs',
   'test/runtime/crowds.test.mjs',
   'test/runtime/workers.test.mjs',
   'test/runtime/wakes.test.mjs',
-  'test/channel/parties.test.mjs',
   'test/channel/sizes.test.mjs',
   'test/channel/closing.test.mjs',
-  'test/packaging/stored.test.mjs',
   'test/packaging/platforms/default-directory.test.mjs',
 ];
 const WORKER_TESTS = ['test/runtime/workers.test.mjs', 'test/channel/parties.test.mjs'];
 
 const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
-const few = { KFIFO_TEST_SUBJECTS: 'few' };
+const few = { KFIFO_TEST_SUBJECTS: 'few', KFIFO_TEST_RUNS: '5' };
 const emulated = {
   ...few,
   KFIFO_FUTEX_WAITV: '0',
-  KFIFO_TEST_RUNS: '5',
   KFIFO_TEST_SLOWDOWN: '10',
 };
 
@@ -45,15 +48,15 @@ const identify = (...expected) => [
   ...expected.map(String),
 ];
 
-async function suite(step, command, target, major, env) {
+async function suite(step, command, target, major, tests, env) {
   await step([...command, ...identify(target, 'node', major)], { ...onPrebuilt, ...env });
-  await step([...command, ...MOCHA, ...SUITE], { ...onPrebuilt, ...env });
+  await step([...command, ...MOCHA, ...tests], { ...onPrebuilt, ...env });
 }
 
-const node = (major, env) => ({
+const node = (major, tests, env) => ({
   prebuilt: HOST,
   test: async (step) =>
-    suite(step, [await fromCondaForge('nodejs', major, 'bin/node')], HOST, major, env),
+    suite(step, [await fromCondaForge('nodejs', major, 'bin/node')], HOST, major, tests, env),
 });
 
 const arm64 = {
@@ -66,7 +69,7 @@ const arm64 = {
     // Without pointer authentication, which is very slow to emulate.
     const qemu = 'qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu';
     writeFileSync(launcher, `#!/bin/sh\nexec ${qemu} "$KFIFO_TEST_NODE" "$@"\n`, { mode: 0o755 });
-    await suite(step, [launcher], 'linux-arm64', EMULATED_NODE, {
+    await suite(step, [launcher], 'linux-arm64', EMULATED_NODE, CORE, {
       ...emulated,
       KFIFO_TEST_NODE: program,
       KFIFO_TEST_EXEC_PATH: launcher,
@@ -88,7 +91,10 @@ const windows = {
     };
     mkdirSync(wine.WINEPREFIX, { recursive: true });
     await step(['wine', 'winecfg', '-v', 'win10'], wine);
-    await suite(step, ['wine', program], 'win32-x64', EMULATED_NODE, { ...emulated, ...wine });
+    await suite(step, ['wine', program], 'win32-x64', EMULATED_NODE, SUITE, {
+      ...emulated,
+      ...wine,
+    });
   },
 };
 
@@ -151,10 +157,10 @@ export const targets = {
     test: (step) => step([process.execPath, 'test/packaging/platforms/generic-posix.mjs']),
   },
   // `npm test` runs every subject on the oldest Node.js, and this does on the newest.
-  node26: node(26),
-  node20: node(20, few),
-  node22: node(22, few),
-  node24: node(24, few),
+  node26: node(26, SUITE),
+  node20: node(20, CORE, few),
+  node22: node(22, CORE, few),
+  node24: node(24, CORE, few),
   arm32: cTests(
     {
       'arm-linux-gnueabihf-gcc': 'gcc-arm-linux-gnueabihf libc6-dev-armhf-cross',

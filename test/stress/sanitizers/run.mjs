@@ -71,6 +71,7 @@ function runMocha() {
     ...STRICT,
     KFIFO_PREBUILD: directory,
     KFIFO_TEST_SLOWDOWN: '5',
+    KFIFO_TEST_SUBJECTS: long ? 'all' : 'few',
     LD_PRELOAD: run('clang', [`-print-file-name=${runtime}`]).trim(),
     // Node does not free all at its exit. Reports go to files, since tests kill children and
     // expect others to fail.
@@ -89,6 +90,7 @@ function runMocha() {
       ...['package', 'managers', 'types', 'docs', 'guide'].map(
         (name) => `--ignore=test/packaging/${name}.test.mjs`,
       ),
+      ...(long ? [] : ['--ignore=test/channel/leaks.test.mjs']),
       '--invert',
       '--grep',
       RESIDENT_MEMORY_TESTS.join('|'),
