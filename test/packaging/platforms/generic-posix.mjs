@@ -74,7 +74,7 @@ build();
 run('ctest', '--test-dir', out, '--output-on-failure', '--no-tests=error');
 checkWhichAddonLoads();
 checkLayersKeepApart();
-// The parts that meet named queues' locks and sleeps. The test of 10,000 channels takes a minute here.
+// The parts that meet named queues' locks and sleeps.
 const tests = [
   'conformance',
   'crashes',
@@ -86,6 +86,5 @@ run(
   process.execPath,
   require.resolve('mocha/bin/mocha.js'),
   ...['--no-config', '--require=./test/support/hooks.mjs', '--reporter=dot', '--fail-zero'],
-  '--ignore=test/channel/leaks.test.mjs',
   ...tests.map((path) => `test/${path}`),
 );

@@ -90,7 +90,8 @@ function runMocha() {
       ...['package', 'managers', 'types', 'docs', 'guide'].map(
         (name) => `--ignore=test/packaging/${name}.test.mjs`,
       ),
-      ...(long ? [] : ['--ignore=test/channel/leaks.test.mjs']),
+      // These spend it in starting processes, which reach little of the addon that others do not.
+      ...(long ? [] : ['--ignore=test/packaging/**', '--ignore=test/runtime/hosts/**']),
       '--invert',
       '--grep',
       RESIDENT_MEMORY_TESTS.join('|'),

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { afterTest } from '../support/cleanup.mjs';
-import { scaled } from '../support/deadlines.mjs';
-import { freshDirectory, startParty } from './support/parties.mjs';
+import { afterTest } from '../../support/cleanup.mjs';
+import { scaled } from '../../support/deadlines.mjs';
+import { freshDirectory, startParty } from '../../channel/support/parties.mjs';
 
 async function churn({ Channel, directory, report }) {
   const { existsSync, readFileSync, readdirSync } = await import('node:fs');
