@@ -1,9 +1,9 @@
 import { corrupt, failure, type KfifoError } from '../base/errors.js';
 import { encodeText } from '../base/text.js';
-import { dataViewOf } from '../base/typed-arrays.js';
 import type { Coding } from '../codecs/codecs.js';
 import { MessageReader } from '../ends/message-reader.js';
 import { Flag, Status, type Answer } from '../engine/contract.js';
+import { readLength } from '../engine/layout.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { NO_BYTES } from '../lifecycle/state.js';
@@ -86,8 +86,8 @@ export class ChannelReader<T> extends MessageReader<T> {
   }
 
   override close(): void {
-    this.assembly = this.readAhead = undefined;
-    this.expecting = Expecting.Message;
+    this.readAhead = undefined;
+    this.stopAssembling();
     super.close();
   }
 
@@ -137,7 +137,7 @@ export class ChannelReader<T> extends MessageReader<T> {
     const length = this.core.get(sizeField, Flag.None);
     if (length === Status.TooSmall || (length > 0 && length < SIZE_BYTES)) throw corrupt();
     if (length <= 0) return length;
-    const size = (this.missing = dataViewOf(sizeField).getUint32(0, true));
+    const size = (this.missing = readLength(sizeField, 0, SIZE_BYTES, -1));
     this.expecting = Expecting.Pieces;
     this.prefaulted = size < PREFAULT_BYTES ? size : 0;
     this.assembly = this.allocate(this.checkSize(size));

@@ -1,9 +1,10 @@
 import { failure, type KfifoError } from '../base/errors.js';
 import { encodeText } from '../base/text.js';
-import { byteLengthOf, dataViewOf } from '../base/typed-arrays.js';
+import { byteLengthOf } from '../base/typed-arrays.js';
 import type { Coding } from '../codecs/codecs.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
+import { writeLength } from '../engine/layout.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { NO_BYTES } from '../lifecycle/state.js';
 import { FOREVER, type WaitLimits } from '../waiting/wait-options.js';
@@ -22,7 +23,7 @@ interface Outgoing extends Job<void> {
 
 function announce(size: number): Uint8Array[] {
   const field = new Uint8Array(SIZE_BYTES);
-  dataViewOf(field).setUint32(0, size, true);
+  writeLength(field, 0, SIZE_BYTES, -1, size);
   return [NO_BYTES, field];
 }
 

@@ -31,19 +31,22 @@ static bool find_user_directory(char *path, size_t size) {
 #endif
 }
 
+static const char *tmpdir(void) {
+  const char *given = getenv("TMPDIR");
+  return given && *given ? given : "/tmp";
+}
+
 static const char *choose_directory(char *scratch, size_t size) {
   if (is_directory("/dev/shm")) return "/dev/shm";
   if (find_user_directory(scratch, size)) return scratch;
   /* Android has no /tmp for an app, and a container's may be read-only. */
   if (is_directory("/tmp") && access("/tmp", W_OK) == 0) return "/tmp";
-  const char *given = getenv("TMPDIR");
-  return given && *given ? given : "/tmp";
+  return tmpdir();
 }
 
 bool kfifo_os_environment_directory(char *path, size_t size) {
-  const char *given = getenv("TMPDIR");
   if (is_directory("/dev/shm")) return false;
-  return (size_t)snprintf(path, size, "%s", given && *given ? given : "/tmp") < size;
+  return (size_t)snprintf(path, size, "%s", tmpdir()) < size;
 }
 
 kfifo_status kfifo_default_directory(char *path, size_t size) {
