@@ -1,7 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /** What `kfifo` and `kfifo/pure` both export. */
 export { fls, roundUpPowerOfTwo } from './base/bits.js';
-export type { Codec, CodecName, CodecOption, Message } from './codecs/codecs.js';
+export type { Codec } from './codecs/array-codings.js';
+export type { CodecName, CodecOption, Message } from './codecs/codecs.js';
 export { fixedBytes, struct } from './codecs/elements.js';
 export type {
   Element,

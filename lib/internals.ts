@@ -2,6 +2,4 @@
 import './index.js';
 
 export { LineSplitter } from './cli/lines.js';
-export { layoutOf } from './codecs/elements.js';
-export { ArrayCopier } from './fast-paths/array-copier.js';
 export { isUnshared } from './base/typed-arrays.js';

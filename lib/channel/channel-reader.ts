@@ -1,7 +1,8 @@
 import { corrupt, failure, type KfifoError } from '../base/errors.js';
-import { encodeText } from '../base/text.js';
-import type { Coding } from '../codecs/codecs.js';
+import { allocate, newBytes } from '../codecs/area.js';
+import type { Coding } from '../codecs/coding.js';
 import { MessageReader } from '../ends/message-reader.js';
+import { isMiss, type Miss } from '../ends/reader.js';
 import { Flag, Status, type Answer } from '../engine/contract.js';
 import { readLength } from '../engine/layout.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
@@ -10,7 +11,6 @@ import { NO_BYTES } from '../lifecycle/state.js';
 import { BYTES_PER_TRY, SIZE_BYTES, channelFailure } from './protocol.js';
 
 export const NO_MESSAGE = Symbol('no message');
-const EMPTY_RECORD = Symbol('empty record');
 
 const enum Expecting {
   Message,
@@ -32,8 +32,6 @@ export class ChannelReader<T> extends MessageReader<T> {
   private prefaulted = 0;
   /** Returns the message that `dropUnfinished` came upon, or throws its error. */
   private readAhead: (() => T) | undefined = undefined;
-  /** The codec, except that it gives EMPTY_RECORD for the record that announces a long message. */
-  private readonly recordCoding: Coding<T | typeof EMPTY_RECORD>;
 
   constructor(
     attachment: Attachment,
@@ -42,19 +40,13 @@ export class ChannelReader<T> extends MessageReader<T> {
   ) {
     super(attachment, coding);
     this.waits.readiesKeepAlive = false;
-    const { parse } = coding;
-    this.recordCoding = {
-      ...(coding as Coding<T | typeof EMPTY_RECORD>),
-      decode: (bytes) => (this.checkSize(bytes.length) ? coding.decode(bytes) : EMPTY_RECORD),
-      parse: parse && ((text) => (this.checkText(text) ? parse(text) : EMPTY_RECORD)),
-    };
   }
 
   /** The next message, unless a `receive` is ahead or the event loop is due. */
-  takeNow(): T | typeof NO_MESSAGE {
+  takeIfFirst(): T | typeof NO_MESSAGE {
     if (!this.waits.mayAnswerNow()) return NO_MESSAGE;
-    const value = this.take(Flag.None) as T;
-    return this.outcome === Status.Ok ? value : NO_MESSAGE;
+    const value = this.take(Flag.None);
+    return isMiss(value) ? NO_MESSAGE : value;
   }
 
   /**
@@ -65,8 +57,8 @@ export class ChannelReader<T> extends MessageReader<T> {
     if (this.readAhead || !this.waits.mayAnswerNow()) return false;
     if (this.queue.countEnds().writers > 0) return false;
     try {
-      const value = this.take(Flag.None) as T;
-      if (this.outcome !== Status.Ok) return true;
+      const value = this.take(Flag.None);
+      if (isMiss(value)) return true;
       this.readAhead = () => value;
     } catch (error) {
       this.readAhead = () => {
@@ -77,7 +69,7 @@ export class ChannelReader<T> extends MessageReader<T> {
   }
 
   override ready(): Promise<boolean> {
-    return this.readAhead ? this.pacer.result(true) : super.ready();
+    return this.readAhead ? this.pacer.done().then(() => true) : super.ready();
   }
 
   /** Has a pending wait look for the peer now. Otherwise that is done only every so often. */
@@ -95,16 +87,17 @@ export class ChannelReader<T> extends MessageReader<T> {
     return channelFailure(status) ?? super.failure(status, amount);
   }
 
-  protected override take(flags: Flag): T | undefined {
+  override take(flags: Flag): T | Miss {
     const { readAhead } = this;
     if (readAhead) {
       this.readAhead = undefined;
-      return this.deliver(readAhead());
+      return readAhead();
     }
     for (let budget = BYTES_PER_TRY; budget > 0;) {
       if (this.expecting === Expecting.Message) {
-        const value = this.takeWith(this.recordCoding, flags);
-        if (value !== EMPTY_RECORD) return value;
+        const length = this.next(flags);
+        if (length < 0) return this.miss(length);
+        if (length > 0) return this.transport.value(this.checkSize(length));
         this.expecting = Expecting.Size;
       }
       const length = this.expecting === Expecting.Size ? this.readSize() : this.readPiece();
@@ -112,16 +105,11 @@ export class ChannelReader<T> extends MessageReader<T> {
       if (length === 0) this.stopAssembling();
       else if (this.missing === 0) {
         const bytes = this.stopAssembling();
-        if (bytes) return this.deliver(this.coding.decode(bytes));
+        if (bytes) return this.coding.decode(bytes);
       }
       budget -= SIZE_BYTES + length;
     }
     return this.miss(Status.Busy);
-  }
-
-  /** Text is measured in bytes only if it could be over the limit. */
-  private checkText(text: string): number {
-    return 3 * text.length > this.mostBytes ? this.checkSize(encodeText(text).length) : text.length;
   }
 
   private checkSize(size: number): number {
@@ -134,13 +122,15 @@ export class ChannelReader<T> extends MessageReader<T> {
 
   /** This and `readPiece` return the length of the record that they read, or a status. */
   private readSize(): Answer {
-    const length = this.core.get(sizeField, Flag.None);
+    const length = this.core.get(sizeField, 0, Flag.None);
     if (length === Status.TooSmall || (length > 0 && length < SIZE_BYTES)) throw corrupt();
     if (length <= 0) return length;
     const size = (this.missing = readLength(sizeField, 0, SIZE_BYTES, -1));
     this.expecting = Expecting.Pieces;
     this.prefaulted = size < PREFAULT_BYTES ? size : 0;
-    this.assembly = this.allocate(this.checkSize(size));
+    // Not from the pool: users' code runs between the pieces.
+    const make = this.coding.pool ? (length: number) => Buffer.allocUnsafeSlow(length) : newBytes;
+    this.assembly = allocate(this.checkSize(size), make);
     return length;
   }
 
@@ -151,7 +141,7 @@ export class ChannelReader<T> extends MessageReader<T> {
       (core as NativeEnd).prefault(assembly, at, PREFAULT_BYTES);
       this.prefaulted = at + PREFAULT_BYTES;
     }
-    let length = core.getAt(assembly ?? NO_BYTES, at, Flag.None);
+    let length = core.get(assembly ?? NO_BYTES, at, Flag.None);
     if (length === Status.TooSmall) {
       length = core.detail();
       if (length > missing) throw corrupt();

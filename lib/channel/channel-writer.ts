@@ -1,7 +1,6 @@
 import { failure, type KfifoError } from '../base/errors.js';
-import { encodeText } from '../base/text.js';
 import { byteLengthOf } from '../base/typed-arrays.js';
-import type { Coding } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import { writeLength } from '../engine/layout.js';
@@ -58,19 +57,18 @@ export class ChannelWriter<T> extends MessageWriter<T> {
       this.wasAllRead = false;
       return Promise.reject(this.failure(Status.Closed));
     }
-    const isText = typeof payload === 'string';
-    const mostSize = isText ? 3 * payload.length : byteLengthOf(payload);
-    const isNext = this.admit() === Status.Ok;
+    const mostSize = this.coding.mostBytes(payload);
     const isOneRecord = mostSize > 0 && mostSize <= this.piece && mostSize <= this.mostBytes;
-    if (isNext && isOneRecord && !this.unfinished)
-      if (this.writeNow(payload, Flag.None) === Status.Ok) return undefined;
+    const isNext = !this.waits.queued.first;
+    if (isNext && isOneRecord && !this.unfinished && this.store(payload, Flag.None) === Status.Ok)
+      return undefined;
 
-    if (isText) this.checkSize(payload.length, 'at least ');
-    const message = this.outgoing(isText ? encodeText(payload) : payload);
+    if (typeof payload === 'string') this.checkSize(payload.length, 'at least ');
+    const message = this.outgoing(this.coding.bytesOf(payload));
     // No budget here: copying the rest to the heap would hold the event loop just as long.
     if (isNext && this.advance(message, Infinity)) return undefined;
     // The caller, or its codec, may use its array again.
-    if (!isText) message.rest = message.copy = copyAside(message.rest);
+    message.rest = message.copy = copyAside(message.rest);
     return this.defer(message, limits);
   }
 

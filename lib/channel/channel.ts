@@ -261,7 +261,7 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
   private readonly deliver = (): void => {
     if (this.reason) return;
     try {
-      const value = this.listeners.count('message') > 0 ? this.reader.takeNow() : NO_MESSAGE;
+      const value = this.listeners.count('message') > 0 ? this.reader.takeIfFirst() : NO_MESSAGE;
       if (value === NO_MESSAGE) return this.awaitMessage();
       this.listeners.emit('message', value);
     } catch (error) {

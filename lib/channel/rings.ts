@@ -2,7 +2,8 @@
 import { checkChoice, checkInteger, checkOptions } from '../base/arguments.js';
 import { KfifoError, failure, invalid } from '../base/errors.js';
 import { builtin } from '../base/host.js';
-import { checkCodec, codingFor, type CodecName, type Coding } from '../codecs/codecs.js';
+import { CODEC_NAMES, checkCodec, codingFor, type CodecName } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { Kind, PLAIN_SHAPE, PeerRule, Side } from '../engine/contract.js';
 import type { Place, QueueCore } from '../engine/contract.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
@@ -15,7 +16,7 @@ import { CHANNEL_FORMAT } from './protocol.js';
 const DEFAULT_CAPACITY = 1 << 20;
 const LEAST_CAPACITY = 64;
 const DEFAULT_MESSAGE_BYTES = 256 << 20;
-const HANDLE_CODECS = ['bytes', 'buffer', 'utf8', 'json', 'v8', 'custom'] as const;
+const HANDLE_CODECS = [...CODEC_NAMES, 'buffer', 'custom'] as const;
 
 /** The fields of a handle. */
 export interface Address {
@@ -91,7 +92,7 @@ export function createRings(given: unknown = {}): Rings {
   const address: Address = {
     name,
     directory: outgoing.queue.share().directory as string,
-    codec: codec === 'buffer' ? codec : coding.format,
+    codec: codec === 'buffer' ? codec : (coding.format as Address['codec']),
     maxMessageBytes: limit,
   };
   try {

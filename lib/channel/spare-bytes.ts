@@ -2,7 +2,7 @@
  * Room for the part of a long message that has to wait. The first write to each fresh page costs far
  * more than the copy, so the last array is used again, unless the garbage collector has taken it.
  */
-import { allocate, newBytes } from '../codecs/staging.js';
+import { allocate, newBytes } from '../codecs/area.js';
 
 /** Shorter arrays come from memory that the allocator keeps anyway. */
 const LEAST_BYTES = 128 * 1024;

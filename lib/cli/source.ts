@@ -1,4 +1,5 @@
 /** Looking at what is next in a queue, and consuming it only later, as far as each kind allows. */
+import { isMiss } from '../ends/reader.js';
 import { Policy, type Shape } from '../engine/contract.js';
 import type { FifoReader, FixedBytes, Lease, Reader, RecordReader, SlotReader } from '../index.js';
 import { kindOf, readersCompete } from '../kinds/registry.js';
@@ -19,7 +20,10 @@ function leasesOf(reader: SlotReader<Uint8Array>): Source {
   let lease: Lease<Uint8Array> | undefined;
   return {
     keeps: true,
-    next: () => (lease = reader.takeLease())?.value,
+    next() {
+      const taken = reader.takeLease();
+      return (lease = isMiss(taken) ? undefined : taken)?.value;
+    },
     consume: () => lease?.ack(),
   };
 }

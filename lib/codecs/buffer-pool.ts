@@ -1,21 +1,22 @@
 import { builtin } from '../base/host.js';
 import type { NodeBuffer } from '../base/stream-types.js';
+import { Area } from './area.js';
 
 /** A single Buffer that the caller keeps can keep a whole slab of this size alive. */
-const SLAB_BYTES = 256 * 1024;
-const LONGEST_POOLED = SLAB_BYTES / 4;
+const SLAB_BYTES = 64 * 1024;
+const LONGEST_POOLED = SLAB_BYTES / 2;
 
 type ViewConstructor = new (buffer: ArrayBufferLike, at: number, length: number) => NodeBuffer;
 
 /**
  * Buffers cut from slabs, since a new ArrayBuffer costs ten times as much as a view. Nothing is
- * zeroed, and nothing is used twice: a slab goes when its last Buffer does.
+ * zeroed, and nothing is used twice: a slab goes when its last Buffer does. Users can detach a slab
+ * through any of its Buffers, so nothing may wait in one while their code runs.
  */
 export class BufferPool {
   /** Empty at first, and if a caller has transferred its buffer despite `markAsUntransferable`. */
-  slab: Uint8Array = new Uint8Array(0);
-  private used = 0;
-  private buffer = this.slab.buffer;
+  private slab = new Area(new Uint8Array(0));
+  private buffer = this.slab.bytes.buffer;
   private readonly View: ViewConstructor;
 
   /** @internal */
@@ -33,29 +34,29 @@ export class BufferPool {
       } as never);
   }
 
-  /** Where in `slab` the next Buffer starts. Call it before reading `slab`. */
-  start(): number {
-    if (this.used >= this.slab.length) this.renew();
-    return this.used;
+  /** A slab with more than `length` bytes free after its `size`. */
+  slabFor(length: number): Area {
+    if (this.slab.size + length >= this.slab.bytes.length) this.renew();
+    return this.slab;
   }
 
-  /** The `length` bytes at `start()`, which the caller has filled or is about to. */
+  /** The next `length` bytes of that slab, which the caller has filled or is about to. */
   cut(length: number): NodeBuffer {
-    const view = new this.View(this.buffer, this.used, length);
-    this.used = (this.used + length + 7) & ~7;
+    const { slab } = this;
+    const view = new this.View(this.buffer, slab.size, length);
+    slab.size = (slab.size + length + 7) & ~7;
     return view;
   }
 
   allocate(length: number): NodeBuffer {
     if (length > LONGEST_POOLED) return this.Buffer.allocUnsafeSlow(length);
-    if (this.used + length >= this.slab.length) this.renew();
+    this.slabFor(length);
     return this.cut(length);
   }
 
   private renew(): void {
     this.buffer = this.Buffer.allocUnsafeSlow(SLAB_BYTES).buffer;
-    this.slab = new Uint8Array(this.buffer);
-    this.used = 0;
+    this.slab = new Area(new Uint8Array(this.buffer));
     try {
       builtin('worker_threads', 'a pool').markAsUntransferable(this.buffer);
     } catch {

@@ -1,8 +1,11 @@
 import { checkChoice, checkFunction, checkOptions } from '../base/arguments.js';
-import type { Flag } from '../engine/contract.js';
+import { Area } from '../codecs/area.js';
+import { Flag, Status } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
 import type { EndOptions } from '../lifecycle/end.js';
+import { NO_BYTES } from '../lifecycle/state.js';
 import { callUserCode } from '../waiting/clock.js';
+import { BUSY, isMiss, type Miss } from './reader.js';
 import { RecordReader } from './record-reader.js';
 
 export interface BroadcastReaderOptions extends EndOptions {
@@ -34,6 +37,8 @@ export class BroadcastReader<T> extends RecordReader<T> {
   private reported = 0;
   /** @internal */
   private missedAtClose = 0;
+  /** @internal Counts reads and resets, to tell whether `onMissed` has made any. */
+  private uses = 0;
 
   /** How many messages were overwritten before this reader got to them. */
   get missed(): number {
@@ -41,23 +46,29 @@ export class BroadcastReader<T> extends RecordReader<T> {
   }
 
   override getInto(bytes: Uint8Array): number | undefined {
-    return this.noticingGaps(() => super.getInto(bytes));
+    if (!this.onMissed) return super.getInto(bytes);
+    const length = this.look(() => this.copyInto(bytes, Flag.Peek), undefined);
+    if (length !== undefined) this.core.skip(1, Flag.None);
+    return length;
   }
 
   override peekLength(): number | undefined {
-    return this.noticingGaps(() => super.peekLength());
+    return this.look(() => super.peekLength(), undefined);
   }
 
   override peekMany(max?: number): T[] {
-    return this.noticingGaps(() => super.peekMany(max));
+    return this.look(() => super.peekMany(max), []);
   }
 
   override skip(count?: number): number {
-    return this.noticingGaps(() => super.skip(count));
+    const skipped = super.skip(count);
+    this.reportGap();
+    return skipped;
   }
 
   override clear(): void {
-    this.noticingGaps(() => super.clear());
+    super.clear();
+    this.reportGap();
   }
 
   override close(): void {
@@ -78,22 +89,63 @@ export class BroadcastReader<T> extends RecordReader<T> {
   }
 
   /** @internal */
-  protected override take(flags: Flag): T | undefined {
-    return this.onMissed ? this.noticingGaps(() => super.take(flags)) : super.take(flags);
+  override begin(): void {
+    this.uses++;
+    super.begin();
   }
 
-  /** The read comes first: a writer could lap the reader again during each slow callback. */
-  private noticingGaps<Result>(read: () => Result): Result {
-    try {
-      return read();
-    } finally {
-      const { onMissed, outcome } = this;
-      const gap = onMissed ? this.core.missed(false) - this.reported : 0;
-      if (onMissed && gap > 0) {
-        this.reported += gap;
-        callUserCode(() => onMissed(gap));
-        this.outcome = outcome;
+  /** @internal */
+  override onReset(): void {
+    this.uses++;
+    super.onReset();
+  }
+
+  /** @internal */
+  override take(flags: Flag): T | Miss {
+    if (!this.onMissed) return super.take(flags);
+    const value = super.take(flags | Flag.NoGap);
+    if (value !== BUSY || flags & Flag.NoGap) return value;
+    const bytes = this.look(() => this.peekBytes(), BUSY);
+    if (isMiss(bytes)) return bytes;
+    if (!(flags & Flag.Peek)) this.core.skip(1, Flag.None);
+    return this.coding.read(bytes, 0, bytes.size);
+  }
+
+  private peekBytes(): Area | Miss {
+    const area = new Area(NO_BYTES);
+    this.begin();
+    let length;
+    while ((length = this.core.get(area.bytes, 0, Flag.Peek)) === Status.TooSmall)
+      area.makeRoom(this.core.detail());
+    area.size = length;
+    return length < 0 ? this.miss(length) : area;
+  }
+
+  /**
+   * Peeks, and reports the gap before what it saw. The peek comes first, since a writer could lap
+   * the reader again during each slow callback. The message stays in the queue meanwhile, so a read
+   * from within `onMissed` gets it in its turn; this one then looks once more, or gives `nothing`.
+   */
+  private look<Seen>(peek: () => Seen, nothing: Seen): Seen {
+    for (let tries = 0; tries < 2 && !this.waits.isWithdrawn(); tries++) {
+      let seen, stands;
+      try {
+        seen = peek();
+      } finally {
+        stands = this.reportGap();
       }
+      if (stands) return seen;
     }
+    return nothing;
+  }
+
+  /** False if `onMissed` has used this reader, or aborted the wait that is reading. */
+  private reportGap(): boolean {
+    const { onMissed, uses } = this;
+    const gap = onMissed && !this.closed ? this.core.missed(false) - this.reported : 0;
+    if (gap <= 0) return true;
+    this.reported += gap;
+    callUserCode(() => onMissed?.(gap));
+    return uses === this.uses && (this.closed || !this.waits.isWithdrawn());
   }
 }

@@ -1,38 +1,37 @@
 import { failure } from '../base/errors.js';
 import type { Readable } from '../base/stream-types.js';
 import { dataViewOf } from '../base/typed-arrays.js';
-import { ElementBuffer, checkElementArray } from '../codecs/element-arrays.js';
+import { borrowArea, giveBack } from '../codecs/area.js';
+import { checkElementArray, elementCoding } from '../codecs/element-codings.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
-import { Staging } from '../codecs/staging.js';
-import { Flag, Status } from '../engine/contract.js';
+import { Flag, type Answer } from '../engine/contract.js';
 import { readableData } from '../engine/shared-memory.js';
 import { DrainTo } from '../io/drain-to.js';
 import { NO_CHUNK, readable } from '../io/readable.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
-import { Reader } from './reader.js';
+import { Reader, isMiss, type Miss } from './reader.js';
 
 const CHUNK_BYTES = 64 * 1024;
 
 /** The reader of a Fifo. */
 export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
   /** @internal */
-  protected readonly layout: ElementLayout;
+  private readonly layout: ElementLayout;
   /** @internal */
   private readonly inPlace: InPlace<ElementArray<T>>;
-  /** @internal */
-  private one: ElementBuffer | undefined = undefined;
 
   /** @internal */
   constructor(attachment: Attachment, layout: ElementLayout) {
-    super(attachment);
+    super(attachment, elementCoding(layout));
     this.layout = layout;
     this.inPlace = new InPlace(this.queue, this.core, layout.number?.array);
   }
 
   /** The next element, left in the queue. */
   peek(): Element<T> | undefined {
-    return this.take(Flag.Peek);
+    const value = this.take(Flag.Peek);
+    return isMiss(value) ? undefined : value;
   }
 
   /** Fills `into` from its start with as many elements as wait and fit, and returns how many. */
@@ -77,16 +76,6 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     });
   }
 
-  /** @internal */
-  protected take(flags: Flag): Element<T> | undefined {
-    const { bytes, view } = (this.one ??= new ElementBuffer(this.layout.size));
-    this.begin();
-    const answer = this.core.get(bytes, flags);
-    if (answer < 0) return this.miss(answer);
-    this.outcome = Status.Ok;
-    return this.layout.read(view, 0) as Element<T>;
-  }
-
   /** @internal Reads the elements where they lie, and publishes once. */
   protected override visitAll(visit: (value: Element<T>) => void, max: number): number {
     const data = readableData(this.queue);
@@ -105,41 +94,37 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
   }
 
   /** @internal */
-  protected override takeBatch(max: number): Element<T>[] | undefined {
-    const { size, read } = this.layout;
+  protected override takeBatch(max: number): Element<T>[] | Miss {
     this.begin();
-    this.checkOpen();
-    const staging = Staging.borrow();
-    const wanted = Math.min(max, Math.max(1, this.check(this.core.length())));
-    staging.makeRoom(wanted * size);
-    const { bytes, view } = staging;
-    const count = this.core.getMany(bytes.subarray(0, wanted * size), Flag.NoWait);
-    staging.giveBack();
+    const values = new Array<Element<T>>(
+      Math.min(max, Math.max(1, this.check(this.core.length()))),
+    );
+    const count = this.takeValues(values, Flag.NoWait);
     if (count < 0) return this.miss(count);
-    const values = new Array<Element<T>>(count);
-    for (let index = 0; index < count; index++)
-      values[index] = read(view, index * size) as Element<T>;
-    this.outcome = Status.Ok;
+    values.length = count;
     return values;
   }
 
   private takeMany(into: unknown, flags: Flag): number {
-    if (Array.isArray(into)) return this.takeValues(into, flags);
-    const cells = checkElementArray('the array to read into', into, this.layout);
-    this.begin();
-    return this.check(this.core.getMany(cells, flags));
-  }
-
-  private takeValues(into: unknown[], flags: Flag): number {
+    if (!Array.isArray(into)) {
+      const cells = checkElementArray('the array to read into', into, this.layout);
+      this.begin();
+      return this.check(this.core.getMany(cells, flags));
+    }
     if (!Object.isExtensible(into))
       throw failure('INVALID_ARGUMENT', 'the array to read into is frozen or sealed; use another');
-    const { size, read } = this.layout;
-    const { bytes, view } = new ElementBuffer(
-      Math.min(into.length, this.queue.shape.capacity) * size,
-    );
     this.begin();
-    const count = this.check(this.core.getMany(bytes, flags));
-    for (let index = 0; index < count; index++) into[index] = read(view, index * size);
+    return this.check(this.takeValues(into, flags));
+  }
+
+  private takeValues(into: unknown[], flags: Flag): Answer {
+    const { size, read } = this.layout;
+    const room = Math.min(into.length, this.queue.shape.capacity) * size;
+    const area = borrowArea();
+    area.makeRoom(room);
+    const count = this.core.getMany(area.bytes.subarray(0, room), flags);
+    for (let index = 0; index < count; index++) into[index] = read(area.view, index * size);
+    giveBack(area);
     return count;
   }
 }

@@ -1,8 +1,8 @@
 import type { Writable } from '../base/stream-types.js';
 import { byteLengthOf, bytesOf } from '../base/typed-arrays.js';
-import { ElementBuffer, checkElementArray } from '../codecs/element-arrays.js';
+import { borrowArea } from '../codecs/area.js';
+import { checkElementArray, elementCoding } from '../codecs/element-codings.js';
 import type { Element, ElementArray, ElementLayout, ElementType } from '../codecs/elements.js';
-import { Staging } from '../codecs/staging.js';
 import { Flag, Side } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import type { Batch } from '../io/batch.js';
@@ -18,21 +18,16 @@ export class FifoWriter<T extends ElementType> extends Writer<
   ElementArray<T> | readonly Element<T>[]
 > {
   /** @internal */
-  protected readonly limit: number;
-  /** @internal */
   private readonly layout: ElementLayout;
   /** @internal */
   private readonly inPlace: InPlace<ElementArray<T>>;
-  /** @internal Undefined while in use: a struct's getter may itself write to this end. */
-  protected spare: ElementBuffer | undefined = undefined;
   /** @internal */
   private filler: FillFrom | undefined = undefined;
 
   /** @internal */
   constructor(attachment: Attachment, layout: ElementLayout) {
-    super(attachment);
+    super(attachment, elementCoding(layout));
     this.layout = layout;
-    this.limit = layout.size;
     this.inPlace = new InPlace(this.queue, this.core, layout.number?.array);
   }
 
@@ -86,35 +81,6 @@ export class FifoWriter<T extends ElementType> extends Writer<
     return this.newBatch(bytes, bytes.length / this.layout.size);
   }
 
-  /** @internal */
-  protected encode(value: Element<T>): Uint8Array {
-    const buffer = this.spare ?? new ElementBuffer(this.layout.size);
-    this.spare = undefined;
-    this.layout.write(buffer.view, 0, value, 'an element');
-    this.spare = buffer;
-    return buffer.bytes;
-  }
-
-  /** @internal */
-  protected pack(values: readonly Element<T>[], into: Staging, mostBytes: number): void {
-    const { size, write } = this.layout;
-    const count = values.length;
-    const kept = Math.min(count, Math.floor(mostBytes / size));
-    // Values past `kept` are only checked, by writing each to one spare element at the end.
-    into.makeRoom((kept + 1) * size);
-    const { view } = into;
-    // A struct's padding is zero.
-    into.bytes.fill(0, 0, kept * size);
-    let index = 0;
-    try {
-      for (; index < count; index++)
-        write(view, Math.min(index, kept) * size, values[index], 'an element');
-    } finally {
-      into.count = Math.min(index, kept);
-      into.size = into.count * size;
-    }
-  }
-
   /** Stores what fits now, and returns the job that stores the rest, if there is any. */
   private storeChunk(chunk: Uint8Array): Batch | undefined {
     const count = this.putMany(chunk as ElementArray<T>);
@@ -131,7 +97,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
   }
 
   private packChunks(chunks: Uint8Array[]): Batch {
-    const staging = Staging.borrow();
+    const staging = borrowArea();
     staging.makeRoom(chunks.reduce((size, chunk) => size + chunk.length, 0));
     for (const chunk of chunks) {
       staging.bytes.set(chunk, staging.size);

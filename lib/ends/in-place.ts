@@ -18,7 +18,7 @@ export class InPlace<View> {
     private readonly array: CellsConstructor = Uint8Array,
   ) {}
 
-  reserve(writer: Writer<never, never>, count: number): View[] {
+  reserve<T>(writer: Writer<T, never>, count: number): View[] {
     const wanted = checkCount('count', count);
     writer.checkOpen();
     const viewMaker = this.makerOfViews();
@@ -29,7 +29,7 @@ export class InPlace<View> {
     return this.views(viewMaker, writer.check(answer, count));
   }
 
-  commit(writer: Writer<never, never>, count: number): void {
+  commit<T>(writer: Writer<T, never>, count: number): void {
     writer.checkOpen();
     const reserved = writer.state.held('reserved');
     checkInteger(`the count to commit, with ${reserved} reserved,`, count, 0, reserved);

@@ -1,11 +1,14 @@
 import { checkCount, checkFunction, checkInteger } from '../base/arguments.js';
 import { failure, type KfifoError } from '../base/errors.js';
 import type { Readable } from '../base/stream-types.js';
+import type { Coding } from '../codecs/coding.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import { NO_CHUNK, readable } from '../io/readable.js';
-import { End } from '../lifecycle/end.js';
+import { End, type Attachment } from '../lifecycle/end.js';
 import { Phase } from '../lifecycle/state.js';
-import { noteResult } from '../waiting/pacer.js';
+import { readTransport } from '../transport/direct.js';
+import type { ReadTransport } from '../transport/transport.js';
+import { failureNow, resultNow } from '../waiting/pacer.js';
 import {
   FOREVER,
   checkSyncWait,
@@ -21,34 +24,57 @@ import { NOT_YET } from '../waiting/waits.js';
 
 export type PollResult<T> = { status: 'ok'; value: T } | { status: 'empty' | 'busy' | 'ended' };
 
-/** The reading end of any queue. */
-export abstract class Reader<T> extends End {
-  /** @internal Why the last `take` had no value, or Status.Ok. A codec may decode to undefined. */
-  protected outcome: Answer = Status.Ok;
+/** @internal What a read gives in place of a value. A codec may well decode to undefined. */
+export const EMPTY = Symbol('empty'),
+  BUSY = Symbol('busy'),
+  ENDED = Symbol('ended');
+/** @internal */
+export type Miss = typeof EMPTY | typeof BUSY | typeof ENDED;
 
-  /** @internal Reads one value, and sets `outcome`. */
-  protected abstract take(flags: Flag): T | undefined;
+/** @internal */
+export const isMiss = (taken: unknown): taken is Miss =>
+  typeof taken === 'symbol' && (taken === EMPTY || taken === BUSY || taken === ENDED);
+
+/** What a wait gives for a read's result. */
+const answerFor = <V>(taken: V | Miss): V | undefined | typeof NOT_YET =>
+  !isMiss(taken) ? taken : taken === ENDED ? undefined : NOT_YET;
+
+/** The reading end of any queue: a codec, a transport, and the verbs. */
+export abstract class Reader<T> extends End {
+  /** @internal */
+  protected readonly coding: Coding<T>;
+  /** @internal */
+  protected readonly transport: ReadTransport<T>;
+  /** @internal */
+  private readonly takeNow = (): T | Miss => this.take(Flag.NoWait);
+
+  /** @internal */
+  constructor(attachment: Attachment, coding: Coding<T>) {
+    super(attachment);
+    this.coding = coding;
+    this.transport = readTransport(attachment, coding);
+  }
 
   /** The next value, which is the caller's to keep, or undefined if there is none now. */
   get(): T | undefined {
-    return this.take(Flag.None);
+    const value = this.take(Flag.None);
+    return isMiss(value) ? undefined : value;
   }
 
   /** As `get`, but it waits for no lock, and tells why there is no value. */
   poll(): PollResult<T> {
-    const value = this.take(Flag.NoWait) as T;
-    if (this.outcome === Status.Ok) return { status: 'ok', value };
-    if (this.outcome === Status.Empty) return { status: 'empty' };
-    return { status: this.outcome === Status.Busy ? 'busy' : 'ended' };
+    const value = this.take(Flag.NoWait);
+    if (!isMiss(value)) return { status: 'ok', value };
+    return { status: value === EMPTY ? 'empty' : value === BUSY ? 'busy' : 'ended' };
   }
 
   /** Discards up to `count` values, and returns how many. */
   skip(count = 1): number {
-    const { state } = this;
-    const { skippable } = state;
-    const most = Math.min(checkCount('count', count), skippable);
+    const peeked = this.state.held('peeked') || Infinity;
+    const most = Math.min(checkCount('count', count), peeked);
     this.begin();
-    if (most < skippable) state.skippable = skippable - most;
+    if (most < peeked && peeked < Infinity)
+      this.state.hold = { kind: 'peeked', count: peeked - most };
     return this.check(this.core.skip(most, Flag.None));
   }
 
@@ -72,29 +98,17 @@ export abstract class Reader<T> extends End {
     checkFunction('visit', visit);
     const most = checkCount('max', max);
     this.begin();
-    this.checkOpen();
     return most === 0 ? 0 : this.visitAll(visit, most);
   }
 
   /** The next value, once there is one. Undefined: the stream has ended and is drained. */
   receive(wait?: WaitOptions): Promise<T | undefined> {
-    try {
-      const limits = checkWait(wait);
-      if (!this.waits.queued.first) {
-        const value = this.take(Flag.NoWait);
-        if (this.isAnswered()) return this.pacer.result(value);
-      }
-      return this.takeLater(limits, () => this.take(Flag.NoWait));
-    } catch (error) {
-      return this.pacer.failure(error);
-    }
+    return this.takeSoon(this.takeNow, wait);
   }
 
   /** As `receive`, but it blocks the thread. */
   receiveSync(wait?: SyncWaitOptions): T | undefined {
-    const timeout = checkSyncWait(wait);
-    const value = this.take(Flag.NoWait);
-    return this.isAnswered() ? value : this.blockToTake(timeout, () => this.take(Flag.NoWait));
+    return this.takeBlocking(this.takeNow, wait);
   }
 
   /**
@@ -122,7 +136,7 @@ export abstract class Reader<T> extends End {
 
   /** Yields values until the stream has ended. Leaving the loop early leaves the reader open. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
-    return this.iterate(() => this.take(Flag.NoWait));
+    return this.iterate(this.takeNow);
   }
 
   /** Yields all that waits, up to `max` values at a time. It never waits to fill an array. */
@@ -138,7 +152,7 @@ export abstract class Reader<T> extends End {
   toStream(): Readable {
     return readable(this, true, () => {
       const value = this.take(Flag.NoWait);
-      if (this.outcome !== Status.Ok) return NO_CHUNK;
+      if (isMiss(value)) return NO_CHUNK;
       if (value !== null) return value;
       throw failure(
         'CODEC',
@@ -147,11 +161,31 @@ export abstract class Reader<T> extends End {
     });
   }
 
-  /** @internal Every read starts here. It gives up what was acquired. */
+  /** @internal Reads one value. */
+  take(flags: Flag): T | Miss {
+    const length = this.next(flags);
+    return length < 0 ? this.miss(length) : this.transport.value(length);
+  }
+
+  /** @internal The first half of `take`. */
+  protected next(flags: Flag): Answer {
+    this.begin();
+    return this.transport.next(flags);
+  }
+
+  /** @internal Every read starts here. */
   begin(): void {
     const { state } = this;
+    if (state.hold !== undefined || state.phase !== Phase.Open || this.waits.awaitsTurn)
+      this.clearWay();
+  }
+
+  /** Gives up what was acquired. A wait that only the event loop's turn holds back reads first. */
+  private clearWay(): void {
+    const { state, waits } = this;
+    if (waits.awaitsTurn && !state.hold) waits.catchUp();
+    this.checkOpen();
     const { hold } = state;
-    state.skippable = Infinity;
     if (hold === undefined) return;
     if (hold.kind === 'draining')
       throw failure(
@@ -165,7 +199,7 @@ export abstract class Reader<T> extends End {
       );
     state.hold = undefined;
     if (hold.kind === 'undecodable') throw hold.error;
-    this.core.release(0);
+    if (hold.kind === 'acquired') this.core.release(0);
   }
 
   /** @internal Runs a drain's loop, which counts in `done` what is to be released afterwards. */
@@ -187,10 +221,9 @@ export abstract class Reader<T> extends End {
   }
 
   /** @internal For a `take` that has no value. */
-  protected miss(status: Answer): undefined {
+  protected miss(status: Answer): Miss {
     this.check(status);
-    this.outcome = status;
-    return undefined;
+    return status === Status.Empty ? EMPTY : status === Status.Ended ? ENDED : BUSY;
   }
 
   /** @internal `drain`, a value at a time. It stops at the length it found, despite new writes. */
@@ -200,8 +233,8 @@ export abstract class Reader<T> extends End {
     const hold = { kind: 'draining', done: 0 } as const;
     let count = 0;
     while (count < most && !this.closed) {
-      const value = this.take(Flag.None) as T;
-      if (this.outcome !== Status.Ok) break;
+      const value = this.take(Flag.None);
+      if (isMiss(value)) break;
       count++;
       state.hold = hold;
       try {
@@ -213,21 +246,16 @@ export abstract class Reader<T> extends End {
     return count;
   }
 
-  /** @internal Adds up to `max` values at once, where that is quicker. False: it has added none. */
-  protected takeRun(_values: T[], _max: number): boolean {
-    return false;
-  }
-
-  /** @internal Reads up to `max` values (Infinity: those there now), and sets `outcome`. */
-  protected takeBatch(max: number): T[] | undefined {
-    const values = [this.take(Flag.NoWait) as T];
-    if (this.outcome !== Status.Ok) return undefined;
+  /** @internal Reads up to `max` values (Infinity: those there now). */
+  protected takeBatch(max: number): T[] | Miss {
+    const first = this.take(Flag.NoWait);
+    if (isMiss(first)) return first;
+    const values = [first];
     try {
       const most = max === Infinity ? 1 + this.check(this.core.length()) : max;
       while (values.length < most) {
-        if (this.takeRun(values, most - values.length)) continue;
-        const value = this.take(Flag.NoWait | Flag.NoGap) as T;
-        if (this.outcome !== Status.Ok) break;
+        const value = this.take(Flag.NoWait | Flag.NoGap);
+        if (isMiss(value)) break;
         values.push(value);
       }
     } catch (caught) {
@@ -235,34 +263,36 @@ export abstract class Reader<T> extends End {
       const error = caught as KfifoError;
       if (error.code === 'ERR_KFIFO_CODEC') this.state.hold = { kind: 'undecodable', error };
     }
-    this.outcome = Status.Ok;
     return values;
   }
 
-  /** @internal Whether nothing on this end stands in the way of a read. */
-  protected isUnhindered(): boolean {
-    const { state } = this;
-    return state.phase === Phase.Open && state.hold === undefined;
+  /** @internal If the event loop is due, it turns first: nothing is consumed and then held back. */
+  protected takeSoon<V>(take: () => V | Miss, wait: unknown): Promise<V | undefined> {
+    let limits;
+    try {
+      limits = checkWait(wait);
+    } catch (error) {
+      return this.pacer.failure(error);
+    }
+    try {
+      const answer = this.waits.mayAnswerNow() ? answerFor(take()) : NOT_YET;
+      return answer === NOT_YET ? this.takeLater(take, limits, asItIs) : resultNow(answer);
+    } catch (error) {
+      return failureNow(error);
+    }
   }
 
-  /** @internal */
-  protected isAnswered(): boolean {
-    return this.outcome === Status.Ok || this.outcome === Status.Ended;
-  }
-
-  /** If the event loop is due, it yields before taking a value, so that an exit loses none. */
-  private iterate<Value>(take: () => Value | undefined): AsyncIterableIterator<Value> {
-    const step = (): IteratorResult<Value> =>
-      ({ value: take(), done: this.outcome === Status.Ended }) as IteratorResult<Value>;
+  private iterate<V>(take: () => V | Miss): AsyncIterableIterator<V> {
     return {
       next: () => {
         try {
-          const result = this.waits.mayAnswerNow() && step();
-          if (!result || !this.isAnswered()) return this.takeLater(FOREVER, step);
-          noteResult();
-          return Promise.resolve(result);
+          const value = this.waits.mayAnswerNow() ? take() : BUSY;
+          if (!isMiss(value)) return resultNow({ value, done: false });
+          return value === ENDED
+            ? resultNow(stepFor<V>(value))
+            : this.takeLater(take, FOREVER, stepFor);
         } catch (error) {
-          return this.pacer.failure(error);
+          return failureNow(error);
         }
       },
       [Symbol.asyncIterator]() {
@@ -271,25 +301,34 @@ export abstract class Reader<T> extends End {
     };
   }
 
-  /** @internal For when a first `take` has found nothing. It sets `outcome`. */
-  protected blockToTake<Result>(timeout: number, take: () => Result): Result {
-    for (const deadline = deadlineAfter(timeout); ;) {
-      this.waits.block(Goal.Ready, 1, timeout, deadline);
-      const result = take();
-      if (this.isAnswered()) return result;
-      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
-    }
-  }
-
-  /** @internal `take` sets `outcome`. */
-  protected takeLater<Result>(limits: WaitLimits, take: () => Result): Promise<Result> {
+  private takeLater<V, Result>(
+    take: () => V | Miss,
+    limits: WaitLimits,
+    resultFor: (taken: V | typeof ENDED) => Result,
+  ): Promise<Result> {
     const attempt = (): Result | typeof NOT_YET => {
-      const result = take();
-      return this.isAnswered() ? result : NOT_YET;
+      const taken = take();
+      return taken === EMPTY || taken === BUSY ? NOT_YET : resultFor(taken);
     };
     return this.waits.submit({ goal: Goal.Ready, amount: 1, keepsOrder: true, attempt }, limits);
   }
+
+  /** @internal */
+  protected takeBlocking<V>(take: () => V | Miss, wait: unknown): V | undefined {
+    const timeout = checkSyncWait(wait);
+    let answer = answerFor(take());
+    for (let deadline; answer === NOT_YET; answer = answerFor(take())) {
+      if (deadline !== undefined && timeLeft(deadline) <= 0) throw timedOut(timeout);
+      this.waits.block(Goal.Ready, 1, timeout, (deadline ??= deadlineAfter(timeout)));
+    }
+    return answer;
+  }
 }
+
+const asItIs = <V>(taken: V | typeof ENDED): V | undefined => (taken === ENDED ? undefined : taken);
+
+const stepFor = <V>(value: V | typeof ENDED): IteratorResult<V> =>
+  value === ENDED ? { value: undefined, done: true } : { value, done: false };
 
 const goalFor = (count: number, timeout: number): Goal =>
   count > 1 && timeout > 0 ? Goal.Batch : Goal.Ready;

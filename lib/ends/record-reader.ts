@@ -1,9 +1,9 @@
 import { checkCount } from '../base/arguments.js';
 import { corrupt, failure } from '../base/errors.js';
-import { stillQueued } from '../codecs/codecs.js';
-import { allocate, newBytes } from '../codecs/staging.js';
+import { Area, borrowArea, giveBack } from '../codecs/area.js';
+import { stillQueued } from '../codecs/coding.js';
 import { Flag, Status, type Memory } from '../engine/contract.js';
-import { Limit, readLength } from '../engine/layout.js';
+import { readLength } from '../engine/layout.js';
 import { readableData } from '../engine/shared-memory.js';
 import { DrainTo } from '../io/drain-to.js';
 import { readersCompete } from '../kinds/registry.js';
@@ -17,6 +17,8 @@ export class RecordReader<T> extends PeekingReader<T> {
   private readonly inPlace = new InPlace<Uint8Array>(this.queue, this.core);
   /** @internal */
   private viewMaker: ViewMaker | undefined = undefined;
+  /** @internal */
+  private ring: Area | undefined = undefined;
 
   /**
    * Up to `max` of the next values, left in the queue for `skip` to consume. It stops before one
@@ -24,16 +26,21 @@ export class RecordReader<T> extends PeekingReader<T> {
    * drops, the skips that follow consume none but these values.
    */
   peekMany(max = Infinity): T[] {
+    const area = borrowArea();
+    const count = this.copyRecords(area, checkCount('max', max));
+    const { lengthBytes, overflow } = this.queue.shape;
     const values: T[] = [];
-    for (const bytes of this.copyRecords(checkCount('max', max))) {
-      try {
-        values.push(this.coding.decode(bytes));
-      } catch (error) {
-        if (this.queue.shape.overflow) this.state.skippable = Math.max(1, values.length);
-        if (values.length === 0) throw stillQueued(error);
-        break;
+    try {
+      for (let at = 0; values.length < count;) {
+        const length = readLength(area.bytes, at, lengthBytes, -1);
+        if ((at += lengthBytes + length) > area.size) throw corrupt();
+        values.push(this.coding.read(area, at - length, length));
       }
+    } catch (error) {
+      if (overflow && !this.closed) this.state.hold = { kind: 'peeked', count: values.length || 1 };
+      if (values.length === 0) throw stillQueued(error);
     }
+    giveBack(area);
     return values;
   }
 
@@ -57,97 +64,70 @@ export class RecordReader<T> extends PeekingReader<T> {
 
   /** @internal Walks the records where they lie, and publishes once. */
   protected override visitAll(visit: (value: T) => void, max: number): number {
-    const data = readableData(this.queue);
-    if (!data) return super.visitAll(visit, max);
-    const size = this.check(this.core.acquire(0, Flag.Framed));
-    const start = this.core.detail();
-    const { lengthBytes } = this.queue.shape;
-    const { format, pool } = this.coding;
-    const givesViews = format === 'bytes' && !pool;
-    const viewMaker = (this.viewMaker ??= new ViewMaker(this.queue.memory() as Memory));
+    const { core, queue, coding } = this;
+    const data = readableData(queue);
+    // The users' `decode` must not run under the readers' lock.
+    if (!data || (coding.format === 'custom' && readersCompete(queue.shape)))
+      return super.visitAll(visit, max);
+    const size = this.check(core.acquire(0, Flag.Framed));
+    const start = core.detail();
+    const { lengthBytes } = queue.shape;
     const mask = data.length - 1;
+    const ring = (this.ring ??= new Area(data));
     return this.whileDraining((hold) => {
       let count = 0;
       for (; hold.done < size && count < max && !this.closed; count++) {
         const length = readLength(data, start + hold.done, lengthBytes, mask);
         if (lengthBytes + length > size - hold.done) throw corrupt();
         const at = (start + hold.done + lengthBytes) & mask;
-        const wrapped = at + length > data.length && this.copyOut(data, at, length);
         hold.done += lengthBytes + length;
-        if (wrapped) visit(this.coding.decode(wrapped));
-        else
-          visit(
-            givesViews
-              ? viewMaker.view(Uint8Array, at, length)
-              : this.decodeAt(this.coding, data, at, length),
-          );
+        visit(this.valueAt(ring, at, length));
       }
       return count;
     });
   }
 
-  /** Decoding comes afterwards, since a codec may itself use this reader. */
-  private copyRecords(max: number): Uint8Array[] {
+  /** Lends 'bytes' that do not wrap. Anything else is copied out, and decoded. */
+  private valueAt(ring: Area, at: number, length: number): T {
+    const { coding } = this;
+    const first = Math.min(length, ring.bytes.length - at);
+    if (coding.format === 'bytes' && !coding.pool && first === length) {
+      this.viewMaker ??= new ViewMaker(this.queue.memory() as Memory);
+      return this.viewMaker.view(Uint8Array, at, length);
+    }
+    const copy = borrowArea();
+    copy.makeRoom(length);
+    ring.copyTo(at, copy, 0, first);
+    ring.copyTo(0, copy, first, length - first);
+    giveBack(copy);
+    return coding.read(copy, 0, length);
+  }
+
+  /**
+   * Copies up to `max` records with their length fields, and returns how many. Their size is not
+   * known beforehand, so the area grows until they fit.
+   */
+  private copyRecords(area: Area, max: number): number {
+    const { core, queue } = this;
     this.checkOpen();
-    if (readersCompete(this.queue.shape)) {
+    if (readersCompete(queue.shape)) {
       throw failure(
         'UNSUPPORTED',
-        `peekMany needs readers: 'one', or two readers could work on the same records; use ${this.queue.shape.overflow ? 'drain' : 'acquire and release'}`,
+        `peekMany needs readers: 'one', or two readers could work on the same records; use ${queue.shape.overflow ? 'drain' : 'acquire and release'}`,
       );
     }
     this.begin();
-    const data = readableData(this.queue);
-    if (!data) return this.copyThroughEngine(max);
-    const size = this.check(this.core.acquire(0, Flag.Framed));
-    try {
-      return this.split(data, data.length - 1, this.core.detail(), size, max);
-    } finally {
-      this.core.release(0);
-    }
-  }
-
-  /** The size of `max` records is not known beforehand, so the array grows until they fit. */
-  private copyThroughEngine(max: number): Uint8Array[] {
-    const { core } = this;
     const waiting = this.check(core.length());
-    for (let room = Math.min(waiting, max < waiting ? Limit.ScratchBytes : Infinity); ;) {
-      const framed = allocate(room, newBytes);
-      const count = core.peekMany(framed, max);
+    if (max >= waiting) area.makeRoom(waiting);
+    for (;;) {
+      const room = area.bytes.length;
+      const count = core.peekMany(area.bytes, max);
       const size = core.detail();
-      if (count !== Status.TooSmall) {
-        if (this.check(count) === 0) return [];
-        if (count === max || room >= waiting) return this.split(framed, -1, 0, size, count);
+      if (count !== Status.TooSmall && (count <= 0 || count === max || room >= waiting)) {
+        area.size = size;
+        return this.check(count);
       }
-      room = Math.max(size, Math.min(4 * room, waiting));
+      area.makeRoom(Math.max(size, Math.min(4 * room, waiting)));
     }
-  }
-
-  /** Copies of up to `max` records, from the `size` bytes at `start`. */
-  private split(
-    data: Uint8Array,
-    mask: number,
-    start: number,
-    size: number,
-    max: number,
-  ): Uint8Array[] {
-    const { lengthBytes } = this.queue.shape;
-    const records: Uint8Array[] = [];
-    for (let used = 0; used < size && records.length < max;) {
-      const length = readLength(data, start + used, lengthBytes, mask);
-      const at = (start + used + lengthBytes) & mask;
-      used += lengthBytes + length;
-      if (used > size) throw corrupt();
-      records.push(this.copyOut(data, at, length));
-    }
-    return records;
-  }
-
-  /** The bytes may wrap round the end of `data`. */
-  private copyOut(data: Uint8Array, at: number, length: number): Uint8Array {
-    const bytes = this.allocate(length);
-    const first = data.length - at;
-    bytes.set(data.subarray(at, at + length));
-    if (length > first) bytes.set(data.subarray(0, length - first), first);
-    return bytes;
   }
 }

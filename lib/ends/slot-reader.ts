@@ -1,16 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { failure } from '../base/errors.js';
-import type { Coding } from '../codecs/codecs.js';
 import { Flag, Status } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
-import type { Attachment } from '../lifecycle/end.js';
-import {
-  checkSyncWait,
-  checkWait,
-  type SyncWaitOptions,
-  type WaitOptions,
-} from '../waiting/wait-options.js';
+import type { SyncWaitOptions, WaitOptions } from '../waiting/wait-options.js';
 import { MessageReader } from './message-reader.js';
+import type { Miss } from './reader.js';
 
 /** One delivery of a message, which keeps its slot until `ack`. */
 export interface Lease<T> extends Disposable {
@@ -68,74 +62,37 @@ class HeldLease<T> implements Lease<T> {
   }
 }
 
-/** `coding`, for reads that lease. A message that it cannot decode would come back for ever. */
-function leasing<T>(core: NativeEnd, coding: Coding<T>): Coding<Lease<T>> {
-  function asLease<From>(decode: (from: From) => T): (from: From) => Lease<T> {
-    return (from) => {
-      const lease = new HeldLease<T>(core);
-      try {
-        lease.value = decode(from);
-      } catch (error) {
-        lease.ack();
-        throw error;
-      }
-      return lease;
-    };
-  }
-  const { format, pool, parse } = coding;
-  return {
-    format,
-    encode: (lease) => coding.encode(lease.value),
-    decode: asLease((bytes) => coding.decode(bytes)),
-    pool,
-    parse: parse && asLease(parse),
-  };
-}
+const noLeases = (): Error =>
+  failure('UNSUPPORTED', 'this queue has no leases; create it with redeliver: true');
 
 /** The reader of a SlotQueue. */
 export class SlotReader<T> extends MessageReader<T> {
-  /** @internal */
-  private readonly leasing: Coding<Lease<T>>;
-
-  /** @internal */
-  constructor(attachment: Attachment, coding: Coding<T>) {
-    super(attachment, coding);
-    this.leasing = leasing(this.core as NativeEnd, coding);
-  }
-
   /**
    * As `receive`, but the message keeps its slot, and comes back unless it is acknowledged. For a
    * queue with `redeliver`. Undefined: the stream has ended, and no lease is out.
    */
   lease(wait?: WaitOptions): Promise<Lease<T> | undefined> {
-    try {
-      const limits = checkWait(wait);
-      this.checkRedelivers();
-      if (!this.waits.queued.first) {
-        const lease = this.takeLease();
-        if (this.isAnswered()) return this.pacer.result(lease);
-      }
-      return this.takeLater(limits, () => this.takeLease());
-    } catch (error) {
-      return this.pacer.failure(error);
-    }
+    if (!this.kind.redelivers) return this.pacer.failure(noLeases());
+    return this.takeSoon(this.takeLease, wait);
   }
 
   /** As `lease`, but it blocks the thread. */
   leaseSync(wait?: SyncWaitOptions): Lease<T> | undefined {
-    const timeout = checkSyncWait(wait);
-    this.checkRedelivers();
-    const lease = this.takeLease();
-    return this.isAnswered() ? lease : this.blockToTake(timeout, () => this.takeLease());
+    if (!this.kind.redelivers) throw noLeases();
+    return this.takeBlocking(this.takeLease, wait);
   }
 
-  /** @internal */
-  takeLease(): Lease<T> | undefined {
-    return this.takeWith(this.leasing, Flag.Lease);
-  }
-
-  private checkRedelivers(): void {
-    if (this.kind.redelivers) return;
-    throw failure('UNSUPPORTED', 'this queue has no leases; create it with redeliver: true');
-  }
+  /** @internal A message that cannot be decoded is acknowledged, or it would come back for ever. */
+  readonly takeLease = (): Lease<T> | Miss => {
+    const length = this.next(Flag.Lease);
+    if (length < 0) return this.miss(length);
+    const lease = new HeldLease<T>(this.core as NativeEnd);
+    try {
+      lease.value = this.transport.value(length);
+      return lease;
+    } catch (error) {
+      lease.ack();
+      throw error;
+    }
+  };
 }

@@ -1,15 +1,16 @@
 import { checkCount } from '../base/arguments.js';
 import { failure, invalid } from '../base/errors.js';
 import type { Writable } from '../base/stream-types.js';
-import { encodeText } from '../base/text.js';
-import type { Payload } from '../codecs/codecs.js';
-import { Staging } from '../codecs/staging.js';
+import { allocate, borrowArea, giveBack, type Area } from '../codecs/area.js';
+import type { Coding, Payload } from '../codecs/coding.js';
 import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
-import { Limit } from '../engine/layout.js';
+import { Limit, writeLength } from '../engine/layout.js';
 import { Batch, withSent } from '../io/batch.js';
 import { writable, type WritableOptions, type Write } from '../io/writable.js';
-import { End } from '../lifecycle/end.js';
+import { End, type Attachment } from '../lifecycle/end.js';
 import { Phase } from '../lifecycle/state.js';
+import { writeTransport } from '../transport/direct.js';
+import type { WriteTransport } from '../transport/transport.js';
 import {
   checkSyncWait,
   checkWait,
@@ -23,27 +24,30 @@ import { NOT_YET, type Job } from '../waiting/waits.js';
 
 export type OfferResult = 'ok' | 'full' | 'busy' | 'ended';
 
-/** The writing end of any queue. */
+/** Values in scratch memory, each behind its length field if it has one. */
+interface Packed {
+  area: Area;
+  count: number;
+}
+
+/** The writing end of any queue: a codec, a transport, and the verbs. */
 export abstract class Writer<T, Values = readonly T[]> extends End {
   /** @internal Called with the number of values after each write that stored some. */
   onStored: ((count: number) => void) | undefined = undefined;
-
-  /** @internal Checks a value and makes it a payload, which is valid until the next call. */
-  protected abstract encode(value: T): Payload;
-
-  /**
-   * @internal Checks and encodes values, and adds them to `into`. Those that would take it past
-   * `mostBytes` are only checked.
-   */
-  protected abstract pack(values: readonly T[], into: Staging, mostBytes: number): void;
-
-  /** @internal For `sendMany`: a quicker `pack` of all the values. False: it has added none. */
-  protected packTogether(_values: readonly T[], _into: Staging): boolean {
-    return false;
-  }
-
+  /** @internal */
+  protected readonly coding: Coding<T>;
+  /** @internal */
+  private readonly transport: WriteTransport;
   /** @internal The largest payload. */
-  protected abstract readonly limit: number;
+  private readonly limit: number;
+
+  /** @internal */
+  constructor(attachment: Attachment, coding: Coding<T>) {
+    super(attachment);
+    this.coding = coding;
+    this.transport = writeTransport(attachment, coding);
+    this.limit = this.kind.valueLimit(this.queue.shape);
+  }
 
   /** Stores a value if there is room now. False: it was not stored. */
   put(value: T): boolean {
@@ -80,7 +84,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     const status = this.store(payload, Flag.NoWait);
     if (status === Status.Ok) return;
     this.refuse(status, payload);
-    this.blockFor(this.sendJob(toBytes(payload)), timeout);
+    const message = this.coding.ownsArrays ? (payload as Uint8Array) : this.copyOf(payload);
+    this.blockFor(this.sendJob(message), timeout);
   }
 
   /**
@@ -181,11 +186,6 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     });
   }
 
-  /** @internal Fast paths store a value without the engine here. False: it was not stored. */
-  protected putDirectly(_value: T): boolean {
-    return false;
-  }
-
   /** @internal */
   protected batchOf(values: Values): Batch {
     if (!Array.isArray(values)) throw invalid('values', 'an array', values);
@@ -193,7 +193,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   }
 
   /** @internal */
-  protected newBatch(bytes: Uint8Array, count: number, staging?: Staging, flags?: Flag): Batch {
+  protected newBatch(bytes: Uint8Array, count: number, staging?: Area, flags?: Flag): Batch {
     return new Batch(this.storeMany, this, bytes, count, staging, flags);
   }
 
@@ -205,10 +205,10 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** @internal `putMany` of a plain array. */
   protected putValues(values: readonly T[]): number {
-    const staging = Staging.borrow();
-    this.pack(values, staging, this.kind.batchLimit(this.queue.shape));
-    const count = this.check(this.admit() || this.storeMany(staging.filled(), Flag.None));
-    staging.giveBack();
+    const packed = { area: borrowArea(), count: 0 };
+    this.pack(values, packed, this.kind.batchLimit(this.queue.shape));
+    const count = this.check(this.admit() || this.storeMany(packed.area.filled(), Flag.None));
+    giveBack(packed.area);
     return count;
   }
 
@@ -221,20 +221,42 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** With `keepsGood`, the values before a bad one are stored, as if they had come one by one. */
   private stage(values: readonly T[], keepsGood: boolean): Batch {
-    const staging = Staging.borrow();
+    const packed = { area: borrowArea(), count: 0 };
     let encodeError;
     try {
-      if (keepsGood || !this.packTogether(values, staging))
-        this.pack(values, staging, Limit.DataBytes);
-      if (staging.count < values.length)
+      this.pack(values, packed, Limit.DataBytes);
+      if (packed.count < values.length)
         throw failure('TOO_LARGE', 'the values take more than 2 GiB; send them in several calls');
     } catch (error) {
       if (!keepsGood) throw error;
       encodeError = error as Error;
     }
-    const batch = this.newBatch(staging.filled(), staging.count, staging);
+    const batch = this.newBatch(packed.area.filled(), packed.count, packed.area);
     batch.encodeError = encodeError;
     return batch;
+  }
+
+  /** Values that would take `into` past `mostBytes` are only checked. */
+  private pack(values: readonly T[], into: Packed, mostBytes: number): void {
+    const { coding, limit } = this;
+    const { area } = into;
+    const field = this.kind.fieldBytes(this.queue.shape);
+    for (let index = 0; index < values.length; index++) {
+      const payload = coding.encode(values[index]);
+      const most = coding.mostBytes(payload);
+      const at = area.size + field;
+      const isKept = into.count === index;
+      const isClose = most > limit || (isKept && at + most > mostBytes);
+      const size = isClose ? coding.bytesOf(payload).length : most;
+      if (size > limit) throw this.failure(Status.TooLarge, size);
+      if (!isKept || at + size > mostBytes) continue;
+      area.makeRoom(field + most);
+      const length = coding.write(payload, area, at);
+      if (field === 4) area.view.setUint32(area.size, length, true);
+      else if (field > 0) writeLength(area.bytes, area.size, field, -1, length);
+      area.size = at + length;
+      into.count++;
+    }
   }
 
   /** @internal What to store for a value that was written to a stream, if not the value itself. */
@@ -255,8 +277,13 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** @internal Status.Ok if a new write may go ahead now; it must not overtake a pending send. */
   admit(): Answer {
-    const clear = this.waits.catchUp();
-    return this.state.phase === Phase.Ending ? Status.Ended : clear ? Status.Ok : Status.Full;
+    this.waits.catchUp();
+    return this.admission();
+  }
+
+  private admission(): Answer {
+    if (this.state.phase === Phase.Ending) return Status.Ended;
+    return this.waits.queued.first ? Status.Full : Status.Ok;
   }
 
   /** @internal Returns a count as it is, and 0 for full or busy. Other statuses throw. */
@@ -266,60 +293,53 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     throw this.failure(answer, amount);
   }
 
-  /** @internal Whether nothing on this end stands in the way of a write. */
-  protected isUnhindered(): boolean {
-    const { state } = this;
-    return (
-      state.phase === Phase.Open &&
-      state.hold === undefined &&
-      this.waits.queued.first === undefined
-    );
-  }
-
-  /** Stores a value now, or else returns the job that will. */
-  private storeOrDefer(value: T, flags: Flag): Job<void> | undefined {
-    if (this.putDirectly(value)) return undefined;
-    const payload = this.encode(value);
-    const status = this.store(payload, flags);
-    if (status === Status.Ok) return undefined;
-    this.refuse(status, payload);
-    // The caller may reuse its array while this send waits.
-    return this.sendJob(
-      typeof payload === 'string' ? encodeText(payload) : new Uint8Array(payload),
-    );
-  }
-
-  /** @internal Whether or not sends are pending. */
-  protected writeNow(payload: Payload, flags: Flag): Answer {
-    let status;
-    if (typeof payload !== 'string') status = this.core.put(payload, flags);
-    else if (payload.length < Limit.ScratchBytes / 4) status = this.core.putText(payload, flags);
-    else status = this.putLongText(payload, flags);
-    if (status === Status.Ok) this.onStored?.(1);
-    return status;
-  }
-
-  private putLongText(text: string, flags: Flag): Answer {
-    if (text.length > this.limit) return Status.TooLarge;
-    const staging = Staging.borrow();
-    staging.makeRoom(3 * text.length);
-    const size = this.core.encodeText(text, staging.bytes, 0);
-    const status = size < 0 ? size : this.core.put(staging.bytes.subarray(0, size), flags);
-    staging.giveBack();
-    return status;
+  /** @internal Pending sends go first: storing them may run users' code, which a payload must not see. */
+  protected encode(value: T): Payload {
+    if (this.waits.queued.first !== undefined) this.waits.catchUp();
+    return this.coding.encode(value);
   }
 
   /** @internal */
   protected store(payload: Payload, flags: Flag): Answer {
-    const status = this.admit();
-    if (status === Status.Ok) return this.writeNow(payload, flags);
-    const neverFits = status === Status.Full && toBytes(payload).length > this.limit;
-    return neverFits ? Status.TooLarge : status;
+    const { state } = this;
+    if (state.phase !== Phase.Open || state.hold !== undefined || this.waits.queued.first)
+      return this.storeHindered(this.coding.bytesOf(payload), flags);
+    const status = this.transport.put(payload, flags);
+    if (this.onStored !== undefined && status === Status.Ok) this.onStored(1);
+    return status;
+  }
+
+  private storeHindered(message: Uint8Array, flags: Flag): Answer {
+    const status = this.admission();
+    if (status === Status.Ok) return this.writeNow(message, flags);
+    return status === Status.Full && message.length > this.limit ? Status.TooLarge : status;
+  }
+
+  /** @internal Whether or not sends are pending. */
+  protected writeNow(message: Uint8Array, flags: Flag): Answer {
+    const status = this.core.put(message, flags);
+    if (status === Status.Ok) this.onStored?.(1);
+    return status;
+  }
+
+  /** Stores a value now, or else returns the job that will. */
+  private storeOrDefer(value: T, flags: Flag): Job<void> | undefined {
+    const payload = this.encode(value);
+    const status = this.store(payload, flags);
+    if (status === Status.Ok) return undefined;
+    this.refuse(status, payload);
+    return this.sendJob(this.copyOf(payload));
+  }
+
+  /** The caller may reuse its array while a send waits, as the codec does its own. */
+  private copyOf(payload: Payload): Uint8Array {
+    const bytes = this.coding.bytesOf(payload);
+    return allocate(bytes.length, () => new Uint8Array(bytes));
   }
 
   private refuse(status: Answer, payload: Payload): false {
     if (status === Status.Full || status === Status.Busy) return false;
-    throw this.failure(status, toBytes(payload).length);
+    throw this.failure(status, this.coding.bytesOf(payload).length);
   }
 
   private checkNotEnded(open: boolean): void {
@@ -336,7 +356,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   private sendJob(message: Uint8Array): Job<void> {
     const attempt = (): void | typeof NOT_YET => {
       const status = this.writeNow(message, this.state.retry);
-      return status === Status.Ok || this.refuse(status, message) ? undefined : NOT_YET;
+      return status === Status.Ok || this.check(status, message.length) ? undefined : NOT_YET;
     };
     const amount = this.kind.carries === 'elements' ? 1 : message.length;
     return { goal: Goal.Ready, amount, keepsOrder: true, attempt };
@@ -356,6 +376,3 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return job;
   }
 }
-
-const toBytes = (payload: Payload): Uint8Array =>
-  typeof payload === 'string' ? encodeText(payload) : payload;

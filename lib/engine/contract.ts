@@ -195,21 +195,11 @@ export interface Sleep {
 
 /** The kfifo_end_ calls of the C library. After `close`, each answers Status.Closed. */
 export interface EndCore {
-  /** Where `getShort` and `getText` leave a message. One serves the whole thread. */
+  /** What `putShort` stores, and where `getShort` leaves a message. One serves the whole thread. */
   readonly scratch: Uint8Array;
-  /** Up to this length, a fast path's DataViews copy a message faster than the engine does. */
-  readonly shortBytes: number;
-
-  /** `into` has three bytes for each character from `at` on. Answers the bytes used. */
-  encodeText(text: string, into: Uint8Array, at: number): Answer;
-  /** As `encodeText` for up to 16,384 well-formed texts, each after a 4-byte length field. */
-  encodeTexts(texts: readonly string[], into: Uint8Array, at: number): Answer;
-  /** Undefined if the bytes may not be valid UTF-8. */
-  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined;
 
   put(message: Uint8Array, flags: Flag): Answer;
-  /** For text of fewer characters than a quarter of the scratch array. */
-  putText(text: string, flags: Flag): Answer;
+  putShort(size: number, flags: Flag): Answer;
   putMany(from: ArrayBufferView, flags: Flag): Answer;
   finish(): Answer;
   /** Prefetches the next cache lines, as JavaScript cannot. `size` bytes were just published. */
@@ -217,13 +207,8 @@ export interface EndCore {
   /** Status.Replaced or Status.Ok. The engine's own calls make this check themselves. */
   checkName(): Answer;
 
-  get(into: Uint8Array, flags: Flag): Answer;
-  getAt(into: Uint8Array, at: number, flags: Flag): Answer;
-  /** Reads up to `max` messages, 8-byte aligned. The lengths are valid until the next call. */
-  getRun(into: Uint8Array, at: number, max: number): Uint32Array;
+  get(into: Uint8Array, at: number, flags: Flag): Answer;
   getShort(flags: Flag): Answer;
-  /** As `getShort`, but it may answer the decoded text itself. */
-  getText(flags: Flag): Answer | string;
   getMany(into: ArrayBufferView, flags: Flag): Answer;
   /** Copies records with their length fields, and answers how many. `detail` has their size. */
   peekMany(into: Uint8Array, max: number): Answer;

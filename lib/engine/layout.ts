@@ -50,7 +50,7 @@ export const enum Limit {
   DataBytes = 0x80000000,
   /** The size of an engine's scratch array. */
   ScratchBytes = 65536,
-  /** A fast path's writer calls `prefetch` once every 2 ** PrefetchBits bytes. */
+  /** The direct transport calls `prefetch` once every 2 ** PrefetchBits bytes. */
   PrefetchBits = 11,
 }
 

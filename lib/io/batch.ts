@@ -1,5 +1,5 @@
 import { KfifoError, reasonOf } from '../base/errors.js';
-import { allocate, type Staging } from '../codecs/staging.js';
+import { allocate, giveBack, type Area } from '../codecs/area.js';
 import { Flag, Goal, type Answer } from '../engine/contract.js';
 import { Limit, readLength } from '../engine/layout.js';
 import type { End } from '../lifecycle/end.js';
@@ -20,7 +20,7 @@ export class Batch implements Job<void> {
     private readonly writer: End,
     private rest: Uint8Array,
     private readonly count: number,
-    private readonly staging?: Staging,
+    private readonly staging?: Area,
     private readonly flags = Flag.None,
   ) {
     this.pass(0);
@@ -32,7 +32,7 @@ export class Batch implements Job<void> {
     const part = rest.length > Limit.DataBytes ? rest.subarray(0, most) : rest;
     const stored = this.store(part, this.flags | lock);
     if ((this.sent += stored) < this.count) return (this.pass(stored), NOT_YET);
-    this.staging?.giveBack();
+    if (this.staging) giveBack(this.staging);
     if (this.encodeError) throw this.encodeError;
   }
 

@@ -1,4 +1,5 @@
-import { checkCodec, codingFor, type Coding } from '../codecs/codecs.js';
+import { checkCodec, codingFor } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import type { Kind, Level, Place, Shape } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 

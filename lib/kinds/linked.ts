@@ -1,5 +1,5 @@
 import { checkInteger } from '../base/arguments.js';
-import type { Coding } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { Kind, type Shape } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { OF_MESSAGES, tooLong, type Description } from './description.js';

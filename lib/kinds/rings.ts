@@ -1,6 +1,6 @@
 import { checkChoice } from '../base/arguments.js';
 import { failure, show } from '../base/errors.js';
-import type { Coding } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { formatOf, layoutOf, parseFormat, type ElementType } from '../codecs/elements.js';
 import { Kind, type Shape } from '../engine/contract.js';
 import { Limit, recordLimit } from '../engine/layout.js';

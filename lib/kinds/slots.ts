@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
-import type { Coding } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { Kind, Policy } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import { OF_MESSAGES, tooLong, type Description } from './description.js';

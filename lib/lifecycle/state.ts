@@ -30,6 +30,8 @@ export type Hold =
   | { kind: 'draining'; done: number }
   /** A batch has consumed a message that it could not decode. The next read reports that. */
   | { kind: 'undecodable'; error: KfifoError }
+  /** `peekMany` has stopped at a message that it could not decode, so `skip` stops there too. */
+  | { kind: 'peeked'; count: number }
   | HalfWritten;
 
 /** Data that a stream has accepted for a writer, and may not have stored yet. */
@@ -50,8 +52,6 @@ export class EndState implements Waiter {
   /** Read by `fillFrom`, but not stored yet: the start of an element, or bytes that found no room. */
   unstored: Uint8Array = NO_BYTES;
   sourceEnded = false;
-  /** Caps `skip` after a `peekMany` that stopped at a message it could not decode. */
-  skippable = Infinity;
   /** The flags for retrying a pending write. Only the try at `close` waits for the side's lock. */
   retry = Flag.NoWait;
   /** Sends ahead of an `end()` have failed, so what the readers get is not the whole stream. */
@@ -65,8 +65,8 @@ export class EndState implements Waiter {
     this.waits = new Waits(core, sleeper, this);
   }
 
-  /** How much is reserved, or acquired. */
-  held(kind: 'reserved' | 'acquired'): number {
+  /** How much is reserved, acquired or peeked. */
+  held(kind: 'reserved' | 'acquired' | 'peeked'): number {
     return this.hold?.kind === kind ? this.hold.count : 0;
   }
 
@@ -108,7 +108,6 @@ export class EndState implements Waiter {
     this.hold = undefined;
     this.unstored = NO_BYTES;
     this.sourceEnded = false;
-    this.skippable = Infinity;
   }
 
   /** Writers, before `close`: stores what fits, and tells whether the readers will have it all. */

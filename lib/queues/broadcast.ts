@@ -1,14 +1,14 @@
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import {
   BroadcastReader,
   checkReaderOptions,
   type BroadcastReaderOptions,
 } from '../ends/broadcast-reader.js';
-import type { RecordWriter } from '../ends/message-writer.js';
+import { RecordWriter } from '../ends/message-writer.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
-import { recordWriter } from '../fast-paths/json-ends.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { BROADCAST } from '../kinds/rings.js';
 import type { Sized } from '../kinds/shared-options.js';
@@ -114,7 +114,7 @@ export class Broadcast<T = unknown, In = T> extends Queue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<In> {
-    return recordWriter(attachment, this.content as Coding<In>);
+    return new RecordWriter(attachment, this.content as Coding<In>);
   }
 
   /** @internal */

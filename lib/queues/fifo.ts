@@ -1,9 +1,6 @@
 import { layoutOf, type ElementType } from '../codecs/elements.js';
 import { FifoReader } from '../ends/element-reader.js';
 import { FifoWriter } from '../ends/element-writer.js';
-import { NumberReader, NumberWriter } from '../fast-paths/number-ends.js';
-import { directMemory } from '../fast-paths/streaming-side.js';
-import { StructReader, StructWriter } from '../fast-paths/struct-ends.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { ELEMENTS } from '../kinds/rings.js';
 import type { RingOptions, Sized } from '../kinds/shared-options.js';
@@ -17,9 +14,6 @@ export interface FifoOptions<T extends ElementType = ElementType> extends RingOp
 }
 
 export type FifoHandle<T extends ElementType = ElementType> = Handle<'Fifo', T>;
-
-/** The engine copies a longer element faster than JavaScript does. */
-const LONGEST_FAST_ELEMENT = 256;
 
 /** A ring of bytes, numbers or fixed-size records. */
 export class Fifo<T extends ElementType = ElementType> extends Queue<
@@ -72,19 +66,11 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): FifoWriter<T> {
-    const layout = layoutOf(this.type);
-    const memory = layout.size <= LONGEST_FAST_ELEMENT && directMemory(attachment);
-    if (!memory) return new FifoWriter(attachment, layout);
-    if (layout.number) return new NumberWriter(attachment, layout, memory) as never;
-    return new StructWriter(attachment, layout, memory) as never;
+    return new FifoWriter(attachment, layoutOf(this.type));
   }
 
   /** @internal */
   protected newReader(attachment: Attachment): FifoReader<T> {
-    const layout = layoutOf(this.type);
-    const memory = layout.size <= LONGEST_FAST_ELEMENT && directMemory(attachment);
-    if (!memory) return new FifoReader(attachment, layout);
-    if (layout.number) return new NumberReader(attachment, layout, memory) as never;
-    return new StructReader(attachment, layout, memory) as never;
+    return new FifoReader(attachment, layoutOf(this.type));
   }
 }

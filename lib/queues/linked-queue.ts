@@ -5,10 +5,10 @@ import {
   checkCodec,
   codingFor,
   type CodecOption,
-  type Coding,
   type Message,
   type Opened,
 } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { PeekingReader } from '../ends/message-reader.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { PLAIN_SHAPE, type QueueCore } from '../engine/contract.js';

@@ -1,10 +1,8 @@
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
-import type { RecordWriter } from '../ends/message-writer.js';
+import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
+import { RecordWriter } from '../ends/message-writer.js';
 import { RecordReader } from '../ends/record-reader.js';
-import { JsonReader, joinsJson, recordWriter } from '../fast-paths/json-ends.js';
-import { ShortRecordReader, ShortRecordWriter } from '../fast-paths/record-ends.js';
-import { directMemory } from '../fast-paths/streaming-side.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { RECORDS } from '../kinds/rings.js';
 import type { RingOptions, Sized } from '../kinds/shared-options.js';
@@ -94,19 +92,11 @@ export class RecordFifo<T = unknown, In = T> extends Queue<
 
   /** @internal */
   protected newWriter(attachment: Attachment): RecordWriter<In> {
-    const memory = (this.content as Coding<T>).format === 'bytes' && directMemory(attachment);
-    return memory
-      ? (new ShortRecordWriter(attachment, this.content as never, memory) as never)
-      : recordWriter(attachment, this.content as Coding<In>);
+    return new RecordWriter(attachment, this.content as Coding<In>);
   }
 
   /** @internal */
   protected newReader(attachment: Attachment): RecordReader<T> {
-    const memory = directMemory(attachment);
-    if (!memory) return new RecordReader(attachment, this.content as Coding<T>);
-    const FastReader = joinsJson(attachment, this.content as Coding<T>)
-      ? JsonReader
-      : ShortRecordReader;
-    return new FastReader(attachment, this.content as Coding<T>, memory);
+    return new RecordReader(attachment, this.content as Coding<T>);
   }
 }

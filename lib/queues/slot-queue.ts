@@ -1,5 +1,6 @@
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { SlotReader } from '../ends/slot-reader.js';
 import { nativeEngine } from '../engine/native/native-engine.js';

@@ -82,6 +82,10 @@ export class Pacer {
     return this.turn !== undefined || (running && isOverdue());
   }
 
+  isWaiting(): boolean {
+    return this.turn !== undefined;
+  }
+
   /** Resolves when the event loop has turned. */
   nextTurn(): Promise<void> {
     return (this.turn ??= new Promise((resolve) => {
@@ -93,13 +97,7 @@ export class Pacer {
     }));
   }
 
-  result<T>(value: T): Promise<T> {
-    if (this.mustWait()) return this.afterTurn(value);
-    noteResult();
-    return Promise.resolve(value);
-  }
-
-  /** `result(undefined)` without an allocation. */
+  /** The result of a call that has done its work. */
   done(): Promise<void> {
     if (this.mustWait()) return this.nextTurn();
     noteResult();
@@ -107,13 +105,18 @@ export class Pacer {
   }
 
   failure(error: unknown): Promise<never> {
-    return this.done().then(() => {
-      throw error;
-    });
+    return this.mustWait() ? this.nextTurn().then(() => failureNow(error)) : failureNow(error);
   }
+}
 
-  /** A method of its own, or `result` would allocate this closure's scope on every call. */
-  private afterTurn<T>(value: T): Promise<T> {
-    return this.nextTurn().then(() => value);
-  }
+/** Hands over what a read has consumed. `Waits.mayAnswerNow` must have allowed that read. */
+export function resultNow<T>(value: T): Promise<T> {
+  noteResult();
+  return Promise.resolve(value);
+}
+
+export function failureNow(error: unknown): Promise<never> {
+  noteResult();
+  // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it was thrown
+  return Promise.reject(error);
 }

@@ -41,6 +41,8 @@ interface Entry extends ListNode<Entry>, InHeap {
   deadline: number;
   timer: Timer | undefined;
   unlisten: (() => void) | undefined;
+  /** Users' code has withdrawn it during its own attempt. */
+  withdrawal: { error: unknown } | undefined;
 }
 
 /** Retries after "ready, but another end was quicker" before yielding to the event loop. */
@@ -62,6 +64,8 @@ export class Waits implements Spinning, Ticked {
   readonly queued = new LinkedList<Entry>();
   /** False for an end whose `ready` calls are its owner's, and not the user's. */
   readiesKeepAlive = true;
+  /** Jobs could be done now, but the event loop turns first. */
+  awaitsTurn = false;
   private readonly flushes = new LinkedList<Entry>();
   private readonly readies = new Heap<Entry>(wantsLess);
   private readonly keepAlive = new KeepAlive();
@@ -69,7 +73,6 @@ export class Waits implements Spinning, Ticked {
   private serial = 0;
   private armed = false;
   private wakesSoon = false;
-  private awaitsTurn = false;
   private attempting: Entry | undefined = undefined;
   /** Only one job is armed, so a tick can ask the engine's `maySleepOn` and need not arm again. */
   private armedOnce = false;
@@ -129,6 +132,7 @@ export class Waits implements Spinning, Ticked {
         deadline: deadlineAfter(timeout),
         timer: undefined,
         unlisten: undefined,
+        withdrawal: undefined,
         ahead: undefined,
         behind: undefined,
         index: 0,
@@ -161,6 +165,11 @@ export class Waits implements Spinning, Ticked {
   /** Whether a new call may finish at once: no job is ahead, and the pacer need not yield. */
   mayAnswerNow(): boolean {
     return this.queued.first === undefined && !this.pacer.mustWait();
+  }
+
+  /** Whether users' code has just aborted the job that is being tried. */
+  isWithdrawn(): boolean {
+    return this.attempting?.withdrawal !== undefined;
   }
 
   setRef(keepsAlive: boolean): void {
@@ -202,6 +211,8 @@ export class Waits implements Spinning, Ticked {
    */
   private begin({ job, timeout }: Entry): void {
     const isLate = this.pacer.mustWait();
+    // Not even a failure may overtake the results that wait for the event loop's turn.
+    if (this.pacer.isWaiting()) return this.pumpAfterTurn();
     if (isLate && this.core.check(job.goal, job.amount) !== Status.Pending)
       return this.pumpAfterTurn();
     this.advance();
@@ -252,8 +263,9 @@ export class Waits implements Spinning, Ticked {
     noteResult();
   }
 
-  /** Rejects a job, unless it is running (its codec aborted it): then its message has moved. */
+  /** Rejects a job. One that is running may have moved its message, so its attempt decides. */
   private withdraw(entry: Entry, error: unknown): void {
+    if (entry === this.attempting) entry.withdrawal ??= { error };
     if (!entry.group || entry === this.attempting) return;
     this.remove(entry);
     entry.reject(error);
@@ -296,8 +308,9 @@ export class Waits implements Spinning, Ticked {
     this.attempting = entry;
     try {
       const result = entry.job.attempt();
-      if (result === NOT_YET) return false;
-      entry.resolve(result as never);
+      if (result !== NOT_YET) entry.resolve(result as never);
+      else if (entry.withdrawal) entry.reject(entry.withdrawal.error);
+      else return false;
     } catch (error) {
       if (entry.job.keepsOrder) this.waiter.onOrderedFailed();
       entry.reject(error);

@@ -48,7 +48,7 @@ class Call {
 
   // The same from the offset in the next argument on.
   bool ReadBytesFrom(size_t index, Bytes *bytes) const {
-    uint32_t at = index + 1 < N ? Number(index + 1) : 0;
+    uint32_t at = Number(index + 1);
     if (!ReadBytes(index, bytes) || at > bytes->size) return false;
     *bytes = {static_cast<uint8_t *>(bytes->data) + at, bytes->size - at};
     return true;

@@ -5,7 +5,6 @@
 
 #include "call.h"
 #include "queue.h"
-#include "text.h"
 
 namespace kfifo {
 namespace {
@@ -37,41 +36,11 @@ napi_value Put(napi_env, Call<2> &call, const End &end) {
   }));
 }
 
-napi_value PutText(napi_env env, Call<2> &call, const End &end) {
-  uint8_t *scratch = call.state().scratch;
-  ptrdiff_t size = WriteText(env, call.state(), call[1], scratch, kScratchBytes);
-  if (size < 0) return call.Answer(KFIFO_INVALID);
-  return call.Answer(kfifo_end_put(end.end, scratch, static_cast<size_t>(size), call.flags()));
-}
-
-// (text, into, at): the bytes used.
-napi_value EncodeText(napi_env env, napi_callback_info info) {
-  Call<3> call(env, info);
-  Bytes to;
-  if (!call.ReadBytesFrom(1, &to)) return call.Answer(KFIFO_INVALID);
-  ptrdiff_t size = WriteText(env, call.state(), call[0], static_cast<uint8_t *>(to.data), to.size);
-  return call.Answer(size < 0 ? KFIFO_NO_SPACE : KFIFO_OK, static_cast<uint32_t>(size));
-}
-
-// (joined, into, at, count), with that many lengths in the scratch array: the bytes used.
-napi_value EncodeTexts(napi_env env, napi_callback_info info) {
-  Call<4> call(env, info);
-  Bytes to;
-  uint32_t count = call.Number(3);
-  if (!call.ReadBytesFrom(1, &to) || count > kScratchBytes / 4) return call.Answer(KFIFO_INVALID);
-  auto *lengths = reinterpret_cast<const uint32_t *>(call.state().scratch);
-  ptrdiff_t size = WriteTexts(env, call.state(), call[0], lengths, count,
-                              static_cast<uint8_t *>(to.data), to.size);
-  return call.Answer(size < 0 ? KFIFO_NO_SPACE : KFIFO_OK, static_cast<uint32_t>(size));
-}
-
-// (bytes, at, size): the text, or undefined.
-napi_value DecodeText(napi_env env, napi_callback_info info) {
-  Call<3> call(env, info);
-  Bytes from;
-  uint32_t size = call.Number(2);
-  if (!call.ReadBytesFrom(0, &from) || size > from.size) return nullptr;
-  return ReadText(env, call.state(), static_cast<const uint8_t *>(from.data), size);
+// (end, size): stores the start of the scratch array.
+napi_value PutShort(napi_env, Call<2> &call, const End &end) {
+  uint32_t size = call.Number(1);
+  if (size > kScratchBytes) return call.Answer(KFIFO_INVALID);
+  return call.Answer(kfifo_end_put(end.end, call.state().scratch, size, call.flags()));
 }
 
 napi_value PutMany(napi_env, Call<2> &call, const End &end) {
@@ -111,48 +80,27 @@ napi_value Missed(napi_env, Call<1> &call, const End &end) {
   return call.Answer(status);
 }
 
-kfifo_status Read(State &state, const End &end, Bytes to, unsigned flags, uint32_t *length) {
-  kfifo_status status = flags & kLease ? Lease(state, end, to, length)
-                                       : kfifo_end_get(end.end, to.data, to.size, flags, length);
-  if (status == KFIFO_TOO_SMALL) state.results[0] = *length;
-  return status;
-}
-
-// (end, into), or (end, into, at)
 template <size_t N>
-napi_value Get(napi_env, Call<N> &call, const End &end) {
-  Bytes to;
+napi_value Read(Call<N> &call, const End &end, Bytes to) {
   uint32_t length = 0;
-  bool valid = N == 3 ? call.ReadBytesFrom(1, &to) : call.ReadBytes(1, &to);
-  if (!valid || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_INVALID);
-  kfifo_status status = Read(call.state(), end, to, call.flags(), &length);
+  unsigned flags = call.flags();
+  kfifo_status status = flags & kLease ? Lease(call.state(), end, to, &length)
+                                       : kfifo_end_get(end.end, to.data, to.size, flags, &length);
+  if (status == KFIFO_TOO_SMALL) call.state().results[0] = length;
   return call.Answer(status, length);
 }
 
-// (end, into, at, max): how many messages it has copied, each to a multiple of 8 bytes from `at`.
-// Their lengths go to the scratch array. It leaves every failure for the next call to meet.
-napi_value GetRun(napi_env, Call<4> &call, const End &end) {
+// (end, into, at)
+napi_value Get(napi_env, Call<3> &call, const End &end) {
   Bytes to;
-  if (!call.ReadBytesFrom(1, &to) || end.Overlaps(to.data, to.size)) return call.Answer(KFIFO_OK);
-  auto *lengths = reinterpret_cast<uint32_t *>(call.state().scratch);
-  uint32_t count = 0, most = std::min<uint32_t>(call.Number(3), kScratchBytes / 4);
-  for (size_t at = 0; count < most && at < to.size; at += (lengths[count++] + 7u) & ~7u) {
-    void *place = static_cast<uint8_t *>(to.data) + at;
-    unsigned flags = KFIFO_NO_WAIT | KFIFO_NO_GAP;
-    if (kfifo_end_get(end.end, place, to.size - at, flags, &lengths[count]) != KFIFO_OK) break;
+  if (!call.ReadBytesFrom(1, &to) || end.Overlaps(to.data, to.size)) {
+    return call.Answer(KFIFO_INVALID);
   }
-  return call.Answer(KFIFO_OK, count);
+  return Read(call, end, to);
 }
 
-// Reads into the scratch array. With `kText`, a message of valid UTF-8 comes back as a string.
-template <bool kText>
-napi_value GetShort(napi_env env, Call<1> &call, const End &end) {
-  uint8_t *scratch = call.state().scratch;
-  uint32_t length = 0;
-  kfifo_status status = Read(call.state(), end, {scratch, kScratchBytes}, call.flags(), &length);
-  napi_value text =
-      kText && status == KFIFO_OK ? ReadText(env, call.state(), scratch, length) : nullptr;
-  return text ? text : call.Answer(status, length);
+napi_value GetShort(napi_env, Call<1> &call, const End &end) {
+  return Read(call, end, {call.state().scratch, kScratchBytes});
 }
 
 napi_value GetMany(napi_env, Call<2> &call, const End &end) {
@@ -273,17 +221,11 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
     napi_callback callback;
   } calls[] = {
       {"put", OnEnd<2, Put>},
-      {"putText", OnEnd<2, PutText>},
+      {"putShort", OnEnd<2, PutShort>},
       {"putMany", OnEnd<2, PutMany>},
-      {"encodeText", EncodeText},
-      {"encodeTexts", EncodeTexts},
-      {"getRun", OnEnd<4, GetRun>},
-      {"decodeText", DecodeText},
       {"finish", OnEnd<1, Plain<kfifo_end_finish>>},
-      {"get", OnEnd<2, Get<2>>},
-      {"getAt", OnEnd<3, Get<3>>},
-      {"getShort", OnEnd<1, GetShort<false>>},
-      {"getText", OnEnd<1, GetShort<true>>},
+      {"get", OnEnd<3, Get>},
+      {"getShort", OnEnd<1, GetShort>},
       {"getMany", OnEnd<2, GetMany>},
       {"peekMany", OnEnd<3, PeekMany>},
       {"skip", OnEnd<2, Skip>},

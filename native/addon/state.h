@@ -75,7 +75,6 @@ struct State {
   // Two arrays that JavaScript reads after a call: short messages, and further numbers.
   uint8_t *scratch = nullptr;
   double *results = nullptr;
-  char16_t utf16[kScratchBytes];
   std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
   // By queue id. They are weak, so that neither a forgotten queue nor its realm is kept alive.
   std::unordered_map<uint32_t, Napi::FunctionReference> listeners;

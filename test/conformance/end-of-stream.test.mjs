@@ -47,7 +47,7 @@ describeEach('a write that fits but meets the lock', ['locked', 'noCopy'], (subj
   function contend(queue, writer) {
     const holder = queue.writer();
     holder.reserve(room);
-    for (const verb of ['put', 'putText', 'putMany']) {
+    for (const verb of ['put', 'putShort', 'putMany']) {
       const write = writer.core[verb].bind(writer.core);
       writer.core[verb] = (payload, flags) => {
         if (!(flags & NO_WAIT)) holder.commit(0);

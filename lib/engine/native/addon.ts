@@ -15,7 +15,7 @@ type Calls = Record<
   Record<'maySleepOn' | 'disarm' | 'checkName' | 'mark' | 'detach', (end: EndId) => Answer> &
   Record<'rewind' | 'missed', (end: EndId) => Answer> &
   Record<'ack' | 'nack', (end: EndId, slot: number, turn: number) => Answer> &
-  Record<'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
+  Record<'putShort' | 'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
   Record<'check' | 'spinBriefly' | 'spinOn' | 'arm', Counted>;
 type Counted = (end: EndId, count: number) => Answer;
 
@@ -30,9 +30,6 @@ interface Addon extends Calls {
   misalignment(place: Place): number;
   bytesNeeded(shape: Shape): Answer;
   unlink(place: Place): Answer;
-  encodeText: (text: string, into: Uint8Array, at: number) => Answer;
-  encodeTexts: (joined: string, into: Uint8Array, at: number, count: number) => Answer;
-  decodeText: (bytes: Uint8Array, at: number, size: number) => string | undefined;
   create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
@@ -47,12 +44,8 @@ interface Addon extends Calls {
   watch(queue: number, event: number, expected: number): Answer;
 
   put: (end: EndId, message: Uint8Array) => Answer;
-  putText: (end: EndId, text: string) => Answer;
   putMany: (end: EndId, from: ArrayBufferView) => Answer;
-  get: (end: EndId, into: Uint8Array) => Answer;
-  getAt: (end: EndId, into: Uint8Array, at: number) => Answer;
-  getRun: (end: EndId, into: Uint8Array, at: number, max: number) => Answer;
-  getText: (end: EndId) => Answer | string;
+  get: (end: EndId, into: Uint8Array, at: number) => Answer;
   getMany: (end: EndId, into: ArrayBufferView) => Answer;
   peekMany: (end: EndId, into: Uint8Array, max: number) => Answer;
   prefault: (end: EndId, into: Uint8Array, at: number, now: number) => void;

@@ -2,17 +2,15 @@ import type { Answer, EndCore, Flag, Goal, Sleep } from '../contract.js';
 import { addon, results } from './addon.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
-const { put, putText, putMany, finish, get, getShort, getText, getMany, skip, clear } = addon;
-const { encodeText, encodeTexts, decodeText, getAt, getRun, peekMany, prefetch } = addon;
+const { put, putShort, putMany, prefetch, finish, get, getShort, getMany, peekMany, skip, clear } =
+  addon;
 const { reserve, commit, acquire, release, checkName, detach, ack, nack, missed } = addon;
 const { check, spinBriefly, spinOn, arm, maySleepOn, disarm, mark } = addon;
 
 const scratch = new Uint8Array(addon.scratch);
-const lengths = new Uint32Array(addon.scratch);
 
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
-  readonly shortBytes = 255;
   /** The end's id times 16, leaving 4 bits for flags. Once closed it is 0, which no end has. */
   private id: number;
 
@@ -26,8 +24,8 @@ export class NativeEnd implements EndCore {
   put(message: Uint8Array, flags: Flag): Answer {
     return put(this.id | flags, message);
   }
-  putText(text: string, flags: Flag): Answer {
-    return putText(this.id | flags, text);
+  putShort(size: number, flags: Flag): Answer {
+    return putShort(this.id | flags, size);
   }
   putMany(from: ArrayBufferView, flags: Flag): Answer {
     return putMany(this.id | flags, from);
@@ -41,30 +39,11 @@ export class NativeEnd implements EndCore {
   finish(): Answer {
     return finish(this.id);
   }
-  get(into: Uint8Array, flags: Flag): Answer {
-    return get(this.id | flags, into);
-  }
-  getAt(into: Uint8Array, at: number, flags: Flag): Answer {
-    return getAt(this.id | flags, into, at);
-  }
-  encodeText(text: string, into: Uint8Array, at: number): Answer {
-    return encodeText(text, into, at);
-  }
-  encodeTexts(texts: readonly string[], into: Uint8Array, at: number): Answer {
-    for (let index = 0; index < texts.length; index++) lengths[index] = texts[index].length;
-    return encodeTexts(texts.join(''), into, at, texts.length);
-  }
-  getRun(into: Uint8Array, at: number, max: number): Uint32Array {
-    return lengths.subarray(0, Math.max(0, getRun(this.id, into, at, max)));
-  }
-  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined {
-    return decodeText(bytes, at, size);
+  get(into: Uint8Array, at: number, flags: Flag): Answer {
+    return get(this.id | flags, into, at);
   }
   getShort(flags: Flag): Answer {
     return getShort(this.id | flags);
-  }
-  getText(flags: Flag): Answer | string {
-    return getText(this.id | flags);
   }
   getMany(into: ArrayBufferView, flags: Flag): Answer {
     return getMany(this.id | flags, into);

@@ -1,26 +1,20 @@
 /** Writing and reading: the twin of native/queue/io and native/queue/kinds/ring. */
-import { decodeIfPlain, encodeTextInto } from '../../base/text.js';
-import { byteLengthOf, bytesOf, isUnshared } from '../../base/typed-arrays.js';
-import { Flag, Status, type Answer, type EndCore } from '../contract.js';
-import { Limit, QueueEvent, Word, readLength, writeLength } from '../layout.js';
+import { byteLengthOf, bytesOf } from '../../base/typed-arrays.js';
+import { Flag, Side, Status, type Answer, type EndCore } from '../contract.js';
+import { Limit, QueueEvent, Word, readLength } from '../layout.js';
 import { WaitingEnd } from './waiting-end.js';
 
 const scratch = new Uint8Array(Limit.ScratchBytes);
-const NO_LENGTHS = new Uint32Array(0);
 
 export class PureEnd extends WaitingEnd implements EndCore {
   readonly scratch = scratch;
-  readonly shortBytes = Limit.ScratchBytes;
   /** Writer: the units reserved. Reader: the units to consume for each 1 that `release` gets. */
   held = 0;
   private lastDetail = 0;
   /** An array that is known not to overlap the queue. Asking for its buffer is slow. */
   private safeTarget: ArrayBufferView = scratch;
 
-  // These need the addon, or gain nothing without it. The answers make callers use a fallback.
-  readonly encodeTexts = (): Answer => Status.Unsupported;
-  readonly peekMany = (): Answer => Status.Unsupported;
-  readonly getRun = (): Uint32Array => NO_LENGTHS;
+  // These matter only for named queues, or need the addon.
   readonly checkName = (): Answer => Status.Ok;
   readonly maySleepOn = (): boolean => false;
   prefetch(): void {}
@@ -29,24 +23,12 @@ export class PureEnd extends WaitingEnd implements EndCore {
     return this.lastDetail;
   }
 
-  encodeText(text: string, into: Uint8Array, at: number): Answer {
-    return encodeTextInto(text, into.subarray(at));
-  }
-
-  /** Browsers do not decode shared memory, so that is copied first. */
-  decodeText(bytes: Uint8Array, at: number, size: number): string | undefined {
-    if (isUnshared(bytes)) return decodeIfPlain(bytes.subarray(at, at + size));
-    if (size > scratch.length) return undefined;
-    scratch.set(bytes.subarray(at, at + size));
-    return decodeIfPlain(bytesOf(scratch, size));
-  }
-
   put(message: Uint8Array): Answer {
     return this.write(message, byteLengthOf(message));
   }
 
-  putText(text: string): Answer {
-    return this.write(scratch, encodeTextInto(text, scratch));
+  putShort(size: number): Answer {
+    return this.write(scratch, size);
   }
 
   putMany(from: ArrayBufferView): Answer {
@@ -66,7 +48,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
     }
     if (count === 0) return offered === 0 ? 0 : this.full();
     ring.copyIn(ring.header[Word.In], bytes, units * ring.elementSize);
-    this.counters.publishFenced(ring.header[Word.In] + units);
+    this.counters.publish(Side.Writer, (ring.header[Word.In] + units) | 0);
     return count;
   }
 
@@ -85,7 +67,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   commit(count: number): Answer {
     if (this.closed) return Status.Closed;
     this.held = 0;
-    if (count > 0) this.publish(this.ring.header[Word.In], count);
+    if (count > 0) this.counters.commit(count);
     return Status.Ok;
   }
 
@@ -97,21 +79,13 @@ export class PureEnd extends WaitingEnd implements EndCore {
     return Status.Ok;
   }
 
-  get(into: Uint8Array, flags: Flag): Answer {
-    return this.isSafeTarget(into) ? this.read(into, flags) : Status.Invalid;
-  }
-
-  getAt(into: Uint8Array, at: number, flags: Flag): Answer {
-    return this.read(into.subarray(at), flags);
+  get(into: Uint8Array, at: number, flags: Flag): Answer {
+    if (!this.isSafeTarget(into)) return Status.Invalid;
+    return this.read(at > 0 ? into.subarray(at) : into, flags);
   }
 
   getShort(flags: Flag): Answer {
     return this.read(scratch, flags);
-  }
-
-  getText(flags: Flag): Answer | string {
-    const length = this.read(scratch, flags);
-    return length < 0 ? length : (decodeIfPlain(bytesOf(scratch, length)) ?? length);
   }
 
   getMany(into: ArrayBufferView, flags: Flag): Answer {
@@ -124,19 +98,16 @@ export class PureEnd extends WaitingEnd implements EndCore {
     return count;
   }
 
+  peekMany(into: Uint8Array, max: number): Answer {
+    const count = this.findRecords(max, byteLengthOf(into));
+    if (count > 0) this.ring.copyOut(this.ring.header[Word.Out], into, this.lastDetail);
+    return count;
+  }
+
   skip(count: number): Answer {
-    const { ring } = this;
-    const used = this.waiting(ring.lengthBytes && count ? Infinity : count);
-    if (used <= 0) return used;
-    if (!ring.lengthBytes) return this.consume(used);
-    let size = 0;
-    let skipped = 0;
-    for (; skipped < count && size < used; skipped++) {
-      const length = ring.recordAt(ring.header[Word.Out] + size, used - size);
-      if (length < 0) return length;
-      size += ring.lengthBytes + length;
-    }
-    this.consume(size);
+    const { lengthBytes } = this.ring;
+    const skipped = lengthBytes ? this.findRecords(count, Infinity) : this.waiting(count);
+    if (skipped > 0) this.consume(lengthBytes ? this.lastDetail : skipped);
     return skipped;
   }
 
@@ -170,15 +141,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
 
   private room(want: number): Answer {
     if (this.closed) return Status.Closed;
-    if (this.held) return Status.Invalid;
-    // A plain load: only this end sets the flag, and whoever clears it must tell this end anyway.
-    return this.ring.header[Word.Ended] ? Status.Ended : this.counters.atHand(want);
-  }
-
-  private publish(at: number, count: number): void {
-    const { ring } = this;
-    if (ring.lengthBytes) writeLength(ring.data, at, ring.lengthBytes, ring.mask, count);
-    this.counters.publishFenced(at + ring.lengthBytes + count);
+    return this.held ? Status.Invalid : this.counters.room(want);
   }
 
   private write(from: Uint8Array, size: number): Answer {
@@ -189,20 +152,19 @@ export class PureEnd extends WaitingEnd implements EndCore {
     if (room < 0) return room;
     if (count > ring.limit) return Status.TooLarge;
     if (room < lengthBytes + count) return this.full();
-    const at = ring.header[Word.In];
-    ring.copyIn(at + lengthBytes, from, size);
-    this.publish(at, count);
+    ring.copyIn(ring.header[Word.In] + lengthBytes, from, size);
+    this.counters.commit(count);
     return Status.Ok;
   }
 
   /** The units that wait. A count of `want` or more may be too low. */
   private used(want: number): Answer {
     if (this.closed) return Status.Closed;
-    const used = this.counters.atHand(want);
+    const used = this.counters.waiting(want);
     if (used !== 0 || want === 0) return used;
     this.spinner.missed = true;
     // Look again after seeing the ended flag: the writer may have stored more just before it.
-    return this.ring.isEnded() ? this.counters.atHand(want) || Status.Ended : Status.Empty;
+    return this.ring.isEnded() ? this.counters.waiting(want) || Status.Ended : Status.Empty;
   }
 
   private waiting(most: number): Answer {
@@ -213,11 +175,27 @@ export class PureEnd extends WaitingEnd implements EndCore {
     const { ring } = this;
     const used = this.used(1);
     if (used < 0) return used;
-    return ring.lengthBytes ? ring.recordAt(ring.header[Word.Out], used) : ring.elementSize;
+    return ring.lengthBytes ? this.counters.lengthAt(0, used) : ring.elementSize;
+  }
+
+  /** How many of the next `max` records fit `room` bytes. `lastDetail` gets their size. */
+  private findRecords(max: number, room: number): Answer {
+    const used = this.waiting(max && Infinity);
+    if (used <= 0) return used;
+    let count = 0;
+    for (let size = 0; count < max && size < used; count++) {
+      const length = this.counters.lengthAt(size, used);
+      if (length < 0) return length;
+      size += this.ring.lengthBytes + length;
+      if (size > room && count > 0) break;
+      this.lastDetail = size;
+      if (size > room) return Status.TooSmall;
+    }
+    return count;
   }
 
   private consume(units: number): number {
-    this.counters.publishFenced(this.ring.header[Word.Out] + units);
+    this.counters.consume(units);
     return units;
   }
 

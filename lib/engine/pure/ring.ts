@@ -2,7 +2,7 @@
 import { copyByView } from '../../base/copy.js';
 import { byteLengthOf, byteOffsetOf, bytesOf, dataViewOf } from '../../base/typed-arrays.js';
 import { Status, type Answer, type Memory, type Shape } from '../contract.js';
-import { QueueEvent, Word, readLength, recordLimit } from '../layout.js';
+import { QueueEvent, Word, recordLimit } from '../layout.js';
 
 /** Below this, a loop beats making a view and calling `set`. */
 const LOOP_BYTES = 24;
@@ -49,12 +49,6 @@ export class Ring {
   availableAt(length: number): number {
     const room = this.capacity - length;
     return this.lengthBytes ? recordLimit(this.lengthBytes, room) : room;
-  }
-
-  /** The length of the record at the counter `at`, where `used` bytes wait. */
-  recordAt(at: number, used: number): Answer {
-    const length = readLength(this.data, at, this.lengthBytes, this.mask);
-    return this.lengthBytes + length <= used ? length : Status.Corrupt;
   }
 
   signal(event: QueueEvent): void {

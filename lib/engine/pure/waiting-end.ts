@@ -1,8 +1,8 @@
 /** A pure end's waiting and closing: the twin of native/queue/waiting and io/stall.c. */
+import { RingSide } from '../../transport/ring-side.js';
 import { now } from '../../waiting/clock.js';
 import { Goal, Side, Status, type Answer, type PeerRule, type Sleep } from '../contract.js';
 import { QueueEvent, Word } from '../layout.js';
-import { RingSide } from '../ring-side.js';
 import type { Ring } from './ring.js';
 import { Seat } from './seats.js';
 import { Spinner } from './spin.js';
@@ -26,7 +26,7 @@ export class WaitingEnd {
     private readonly onClose: () => void,
   ) {
     const { header } = ring;
-    this.counters = new RingSide(ring, header, ring.capacity, side);
+    this.counters = new RingSide(ring, ring, ring);
     this.seat = new Seat(header, side, rule);
     Atomics.store(header, Word.Unfenced + side, 0);
     if (side === Side.Writer) header[Word.OutSeen] = Atomics.load(header, Word.In) - ring.capacity;
@@ -141,7 +141,7 @@ export class WaitingEnd {
     if (amount <= 1 || ring.lengthBytes === 0) return Status.Ok;
     for (let seen = 0, size = 0; seen < amount; seen++) {
       if (size === used) return Status.Pending;
-      const length = ring.recordAt(ring.header[Word.Out] + size, used - size);
+      const length = this.counters.lengthAt(size, used);
       if (length < 0) return length;
       size += ring.lengthBytes + length;
     }

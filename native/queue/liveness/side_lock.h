@@ -33,7 +33,7 @@ static inline kfifo_status kfifo_take_turn(kfifo_end *end, unsigned flags) {
 
 /*
  * [wake] kfifo_signal for a side's one end. While `unfenced` is set, its host may publish without a
- * fence (lib/fast-paths/streaming-side.ts). The host or this call clears it on seeing a sleeper.
+ * fence (lib/transport/ring-side.ts). The host or this call clears it on seeing a sleeper.
  */
 static inline void kfifo_signal_alone(kfifo_end *end, uint32_t event) {
   atomic_thread_fence(memory_order_seq_cst);

@@ -46,7 +46,7 @@ static bool needs_peer(kfifo_end *end, kfifo_goal goal, uint32_t event) {
 
 /*
  * [wake] A peer that has set `unfenced` publishes without a fence
- * (lib/fast-paths/streaming-side.ts). It may miss our announcement while we miss its store, so the
+ * (lib/transport/ring-side.ts). It may miss our announcement while we miss its store, so the
  * first sleep is short.
  */
 static bool may_be_missed(kfifo_end *end, const struct kfifo_sleep *sleep) {

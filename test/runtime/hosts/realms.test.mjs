@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { runInNewContext } from 'node:vm';
 import { RecordFifo } from 'kfifo';
-import { ArrayCopier, isUnshared, layoutOf } from '../../../dist/internals.js';
+import { isUnshared } from '../../../dist/internals.js';
 import { closedAfterTest } from '../../support/cleanup.mjs';
 
 describe('values of another realm', () => {
@@ -17,7 +17,5 @@ describe('values of another realm', () => {
     const own = runInNewContext('new Int32Array(4)');
     const shared = runInNewContext('new Int32Array(new SharedArrayBuffer(16))');
     assert.deepEqual([own, shared].map(isUnshared), [true, false]);
-    const batches = new ArrayCopier({ plain: () => new Uint8Array(64) }, layoutOf('int32'));
-    assert.deepEqual([batches.lengthOf(own), batches.lengthOf(shared)], [4, 0]);
   });
 });

@@ -1,6 +1,6 @@
 /*
  * The sleep and wake handshake on x86-64's memory model: kfifo_signal in native/queue/objects.h,
- * waiting/sleep.c and lib/fast-paths/streaming-side.ts. The publisher's plain stores wait in a buffer that
+ * waiting/sleep.c and lib/transport/ring-side.ts. The publisher's plain stores wait in a buffer that
  * drains in order, at any time; a fence or a locked instruction waits until it is empty. A sleeper
  * writes only with a locked instruction, so it needs no buffer.
  *

@@ -1,5 +1,4 @@
-import { Status } from '../engine/contract.js';
-import type { End } from '../lifecycle/end.js';
+import { Status, type EndCore, type QueueCore } from '../engine/contract.js';
 import { later, now } from '../waiting/clock.js';
 
 const MOST_UNCHECKED = 255;
@@ -16,7 +15,10 @@ export class NameCheck {
   private lastCheck = 0;
   private expiring = false;
 
-  constructor(private readonly writer: End) {}
+  constructor(
+    private readonly queue: QueueCore,
+    private readonly core: EndCore,
+  ) {}
 
   /** Call before each write. False: the queue was replaced, so let the engine report that. */
   passes(): boolean {
@@ -24,9 +26,9 @@ export class NameCheck {
   }
 
   private check(): boolean {
-    this.unchecked = this.writer.queue.name === undefined ? 2 ** 30 - 1 : 0;
+    this.unchecked = this.queue.name === undefined ? 2 ** 30 - 1 : 0;
     if (this.unchecked > 0) return true;
-    if (this.writer.core.checkName() !== Status.Ok) return false;
+    if (this.core.checkName() !== Status.Ok) return false;
     const time = now();
     const more = Math.min(2 * this.allowance + 1, MOST_UNCHECKED);
     this.unchecked = this.allowance = time - this.lastCheck < BURST_MS ? more : 0;
