@@ -6,15 +6,16 @@ import type { NodeBuffer } from '../base/stream-types.js';
 import { BytesCoding, CodecCoding, type Codec } from './array-codings.js';
 import { bufferPool } from './buffer-pool.js';
 import type { Coding } from './coding.js';
-import { JsonCoding, Utf8Coding } from './value-codings.js';
+import { CborCoding, JsonCoding, Utf8Coding } from './value-codings.js';
 
 /** The codecs that a queue's header can name. A `'buffer'` queue's header says `'bytes'`. */
-export type CodecName = 'bytes' | 'utf8' | 'json' | 'v8';
+export type CodecName = 'bytes' | 'utf8' | 'json' | 'cbor' | 'v8';
 
 /** The `codec` option. Given `T`, the codecs that can carry it. */
 export type CodecOption<T = unknown> =
   | Codec<T>
   | 'json'
+  | 'cbor'
   | 'v8'
   | (string extends T ? 'utf8' : never)
   | (Uint8Array extends T ? 'bytes' | 'buffer' : never);
@@ -31,7 +32,7 @@ export type Message<C> = C extends 'bytes'
         : unknown;
 
 /** The values of a queue of `T` that is opened with the codec `C`. */
-export type Opened<T, C> = C extends undefined | 'json' | 'v8' ? T : Message<C>;
+export type Opened<T, C> = C extends undefined | 'json' | 'cbor' | 'v8' ? T : Message<C>;
 
 function v8(): Coding<unknown> {
   const { serialize, deserialize } = builtin('v8', `the 'v8' codec`);
@@ -49,6 +50,7 @@ const CODINGS: Record<CodecName, () => Coding<unknown>> = {
   bytes: () => new BytesCoding(),
   utf8: () => new Utf8Coding(),
   json: () => new JsonCoding(),
+  cbor: () => new CborCoding(),
   v8,
 };
 

@@ -2,7 +2,9 @@
 import { invalid, show } from '../base/errors.js';
 import { readText, writeText } from '../base/text.js';
 import type { Area } from './area.js';
-import { Coding, cannotDecode, cannotEncode } from './coding.js';
+import { decodeCbor } from './cbor/decode.js';
+import { encodeCbor } from './cbor/encode.js';
+import { Coding, DraftCoding, cannotDecode, cannotEncode } from './coding.js';
 
 abstract class TextCoding<T> extends Coding<T, string> {
   mostBytes(text: string): number {
@@ -51,6 +53,26 @@ export class JsonCoding extends TextCoding<unknown> {
       return JSON.parse(readText(from, at, length));
     } catch (cause) {
       throw cannotDecode('json', cause, from.bytes.slice(at, at + length));
+    }
+  }
+}
+
+export class CborCoding extends DraftCoding<unknown> {
+  readonly format = 'cbor';
+
+  encode(value: unknown): Area {
+    try {
+      return encodeCbor(value);
+    } catch (cause) {
+      throw cannotEncode('cbor', cause);
+    }
+  }
+
+  read(from: Area, at: number, length: number): unknown {
+    try {
+      return decodeCbor(from, at, length);
+    } catch (cause) {
+      throw cannotDecode('cbor', cause, from.bytes.slice(at, at + length));
     }
   }
 }

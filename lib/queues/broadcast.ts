@@ -43,7 +43,7 @@ export class Broadcast<T = unknown, In = T> extends Queue<
   /** @internal */
   static override readonly engine = nativeEngine;
 
-  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a queue of objects. */
   static create<C extends 'buffer', K extends Key>(
     options: BroadcastOptions & { codec: C } & Sized<K>,
   ): Broadcast<NodeBuffer, Uint8Array>;

@@ -53,7 +53,7 @@ export class LinkedQueue<T = unknown, In = T> extends Queue<
   MessageWriter<In>,
   PeekingReader<T>
 > {
-  /** `create<Job>(…)` types a 'json' or 'v8' queue. */
+  /** `create<Job>(…)` types a queue of objects. */
   static create(
     options: LinkedQueueOptions & { codec: 'buffer' },
   ): LinkedQueue<NodeBuffer, Uint8Array>;

@@ -31,7 +31,7 @@ export class RecordFifo<T = unknown, In = T> extends Queue<
   /** @internal */
   static readonly kind = RECORDS;
 
-  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a queue of objects. */
   static create<C extends 'buffer', K extends Key>(
     options: RecordFifoOptions & { codec: C } & Sized<K>,
   ): RecordFifo<NodeBuffer, Uint8Array>;

@@ -47,7 +47,7 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   /** @internal */
   static override readonly engine = nativeEngine;
 
-  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a queue of objects. */
   static create(options: SlotQueueOptions & { codec: 'buffer' }): SlotQueue<NodeBuffer, Uint8Array>;
   static create<C extends CodecOption = 'bytes'>(
     options: SlotQueueOptions<C>,
