@@ -31,7 +31,7 @@ const trial = /** @type {Trial} */ ({
   ...DEFAULTS,
   ...row,
   ...selectOne(row.entries, positionals[1]),
-  ...(IS_SMOKE && { seconds: 0.1 }),
+  ...(IS_SMOKE && { seconds: row.work === 'flow' ? 0.05 : 0.1 }),
   ...(values.seconds && { seconds: Number(values.seconds) }),
   build: values.build && resolve(values.build),
   scratch: values.scratch ?? makeScratch(),

@@ -1,7 +1,7 @@
 // kfifo's Channel. A work that needs both directions gets them from one channel.
 /** @import { Contender, Trial } from '../harness/contract.js' */
 import { createRequire } from 'node:module';
-import { resolveKfifo } from '../harness/build.mjs';
+import { lacksCodec, resolveKfifo } from '../harness/build.mjs';
 
 /** @type {(trial: Trial) => typeof import('kfifo').Channel} */
 const load = (trial) => createRequire(import.meta.url)(resolveKfifo(trial)).Channel;
@@ -11,7 +11,7 @@ let port;
 
 /** @type {Contender} */
 export default {
-  prepare: (trial) => (load(trial) ? undefined : 'that build has no Channel'),
+  prepare: (trial) => (load(trial) ? lacksCodec(trial) : 'that build has no Channel'),
 
   create(trial) {
     const codec = /** @type {'json'} */ (trial.codec);

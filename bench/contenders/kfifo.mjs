@@ -1,24 +1,11 @@
 // Every queue, engine and build of kfifo, by the same loops. A build's types are not known here.
 /** @import { Contender, Reader, Trial, Writer } from '../harness/contract.js' */
 import { createRequire } from 'node:module';
-import { resolveKfifo } from '../harness/build.mjs';
+import { lacksCodec, resolveKfifo } from '../harness/build.mjs';
 import { batchWriter } from './batches.mjs';
 import { streamReader, streamWriter } from './streams.mjs';
 
 const require = createRequire(import.meta.url);
-
-/** Both sides know the values' shape beforehand, which msgpackr's docs call shared structures. */
-function msgpackrCodec() {
-  /** @type {typeof import('msgpackr')} */
-  const { Packr } = require('msgpackr');
-  const event = ['id', 'user', 'at', 'scores', 'token'];
-  const packr = new Packr({ structures: [event, ['id', 'user', 'path', 'ms', 'ok']] });
-  return {
-    encode: (/** @type {unknown} */ value) => packr.pack(value),
-    decode: (/** @type {Buffer} */ bytes) => packr.unpack(bytes),
-    pooled: true,
-  };
-}
 
 /**
  * @param {Trial} trial
@@ -37,7 +24,7 @@ function describeQueue(trial) {
     const capacity = 2 ** Math.floor(Math.log2(ringBytes / bytes));
     return { Queue: Fifo, shape: { capacity }, contents: { type } };
   }
-  const contents = { codec: codec === 'msgpackr' ? msgpackrCodec() : codec };
+  const contents = { codec };
   if (trial.slots || trial.leases) {
     const shape = { slots: ringBytes / size, slotSize: size };
     return {
@@ -46,7 +33,8 @@ function describeQueue(trial) {
       contents,
     };
   }
-  const shape = { capacity: ringBytes, writers: trial.writers > 1 ? 'many' : 'one' };
+  const writers = trial.locked || trial.writers > 1 ? 'many' : 'one';
+  const shape = { capacity: ringBytes, writers };
   return { Queue: trial.broadcast ? Broadcast : RecordFifo, shape, contents };
 }
 
@@ -125,13 +113,7 @@ export default {
     const hasBatches = 'sendMany' in queue.writer();
     queue.close();
     if (trial.calls === 'batches' && !hasBatches) return 'it has no sendMany';
-    // An older build ignores `pooled`, so the codec that came with it stands for both.
-    if (trial.codec !== 'buffer' && trial.codec !== 'msgpackr') return undefined;
-    try {
-      return void RecordFifo.create({ capacity: 64, codec: 'buffer' }).close();
-    } catch {
-      return 'it has no pooled Buffers';
-    }
+    return lacksCodec(trial);
   },
 
   create(trial, name) {

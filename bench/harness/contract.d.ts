@@ -14,7 +14,7 @@ export interface Settings {
   between: 'threads' | 'processes';
   /** How kfifo is called: `send` and `for await`, `sendMany` and `batches`, `put`, or streams. */
   calls: 'await' | 'batches' | 'sync' | 'stream';
-  codec: 'bytes' | 'buffer' | 'utf8' | 'json' | 'v8' | 'msgpackr';
+  codec: 'bytes' | 'buffer' | 'utf8' | 'json' | 'cbor';
   /** The elements of a `Fifo`. Without it, kfifo carries messages. */
   type: 'uint8' | 'int32' | 'struct';
   /** Takes a `SlotQueue` in place of a `RecordFifo`. */
@@ -23,6 +23,8 @@ export interface Settings {
   leases: boolean;
   /** Takes a `Broadcast`. */
   broadcast: boolean;
+  /** Creates the queue with `writers: 'many'`, even for one writer. */
+  locked: boolean;
   engine: 'kfifo' | 'kfifo/pure';
   /** How Node's channel packs a batch. Without it, each value is posted alone. */
   packing: 'frames' | 'json' | 'array' | 'float64';
@@ -62,6 +64,8 @@ export interface Entry extends Partial<Settings> {
   role?: 'ours' | 'best';
   /** For an entry that `--against` added: the name of the one that it repeats. */
   repeats?: string;
+  /** In place of its row's. */
+  againstBuild?: Bounds;
 }
 
 /** The ratio of `entry` to `against`, or with no `against` its figure. With no bound it is only shown. */

@@ -10,14 +10,14 @@ const FAR = new URL('far.mjs', import.meta.url);
 
 /** @param {{ trial: Trial, index: number, toNear: unknown[], toFar: unknown[] }} setup */
 function startFar(setup) {
-  const { between, codec } = setup.trial;
+  const { between, codec, values } = setup.trial;
   const far =
     between === 'threads'
       ? new Worker(FAR, { workerData: setup })
       : fork(FAR, [JSON.stringify(setup)], {
           stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
           // JSON is the faster serialization, and cannot carry bytes.
-          serialization: codec === 'json' ? 'json' : 'advanced',
+          serialization: codec === 'json' || values === 'objects' ? 'json' : 'advanced',
         });
   far.on('exit', (code) => {
     throw new Error(`the far side left before the end, with exit code ${code}`);

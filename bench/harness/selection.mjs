@@ -56,7 +56,7 @@ export function withOtherBuild(row, build) {
   const entries = row.entries.flatMap((entry) => {
     if (entry.role !== 'ours') return [entry];
     const name = `${entry.name} (other build)`;
-    targets.push({ entry: entry.name, against: name, ...row.againstBuild });
+    targets.push({ entry: entry.name, against: name, ...(entry.againstBuild ?? row.againstBuild) });
     return [entry, { name, repeats: entry.name, build }];
   });
   return { ...row, entries, targets };

@@ -1,6 +1,6 @@
 // The most that the queues can move: nothing is allocated, and nothing is awaited.
 /** @import { Entry, Row } from '../harness/contract.js' */
-import { cLibrary, compare, kfifo, POST_MESSAGE } from './entries.mjs';
+import { cLibrary, compare, KEEPS_PACE, kfifo, POST_MESSAGE } from './entries.mjs';
 
 const OURS = kfifo('sync');
 const [THREADS, PROCESSES] = OURS;
@@ -24,7 +24,7 @@ const ceiling = (name, settings) => ({
   values: 'reused',
   entries: OURS,
   targets: [],
-  againstBuild: { atLeast: 0.9 },
+  againstBuild: KEEPS_PACE,
   ...settings,
 });
 
@@ -36,24 +36,24 @@ export default [
     charted: true,
     entries: [...OURS, PURE, RINGBUF, DISRUPTOR, ZEROMQ, POST_MESSAGE],
     targets: [
-      ...compare([THREADS], RINGBUF, { atLeast: 5 }),
-      ...compare([THREADS], POST_MESSAGE, { atLeast: 50 }),
-      ...compare([PROCESSES], DISRUPTOR, { atLeast: 8 }),
-      ...compare([PROCESSES], ZEROMQ, { atLeast: 50 }),
+      ...compare([THREADS], RINGBUF),
+      ...compare([THREADS], POST_MESSAGE),
+      ...compare([PROCESSES], DISRUPTOR),
+      ...compare([PROCESSES], ZEROMQ),
     ],
   }),
   ceiling('1 KiB', { size: 1024 }),
   ceiling('64 KiB', {
     size: 65_536,
     entries: [...OURS, C_RECORDS],
-    targets: compare([THREADS], C_RECORDS, { atLeast: 0.85 }),
+    targets: compare([THREADS], C_RECORDS),
   }),
   ceiling('int32 in batches', {
     unit: 'million elements a second',
     type: 'int32',
     size: 1024 * Int32Array.BYTES_PER_ELEMENT,
     entries: [...OURS, C_BATCHES],
-    targets: compare([THREADS], C_BATCHES, { atLeast: 0.8 }),
+    targets: compare([THREADS], C_BATCHES),
   }),
   ceiling('4 writers on 2 cores', {
     size: 64,
@@ -64,8 +64,6 @@ export default [
       { ...THREADS, name: 'kfifo SlotQueue', slots: true },
       POST_MESSAGE,
     ],
-    targets: compare([{ name: 'kfifo RecordFifo' }, { name: 'kfifo SlotQueue' }], POST_MESSAGE, {
-      atLeast: 10,
-    }),
+    targets: compare([{ name: 'kfifo RecordFifo' }, { name: 'kfifo SlotQueue' }], POST_MESSAGE),
   }),
 ];

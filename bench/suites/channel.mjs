@@ -12,7 +12,7 @@ const [THREADS, PROCESSES] = /** @type {const} */ (['threads', 'processes']).map
   between,
 }));
 /** @type {Entry} */
-const V8 = { ...PROCESSES, name: "Channel 'v8', processes", codec: 'v8' };
+const CBOR = { ...PROCESSES, name: "Channel 'cbor', processes", codec: 'cbor' };
 /** @type {Entry} */
 const PISCINA = { name: 'piscina', work: 'pool', between: 'threads' };
 /** @type {Entry} */
@@ -49,7 +49,7 @@ const underBirpc = (inFlight) => ({
   name: `birpc, ${inFlight} in flight`,
   work: 'birpc',
   inFlight,
-  entries: [THREADS, PROCESSES, V8, POST_MESSAGE, CHILD_SEND],
+  entries: [THREADS, PROCESSES, CBOR, POST_MESSAGE, CHILD_SEND],
   targets: [
     ...compare([THREADS], POST_MESSAGE, { atLeast: 2 }),
     ...compare([PROCESSES], CHILD_SEND, { atLeast: 3 }),

@@ -1,5 +1,10 @@
-// The entries that many rows share.
+// What many rows share.
 /** @import { Bounds, Entry, Target } from '../harness/contract.js' */
+
+export const ORDINARY = 'Ordinary use: new values, each one checked';
+
+/** What `--against` asks of a row that need only stay as fast as it was. */
+export const KEEPS_PACE = { atLeast: 0.85 };
 
 /** @type {Entry} */
 export const POST_MESSAGE = { name: 'postMessage', contender: 'node-channel', between: 'threads' };

@@ -5,7 +5,7 @@ import { CHILD_SEND, compare, kfifo } from './entries.mjs';
 const [THREADS, PROCESSES] = kfifo('await');
 const [THREAD_BATCHES, PROCESS_BATCHES] = kfifo('batches', 'kfifo batches');
 /** @type {Entry} */
-const PACKED = { ...PROCESSES, name: 'kfifo with msgpackr, processes', codec: 'msgpackr' };
+const CBOR = { ...PROCESSES, name: "kfifo 'cbor', processes", codec: 'cbor' };
 
 /** @type {Omit<Row, 'name' | 'entries' | 'targets'>} */
 const OBJECTS = {
@@ -41,7 +41,7 @@ const [LEASES, RECEIVE, REDIS] = [
 export default [
   fanOut(
     'broadcast to 3 processes',
-    [PROCESSES, PROCESS_BATCHES, PACKED],
+    [PROCESSES, PROCESS_BATCHES, CBOR],
     [
       { ...CHILD_SEND, name: 'child.send to each' },
       { name: 'zeromq Pub/Sub', contender: 'zeromq-pub-sub', between: 'processes' },
