@@ -6,6 +6,10 @@ import { bufferOf, byteLengthOf, byteOffsetOf, isUnshared } from './typed-arrays
 const encoder = new TextEncoder();
 const strict = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
+export const encodeText = (text: string): Uint8Array => encoder.encode(text);
+
+export const decodeText = (bytes: Uint8Array): string => strict.decode(bytes);
+
 /** What a Buffer's `write` and `toString` call once they have checked their arguments. */
 interface Utf8Methods {
   utf8Write(text: string, at: number, most: number): number;
@@ -44,5 +48,5 @@ export function writeText(text: string, to: Bytes, at: number): number {
 export function readText(from: Bytes, at: number, length: number): string {
   const text = (from.buffer as unknown as Utf8Methods | undefined)?.utf8Slice(at, at + length);
   if (text !== undefined && !text.includes('\ufffd')) return text;
-  return strict.decode(from.bytes.subarray(at, at + length));
+  return decodeText(from.bytes.subarray(at, at + length));
 }

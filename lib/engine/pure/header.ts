@@ -1,6 +1,7 @@
 /** Planning, writing and checking a header: the twin of native/queue/format. */
 import { fls, roundUpPowerOfTwo } from '../../base/bits.js';
 import { failure, type KfifoError } from '../../base/errors.js';
+import { encodeText } from '../../base/text.js';
 import { bytesOf } from '../../base/typed-arrays.js';
 import { Kind, PLAIN_SHAPE, type Shape } from '../contract.js';
 import { Limit, Word } from '../layout.js';
@@ -34,7 +35,7 @@ const neitherRing = (): KfifoError =>
 /** Rounds the capacity. With none, takes what fits into `room` bytes. */
 export function makePlan(wanted: Shape, room: number): Plan {
   if (wanted.many || wanted.overflow) throw needsAddon();
-  const formatLength = new TextEncoder().encode(wanted.format).length;
+  const formatLength = encodeText(wanted.format).length;
   if (formatLength > Limit.FormatBytes) {
     throw failure(
       'TOO_LARGE',
@@ -64,7 +65,7 @@ function checksum(words: Uint32Array, format: Uint8Array): number {
 }
 
 export function writeHeader({ shape, dataOffset }: Plan, memory: Uint8Array): void {
-  const format = new TextEncoder().encode(shape.format);
+  const format = encodeText(shape.format);
   const words = new Uint32Array(memory.buffer, memory.byteOffset, Word.Checksum + 1);
   memory.fill(0, 4 * Word.Version, dataOffset).set(format, Limit.HeaderBytes);
   words.set(
