@@ -41,12 +41,25 @@ export function writeText(text: string, to: Bytes, at: number): number {
   return encoded.length;
 }
 
-/**
- * Throws for bad bytes. `from` is not shared memory: V8 measures the text before it decodes it. The
- * lenient decoder is many times faster, and puts U+FFFD wherever it met bad bytes.
- */
+/** Undefined if the bytes may not be valid. */
+type Decoder = (bytes: Uint8Array, at: number, size: number) => string | undefined;
+
+let addonDecoder: Decoder | undefined;
+
+export function useTextDecoder(decoder: Decoder): void {
+  addonDecoder = decoder;
+}
+
+/** Node's lenient decoder is many times faster than the strict one, and marks bad bytes as U+FFFD. */
+function readLeniently({ buffer }: Bytes, at: number, length: number): string | undefined {
+  const text = (buffer as unknown as Utf8Methods | undefined)?.utf8Slice(at, at + length);
+  return text?.includes('\ufffd') ? undefined : text;
+}
+
+/** Throws for bad bytes. `from` is not shared memory: V8 measures a text before it decodes it. */
 export function readText(from: Bytes, at: number, length: number): string {
-  const text = (from.buffer as unknown as Utf8Methods | undefined)?.utf8Slice(at, at + length);
-  if (text !== undefined && !text.includes('\ufffd')) return text;
-  return decodeText(from.bytes.subarray(at, at + length));
+  const text = addonDecoder
+    ? addonDecoder(from.bytes, at, length)
+    : readLeniently(from, at, length);
+  return text ?? decodeText(from.bytes.subarray(at, at + length));
 }

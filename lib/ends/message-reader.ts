@@ -1,7 +1,6 @@
-import { checkBytes } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
 import { stillQueued } from '../codecs/coding.js';
-import { Flag, Status } from '../engine/contract.js';
+import { Flag, Status, type Answer } from '../engine/contract.js';
 import { NO_BYTES } from '../lifecycle/state.js';
 import { Reader, isMiss } from './reader.js';
 
@@ -14,11 +13,13 @@ export class MessageReader<T> extends Reader<T> {
 
   /** @internal */
   protected copyInto(bytes: Uint8Array, flags: Flag): number | undefined {
-    checkBytes('the array to read into', bytes);
     this.begin();
     const length = this.transport.getInto(bytes, flags);
-    if (length >= 0) return length;
-    if (length !== Status.TooSmall) return void this.check(length);
+    return length >= 0 ? length : this.notCopied(length, bytes);
+  }
+
+  private notCopied(status: Answer, bytes: Uint8Array): undefined {
+    if (status !== Status.TooSmall) return void this.check(status);
     throw failure(
       'BUFFER_TOO_SMALL',
       `the next message has ${this.core.detail()} bytes and the array only ${bytes.length}; the message stays in the queue`,

@@ -32,12 +32,12 @@ interface Packed {
 
 /** The writing end of any queue: a codec, a transport, and the verbs. */
 export abstract class Writer<T, Values = readonly T[]> extends End {
-  /** @internal Called with the number of values after each write that stored some. */
-  onStored: ((count: number) => void) | undefined = undefined;
+  /** @internal */
+  private onStored: ((count: number) => void) | undefined = undefined;
   /** @internal */
   protected readonly coding: Coding<T>;
   /** @internal */
-  private readonly transport: WriteTransport;
+  private transport: WriteTransport;
   /** @internal The largest payload. */
   private readonly limit: number;
 
@@ -186,6 +186,19 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     });
   }
 
+  /** @internal Has `onStored` called with the number of values after each write that stores some. */
+  countStored(onStored: (count: number) => void): void {
+    const { transport } = this;
+    this.onStored = onStored;
+    this.transport = {
+      put(payload, flags) {
+        const status = transport.put(payload, flags);
+        if (status === Status.Ok) onStored(1);
+        return status;
+      },
+    };
+  }
+
   /** @internal */
   protected batchOf(values: Values): Batch {
     if (!Array.isArray(values)) throw invalid('values', 'an array', values);
@@ -302,14 +315,14 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** @internal */
   protected store(payload: Payload, flags: Flag): Answer {
     const { state } = this;
-    if (state.phase !== Phase.Open || state.hold !== undefined || this.waits.queued.first)
-      return this.storeHindered(this.coding.bytesOf(payload), flags);
-    const status = this.transport.put(payload, flags);
-    if (this.onStored !== undefined && status === Status.Ok) this.onStored(1);
-    return status;
+    const isPlain = state.phase === Phase.Open && state.hold === undefined;
+    return isPlain && this.waits.queued.first === undefined
+      ? this.transport.put(payload, flags)
+      : this.storeHindered(payload, flags);
   }
 
-  private storeHindered(message: Uint8Array, flags: Flag): Answer {
+  private storeHindered(payload: Payload, flags: Flag): Answer {
+    const message = this.coding.bytesOf(payload);
     const status = this.admission();
     if (status === Status.Ok) return this.writeNow(message, flags);
     return status === Status.Full && message.length > this.limit ? Status.TooLarge : status;

@@ -136,7 +136,7 @@ export class LinkedQueue<T = unknown, In = T> extends Queue<
   protected newWriter(attachment: Attachment): MessageWriter<In> {
     const writer = new MessageWriter<In>(attachment, this.content as never);
     if (this.backlog)
-      writer.onStored = watchBacklog(this.core as NativeQueue, this.label, this.backlog);
+      writer.countStored(watchBacklog(this.core as NativeQueue, this.label, this.backlog));
     return writer;
   }
 

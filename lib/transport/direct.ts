@@ -12,7 +12,7 @@ import { Flag, Kind, Policy, Side, Status } from '../engine/contract.js';
 import { Limit, recordLimit } from '../engine/layout.js';
 import { NameCheck } from './name-check.js';
 import { RingSide } from './ring-side.js';
-import { StagedReads, StagedWrites } from './staged.js';
+import { StagedReads, StagedWrites, checkTarget } from './staged.js';
 import type { ReadTransport, WriteTransport } from './transport.js';
 
 const enum Longest {
@@ -30,65 +30,69 @@ interface Attached {
   side: Side;
 }
 
-class DirectWrites implements WriteTransport {
-  private readonly core: EndCore;
-  private readonly ring: RingSide;
-  private readonly name: NameCheck;
-  private readonly isRecords: boolean;
-  private readonly limit: number;
-  private data: Area;
-  private isPlain = false;
-  private longest: number;
+/** What the direct transport's parts share. */
+abstract class Direct<T, Staged> {
+  protected readonly core: EndCore;
+  protected readonly ring: RingSide;
+  protected readonly lengthBytes: number;
+  protected data: Area;
 
   constructor(
-    { queue, core }: Attached,
-    private readonly memory: Memory,
-    private readonly coding: Coding<unknown>,
-    private readonly staged: StagedWrites,
+    protected readonly end: Attached,
+    protected readonly memory: Memory,
+    protected readonly coding: Coding<T>,
+    protected readonly staged: Staged,
   ) {
-    const { capacity, lengthBytes, elementSize } = queue.shape;
-    this.core = core;
+    const { queue } = end;
+    this.core = end.core;
     this.ring = new RingSide(queue, memory, queue.shape);
-    this.name = new NameCheck(queue, core);
-    this.isRecords = lengthBytes > 0;
-    this.limit = lengthBytes ? recordLimit(lengthBytes, capacity) : elementSize;
+    this.lengthBytes = queue.shape.lengthBytes;
     this.data = new Area(memory.data);
-    this.longest = Math.min(this.limit, Longest.SharedWrite);
   }
+}
+
+class ElementWrites extends Direct<unknown, StagedWrites> implements WriteTransport {
+  private readonly name = new NameCheck(this.end);
 
   put(payload: Payload, flags: Flag): Answer {
-    const { coding, ring, isRecords } = this;
+    const { ring } = this;
+    const at = this.name.passes() ? ring.claim(1) : -1;
+    if (at < 0) return this.staged.put(payload, flags);
+    const size = this.coding.write(payload, this.data, at);
+    ring.commit(1);
+    if ((at ^ (at + size)) >> Limit.PrefetchBits) this.core.prefetch(size);
+    return Status.Ok;
+  }
+}
+
+class RecordWrites extends Direct<unknown, StagedWrites> implements WriteTransport {
+  private readonly name = new NameCheck(this.end);
+  private readonly limit = recordLimit(this.lengthBytes, this.data.bytes.length);
+  private longest = Math.min(this.limit, Longest.SharedWrite);
+
+  put(payload: Payload, flags: Flag): Answer {
+    const { coding, ring } = this;
     const most = coding.mostBytes(payload);
-    const at = most <= this.longest && this.name.passes() ? ring.claim(isRecords ? most : 1) : -1;
+    const at = most <= this.longest && this.name.passes() ? ring.claim(most) : -1;
     if (at < 0) return this.putStaged(payload, most, flags);
     const size = coding.write(payload, this.data, at);
-    ring.commit(isRecords ? size : 1);
-    if ((at ^ (at + size + 4)) >>> Limit.PrefetchBits) this.core.prefetch(size);
+    ring.commitRecord(size);
+    if ((at ^ (at + size + 4)) >> Limit.PrefetchBits) this.core.prefetch(size);
     return Status.Ok;
   }
 
   /** Changes to the memory's plain view once there is one. */
   private putStaged(payload: Payload, size: number, flags: Flag): Answer {
-    const plain = this.isRecords && !this.isPlain && this.memory.plain?.(size);
-    if (plain) {
-      this.isPlain = true;
-      this.data = new Area(plain);
-      this.longest = Math.min(this.limit, Longest.PlainWrite);
-    }
+    const longest = Math.min(this.limit, Longest.PlainWrite);
+    const plain = size > this.longest && size <= longest && this.memory.plain?.(size);
+    if (plain) [this.data, this.longest] = [new Area(plain), longest];
     return this.staged.put(payload, flags);
   }
 }
 
 /** Reading an element runs no users' code and cannot fail, so it is decoded where it lies. */
-class DirectElementReads<T> implements ReadTransport<T> {
+class ElementReads<T> extends Direct<T, StagedReads<T>> implements ReadTransport<T> {
   private isInRing = false;
-
-  constructor(
-    private readonly ring: RingSide,
-    private readonly data: Area,
-    private readonly coding: Coding<T>,
-    private readonly staged: StagedReads<T>,
-  ) {}
 
   next(flags: Flag): Answer {
     this.isInRing = (flags & Flag.Peek) === 0 && this.ring.waiting(1) > 0;
@@ -108,15 +112,8 @@ class DirectElementReads<T> implements ReadTransport<T> {
 }
 
 /** A record is copied out before it is decoded, since another process could change it meanwhile. */
-class DirectRecordReads<T> implements ReadTransport<T> {
+class RecordReads<T> extends Direct<T, StagedReads<T>> implements ReadTransport<T> {
   private readonly target = new ReusedArray(Infinity);
-
-  constructor(
-    private readonly ring: RingSide,
-    private readonly data: Area,
-    private readonly lengthBytes: number,
-    private readonly staged: StagedReads<T>,
-  ) {}
 
   next(flags: Flag): Answer {
     const length = this.shortLength(flags);
@@ -131,7 +128,7 @@ class DirectRecordReads<T> implements ReadTransport<T> {
 
   getInto(bytes: Uint8Array, flags: Flag): Answer {
     const { target } = this;
-    if (!target.covers(bytes)) target.notice(bytes);
+    if (!target.covers(bytes)) target.notice(checkTarget(bytes));
     else {
       const length = this.shortLength(flags);
       if (length >= 0 && length <= target.length) return this.move(target.view, 0, length);
@@ -167,17 +164,23 @@ function directMemory({ queue, side }: Attached): Memory | undefined {
 export function writeTransport(end: Attached, coding: Coding<unknown>): WriteTransport {
   const staged = new StagedWrites(end.core, coding);
   const memory = directMemory(end);
-  return memory ? new DirectWrites(end, memory, coding, staged) : staged;
+  if (!memory) return staged;
+  return new (end.queue.shape.lengthBytes ? RecordWrites : ElementWrites)(
+    end,
+    memory,
+    coding,
+    staged,
+  );
 }
 
 export function readTransport<T>(end: Attached, coding: Coding<T>): ReadTransport<T> {
   const staged = new StagedReads(end.core, coding);
   const memory = directMemory(end);
   if (!memory) return staged;
-  const { shape } = end.queue;
-  const ring = new RingSide(end.queue, memory, shape);
-  const data = new Area(memory.data);
-  return shape.lengthBytes
-    ? new DirectRecordReads(ring, data, shape.lengthBytes, staged)
-    : new DirectElementReads(ring, data, coding, staged);
+  return new (end.queue.shape.lengthBytes ? RecordReads : ElementReads)(
+    end,
+    memory,
+    coding,
+    staged,
+  );
 }

@@ -15,10 +15,7 @@ export class NameCheck {
   private lastCheck = 0;
   private expiring = false;
 
-  constructor(
-    private readonly queue: QueueCore,
-    private readonly core: EndCore,
-  ) {}
+  constructor(private readonly end: { queue: QueueCore; core: EndCore }) {}
 
   /** Call before each write. False: the queue was replaced, so let the engine report that. */
   passes(): boolean {
@@ -26,9 +23,9 @@ export class NameCheck {
   }
 
   private check(): boolean {
-    this.unchecked = this.queue.name === undefined ? 2 ** 30 - 1 : 0;
+    this.unchecked = this.end.queue.name === undefined ? 2 ** 30 - 1 : 0;
     if (this.unchecked > 0) return true;
-    if (this.core.checkName() !== Status.Ok) return false;
+    if (this.end.core.checkName() !== Status.Ok) return false;
     const time = now();
     const more = Math.min(2 * this.allowance + 1, MOST_UNCHECKED);
     this.unchecked = this.allowance = time - this.lastCheck < BURST_MS ? more : 0;

@@ -2,9 +2,11 @@ import { host } from '../base/host.js';
 import { dataViewOf } from '../base/typed-arrays.js';
 import { Side, Status, type Answer, type Memory, type Shape } from '../engine/contract.js';
 import { QueueEvent, Word, readLength, writeLength } from '../engine/layout.js';
+import { ChaseBreaker } from './chase-breaker.js';
 
 /** After this many publishes in a row that woke nobody, an end leaves out the fence. */
 const STREAK = 256;
+const CHASE = !process.env.NOCHASE;
 
 /**
  * The ring's protocol, as in <kfifo/ring.h>, for a side with one end on a ring that drops nothing.
@@ -21,6 +23,7 @@ export class RingSide {
   private readonly elementSize: number;
   private readonly lengthBytes: number;
   private readonly mayUnfence = host.storesInOrder === true;
+  private readonly chase = new ChaseBreaker();
   private streak = 0;
 
   constructor(
@@ -42,10 +45,7 @@ export class RingSide {
     // A plain load: only this end sets the flag, and whoever clears it must tell this end anyway.
     if (header[Word.Ended] !== 0) return Status.Ended;
     const used = (header[Word.In] - header[Word.OutSeen]) >>> 0;
-    if (used + want - 1 <= mask) return mask - used + 1;
-    // [publish-out]
-    const left = this.usedUpTo(header[Word.In], Atomics.load(header, Word.Out), Word.OutSeen);
-    return left < 0 ? left : mask - left + 1;
+    return used + want - 1 <= mask ? mask - used + 1 : this.renewCopy(Word.Out, Word.OutSeen);
   }
 
   /** Writer: the byte offset for `count` units, if they fit now and do not wrap. Else -1. */
@@ -56,23 +56,24 @@ export class RingSide {
     return (at + this.lengthBytes) * this.elementSize;
   }
 
-  /** Writer: publishes `count` elements, or one record of `count` bytes. */
-  commit(count: number): void {
+  /** Writer: puts the length field before a record's bytes, and publishes the record. */
+  commitRecord(length: number): void {
     const { lengthBytes, mask } = this;
-    const counter = this.header[Word.In];
-    if (lengthBytes === 4 && (counter & mask) + 3 <= mask)
-      this.view.setInt32(counter & mask, count, true);
-    else if (lengthBytes !== 0) writeLength(this.data, counter, lengthBytes, mask, count);
-    this.publish(Side.Writer, (counter + lengthBytes + count) | 0);
+    const at = this.header[Word.In] & mask;
+    if (lengthBytes === 4 && at + 3 <= mask) this.view.setInt32(at, length, true);
+    else writeLength(this.data, at, lengthBytes, mask, length);
+    this.commit(lengthBytes + length);
+  }
+
+  commit(units: number): void {
+    this.publish(Side.Writer, Word.In, units);
   }
 
   /** Reader: the units that wait. A count of `want` or more may be too low. */
   waiting(want: number): Answer {
     const { header } = this;
     const used = (header[Word.InSeen] - header[Word.Out]) >>> 0;
-    if (used >= want && used - 1 <= this.mask) return used;
-    // [publish-in]
-    return this.usedUpTo(Atomics.load(header, Word.In), header[Word.Out], Word.InSeen);
+    return used >= want && used - 1 <= this.mask ? used : this.renewCopy(Word.In, Word.InSeen);
   }
 
   /** Reader: the length of the record that starts `skipped` bytes into the `used` that wait. */
@@ -92,7 +93,7 @@ export class RingSide {
   }
 
   consume(units: number): void {
-    this.publish(Side.Reader, (this.header[Word.Out] + units) | 0);
+    this.publish(Side.Reader, Word.Out, units);
   }
 
   /**
@@ -103,19 +104,20 @@ export class RingSide {
    * [wake] Without the fence it can overlook a sleeper. So it sets a flag in the header first, and a
    * sleeper that finds the flag looks again after a millisecond. Seeing a sleeper clears the flag.
    */
-  publish(side: Side, counter: number): void {
+  private publish(side: Side, word: Word, units: number): void {
     const { header } = this;
+    const counter = (header[word] + units) | 0;
     if (this.mayUnfence === false || header[Word.Unfenced + side] === 0)
-      return this.publishFenced(side, counter);
-    header[side === Side.Writer ? Word.In : Word.Out] = counter;
+      return this.publishFenced(side, word, counter);
+    header[word] = counter;
     // The writer's event is Data, and the reader's is Room.
     if (header[Word.Events + side] & 1) this.wake(side);
   }
 
   /** [wake] Atomics are sequentially consistent, which orders the store before the load. */
-  private publishFenced(side: Side, counter: number): void {
+  private publishFenced(side: Side, word: Word, counter: number): void {
     const { header } = this;
-    Atomics.store(header, side === Side.Writer ? Word.In : Word.Out, counter);
+    Atomics.store(header, word, counter);
     if (Atomics.load(header, Word.Events + side) & 1) this.wake(side);
     else if (this.mayUnfence && ++this.streak === STREAK) this.setUnfenced(side, 1);
   }
@@ -131,12 +133,19 @@ export class RingSide {
       Atomics.store(this.header, Word.Unfenced + side, flag);
   }
 
-  /** The units between two counters. If they make sense, the other side's is kept in `copy`. */
-  private usedUpTo(written: number, read: number, copy: Word.InSeen | Word.OutSeen): Answer {
-    const used = (written - read) >>> 0;
-    if (used - 1 > this.mask) return Status.Corrupt;
-    const other = copy === Word.InSeen ? written : read;
-    if (this.header[copy] !== other) this.header[copy] = other;
-    return used;
+  /** [publish-in] [publish-out] Loads the other side's counter, and answers the units at hand. */
+  private renewCopy(word: Word.In | Word.Out, copy: Word.InSeen | Word.OutSeen): Answer {
+    const { header, mask } = this;
+    const seen = header[copy];
+    let other = Atomics.load(header, word);
+    if (other !== seen && CHASE && this.chase.pauseIfChasing()) {
+      const before = (other - seen) | 0;
+      other = Atomics.load(header, word);
+      this.chase.judge(before, (other - seen) | 0);
+    }
+    const used = (word === Word.In ? other - header[Word.Out] : header[Word.In] - other) >>> 0;
+    if (used - 1 > mask) return Status.Corrupt;
+    if (other !== seen) header[copy] = other;
+    return word === Word.In ? used : mask - used + 1;
   }
 }

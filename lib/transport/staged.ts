@@ -1,9 +1,13 @@
 /** The transport for every kind of queue: scratch memory, and one call into the engine. */
+import { checkBytes } from '../base/arguments.js';
 import { Area, borrowArea, giveBack } from '../codecs/area.js';
 import type { Coding, Payload } from '../codecs/coding.js';
 import { Status, type Answer, type EndCore, type Flag } from '../engine/contract.js';
 import { Limit } from '../engine/layout.js';
 import type { ReadTransport, WriteTransport } from './transport.js';
+
+export const checkTarget = (bytes: Uint8Array): Uint8Array =>
+  checkBytes('the array to read into', bytes);
 
 export class StagedWrites implements WriteTransport {
   private readonly scratch: Area;
@@ -60,7 +64,7 @@ export class StagedReads<T> implements ReadTransport<T> {
   }
 
   getInto(bytes: Uint8Array, flags: Flag): Answer {
-    return this.core.get(bytes, 0, flags);
+    return this.core.get(checkTarget(bytes), 0, flags);
   }
 
   /** Between two tries another reader may take the message, and leave one of another length. */

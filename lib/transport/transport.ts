@@ -11,6 +11,6 @@ export interface ReadTransport<T> {
   next(flags: Flag): Answer;
   /** Straight after `next`: that message's value. It is consumed by the time users' code runs. */
   value(length: number): T;
-  /** As `next`, but into the caller's array. */
+  /** As `next`, but into the caller's array, which it checks. */
   getInto(bytes: Uint8Array, flags: Flag): Answer;
 }

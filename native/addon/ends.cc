@@ -223,6 +223,8 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"put", OnEnd<2, Put>},
       {"putShort", OnEnd<2, PutShort>},
       {"putMany", OnEnd<2, PutMany>},
+      {"decodeText", DecodeText},
+      {"decodeScratch", DecodeScratch},
       {"finish", OnEnd<1, Plain<kfifo_end_finish>>},
       {"get", OnEnd<3, Get>},
       {"getShort", OnEnd<1, GetShort>},

@@ -75,10 +75,14 @@ struct State {
   // Two arrays that JavaScript reads after a call: short messages, and further numbers.
   uint8_t *scratch = nullptr;
   double *results = nullptr;
+  char16_t utf16[kScratchBytes];
   std::vector<Napi::Reference<Napi::ArrayBuffer>> buffers;
   // By queue id. They are weak, so that neither a forgotten queue nor its realm is kept alive.
   std::unordered_map<uint32_t, Napi::FunctionReference> listeners;
 };
+
+napi_value DecodeText(napi_env env, napi_callback_info info);
+napi_value DecodeScratch(napi_env env, napi_callback_info info);
 
 void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state);
 void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state);

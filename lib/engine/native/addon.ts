@@ -30,6 +30,8 @@ interface Addon extends Calls {
   misalignment(place: Place): number;
   bytesNeeded(shape: Shape): Answer;
   unlink(place: Place): Answer;
+  decodeText: (bytes: Uint8Array, at: number, size: number) => string | undefined;
+  decodeScratch: (at: number, size: number) => string | undefined;
   create(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   open(shape: Shape | undefined, place: Place, notify?: Notify): Answer;
   openOrCreate(shape: Shape | undefined, place: Place, notify?: Notify): Answer;

@@ -1,3 +1,4 @@
+import { useTextDecoder } from '../../base/text.js';
 import type { Answer, EndCore, Flag, Goal, Sleep } from '../contract.js';
 import { addon, results } from './addon.js';
 
@@ -7,7 +8,13 @@ const { put, putShort, putMany, prefetch, finish, get, getShort, getMany, peekMa
 const { reserve, commit, acquire, release, checkName, detach, ack, nack, missed } = addon;
 const { check, spinBriefly, spinOn, arm, maySleepOn, disarm, mark } = addon;
 
+const { decodeText, decodeScratch } = addon;
+
 const scratch = new Uint8Array(addon.scratch);
+
+useTextDecoder((bytes, at, size) =>
+  bytes === scratch ? decodeScratch(at, size) : decodeText(bytes, at, size),
+);
 
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;

@@ -1,6 +1,6 @@
 /** Writing and reading: the twin of native/queue/io and native/queue/kinds/ring. */
 import { byteLengthOf, bytesOf } from '../../base/typed-arrays.js';
-import { Flag, Side, Status, type Answer, type EndCore } from '../contract.js';
+import { Flag, Status, type Answer, type EndCore } from '../contract.js';
 import { Limit, QueueEvent, Word, readLength } from '../layout.js';
 import { WaitingEnd } from './waiting-end.js';
 
@@ -48,7 +48,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
     }
     if (count === 0) return offered === 0 ? 0 : this.full();
     ring.copyIn(ring.header[Word.In], bytes, units * ring.elementSize);
-    this.counters.publish(Side.Writer, (ring.header[Word.In] + units) | 0);
+    this.counters.commit(units);
     return count;
   }
 
@@ -67,7 +67,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
   commit(count: number): Answer {
     if (this.closed) return Status.Closed;
     this.held = 0;
-    if (count > 0) this.counters.commit(count);
+    if (count > 0) this.publish(count);
     return Status.Ok;
   }
 
@@ -144,6 +144,11 @@ export class PureEnd extends WaitingEnd implements EndCore {
     return this.held ? Status.Invalid : this.counters.room(want);
   }
 
+  private publish(count: number): void {
+    if (this.ring.lengthBytes) this.counters.commitRecord(count);
+    else this.counters.commit(count);
+  }
+
   private write(from: Uint8Array, size: number): Answer {
     const { ring } = this;
     const { lengthBytes } = ring;
@@ -153,7 +158,7 @@ export class PureEnd extends WaitingEnd implements EndCore {
     if (count > ring.limit) return Status.TooLarge;
     if (room < lengthBytes + count) return this.full();
     ring.copyIn(ring.header[Word.In] + lengthBytes, from, size);
-    this.counters.commit(count);
+    this.publish(count);
     return Status.Ok;
   }
 
