@@ -26,33 +26,20 @@ import {
   UNDEFINED,
   UNSIGNED,
 } from './format.js';
-import { Input, cutShort, malformed } from './input.js';
-import { buildCold, entriesOf, objectOf } from './objects.js';
+import { Input, malformed } from './input.js';
+import { buildCold, dictionaryOf, entriesOf } from './objects.js';
 import { Shape, Shapes } from './shapes.js';
 import { fromBytes, fromValue, misused } from './tags.js';
 
 const shapes = new Shapes();
-/** The values of the objects being read. Between messages it holds none. */
-const stack: unknown[] = [undefined];
 
 /** `from` is not shared memory. The value keeps nothing of it. */
 export function decodeCbor(from: Area, at: number, length: number): unknown {
   const input = new Input(from, at, at + length);
-  let value: unknown;
-  try {
-    value = readValue(input, shapes.top, 0);
-  } catch (error) {
-    unstack(input, 0);
-    throw error;
-  }
+  const value = readValue(input, shapes.top, 0);
   if (input.at < input.end) throw new Error(`${input.end - input.at} bytes follow the value`);
   if (value === undefined) throw new Error('it is undefined, which stands for "no message"');
   return value;
-}
-
-function unstack(input: Input, base: number): void {
-  for (let n = input.stacked; n > base;) stack[--n] = undefined;
-  input.stacked = base;
 }
 
 function deeper(depth: number): number {
@@ -136,7 +123,11 @@ function chunkSize(input: Input, major: number): number {
 function readChunks(input: Input, allocate: (size: number) => Uint8Array): Uint8Array {
   const start = input.at;
   let total = 0;
-  while (!input.breaks()) total -= input.take(chunkSize(input, BYTES)) - input.at;
+  while (!input.breaks()) {
+    const size = chunkSize(input, BYTES);
+    input.take(size);
+    total += size;
+  }
   const bytes = allocate(total);
   input.at = start;
   for (let filled = 0; !input.breaks();) {
@@ -151,17 +142,17 @@ function newBuffer(input: Input, size: number): Uint8Array {
 }
 
 function readArray(input: Input, length: number, site: Shape, depth: number): unknown[] {
-  if (length > input.unclaimed) throw cutShort();
-  input.unclaimed -= length;
-  const items = new Array<unknown>(length);
+  const items = new Array<unknown>(input.claim(length));
   for (let n = 0; n < length; n++) items[n] = readValue(input, site, depth);
   return items;
 }
 
 function readObject(input: Input, count: number, site: Shape, depth: number): object {
-  let shape = (site.inner ??= new Shape());
-  const { view, bytes, stacked: base } = input;
+  // A stack that outlives the message is slower: the collector must note each store to it.
+  const values = new Array<unknown>(input.claim(count));
+  const { view, bytes } = input;
   const lastWords = bytes.length - 8;
+  let shape = (site.inner ??= new Shape());
   for (let n = 0; n < count; n++) {
     const { at } = input;
     let next = shape.next;
@@ -170,33 +161,21 @@ function readObject(input: Input, count: number, site: Shape, depth: number): ob
       input.at = at + next.size;
     else {
       const key = readValue(input, shapes.stray, depth);
-      if (typeof key !== 'string') return readUnshaped(input, count, shape, key, depth);
-      next = shape.follow(key) ?? shapes.learn(shape, key, bytes, at, input.at);
-      if (next === undefined) return readUnshaped(input, count, shape, key, depth);
+      next =
+        typeof key === 'string'
+          ? (shape.follow(key) ?? shapes.learn(shape, key, bytes, at, input.at))
+          : undefined;
+      if (next === undefined) {
+        const entries = entriesOf(shape, values);
+        entries.push(key, readValue(input, shapes.stray, depth));
+        return collect(readEntries(input, count - n - 1, entries, shapes.stray, depth));
+      }
     }
     shape = next;
-    const value = readValue(input, shape, depth);
-    stack[input.stacked++] = value;
+    values[n] = readValue(input, shape, depth);
   }
   const { build } = shape;
-  const object = build ? build(stack, base) : buildCold(shapes, shape, stack, base);
-  unstack(input, base);
-  return object;
-}
-
-/** The rest of a map that has had the keys of `shape`, and then a `key` that leaves the tree. */
-function readUnshaped(
-  input: Input,
-  count: number,
-  shape: Shape,
-  key: unknown,
-  depth: number,
-): object {
-  const base = input.stacked - shape.count;
-  const entries = entriesOf(shape, stack, base);
-  unstack(input, base);
-  entries.push(key, readValue(input, shapes.stray, depth));
-  return collect(readEntries(input, count - shape.count - 1, entries, shapes.stray, depth));
+  return build ? build(values) : buildCold(shapes, shape, values);
 }
 
 /** Appends keys and values in turn. A `count` of Infinity reads up to a break. */
@@ -221,7 +200,7 @@ function mapOf(entries: unknown[]): Map<unknown, unknown> {
 function collect(entries: unknown[]): object {
   for (let n = 0; n < entries.length; n += 2)
     if (typeof entries[n] !== 'string') return mapOf(entries);
-  return objectOf(entries);
+  return dictionaryOf(entries);
 }
 
 function readTagged(input: Input, tag: number, site: Shape, depth: number): unknown {

@@ -1,14 +1,26 @@
 import { readText } from '../../base/text.js';
 import type { Area } from '../area.js';
+import { compile } from './compile.js';
 import { BREAK, FOLLOWS_1, FOLLOWS_2, FOLLOWS_4, FOLLOWS_8 } from './format.js';
 
 /** Up to here `fromCharCode` beats a call into the runtime. */
 const SHORT_TEXT = 24;
 
-/** An array of each length, for the arguments of `fromCharCode`. */
-const codesByLength: number[][] = [];
+type AsciiReader = (bytes: Uint8Array, at: number, size: number) => string;
 
-export const cutShort = (): Error => new Error('an item runs past the end of the message');
+/** Null where no code can be made. */
+let readAscii: AsciiReader | null | undefined;
+
+/** One call for each size, which V8 inlines. No part of its source comes from a message. */
+function asciiSource(): string {
+  const codes = Array.from({ length: SHORT_TEXT + 1 }, (_, n) => `bytes[at + ${n}]`);
+  const cases = codes.map(
+    (_, n) => `case ${n}: return String.fromCharCode(${codes.slice(0, n).join()});`,
+  );
+  return `switch (size) { ${cases.join('\n')} }`;
+}
+
+const cutShort = (): Error => new Error('an item runs past the end of the message');
 
 export const malformed = (first: number): Error =>
   new Error(`the byte 0x${first.toString(16)} starts no value here`);
@@ -17,10 +29,7 @@ export const malformed = (first: number): Error =>
 export class Input {
   readonly bytes: Uint8Array;
   readonly view: DataView;
-  /** How many more items arrays may claim. Each takes a byte, which bounds what they allocate. */
-  unclaimed: number;
-  /** How much of the decoder's stack of values is in use. */
-  stacked = 0;
+  private unclaimed: number;
 
   constructor(
     readonly area: Area,
@@ -38,6 +47,13 @@ export class Input {
     if (size > this.end - at) throw cutShort();
     this.at = at + size;
     return at;
+  }
+
+  /** Checks the count of an array or a map. Each item takes a byte, so all counts together fit. */
+  claim(count: number): number {
+    if (count > this.unclaimed) throw cutShort();
+    this.unclaimed -= count;
+    return count;
   }
 
   byte(): number {
@@ -80,12 +96,13 @@ export class Input {
   /** A string of its own, and no slice of a longer one. */
   text(size: number): string {
     const at = this.take(size);
-    if (size <= SHORT_TEXT) {
+    if (readAscii === undefined)
+      readAscii = compile<AsciiReader>('bytes, at, size', asciiSource) ?? null;
+    if (size <= SHORT_TEXT && readAscii !== null) {
       const { bytes } = this;
-      const codes = (codesByLength[size] ??= Array.from({ length: size }, () => 0));
       let bits = 0;
-      for (let n = 0; n < size; n++) bits |= codes[n] = bytes[at + n];
-      if (bits < 0x80) return String.fromCharCode.apply(undefined, codes);
+      for (let n = 0; n < size; n++) bits |= bytes[at + n];
+      if (bits < 0x80) return readAscii(bytes, at, size);
     }
     return readText(this.area, at, size);
   }

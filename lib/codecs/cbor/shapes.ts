@@ -6,13 +6,15 @@
 const MOST_SHAPES = 8192;
 const MOST_BUILDERS = 1024;
 const MOST_KEYS = 64;
+/** More different keys than this in one place are data, such as ids. */
+const MOST_CHILDREN = 256;
 /** In bytes, with the key's head. */
-export const LONGEST_KEY = 64;
+const LONGEST_KEY = 64;
 /** A full tree starts afresh after this many refusals, which makes learning a small share of the work. */
 const PATIENCE = 2 ** 17;
 
-/** Makes an object of the values from `values[at]` on. */
-export type Builder = (values: unknown[], at: number) => object;
+/** Makes an object of a value for each key. */
+export type Builder = (values: unknown[]) => object;
 
 /** The bits of a little-endian word that its first `size` bytes take. */
 const maskOf = (size: number): number => (size >= 4 ? -1 : (1 << (8 * Math.max(size, 0))) - 1);
@@ -103,7 +105,8 @@ export class Shapes {
   /** A new child of `parent`, if there is room. The key's CBOR is `bytes` from `at` to `end`. */
   learn(parent: Shape, key: string, bytes: Uint8Array, at: number, end: number): Shape | undefined {
     if (end - at > LONGEST_KEY || parent.count === MOST_KEYS) return undefined;
-    if (this.shapes === MOST_SHAPES) return void this.refuse();
+    if (this.shapes === MOST_SHAPES || parent.children?.size === MOST_CHILDREN)
+      return void this.refuse();
     this.shapes++;
     const child = new Shape(parent, key, bytes.subarray(at, end));
     const { next } = parent;
