@@ -26,7 +26,7 @@ const isBuiltIn = (constructor: unknown): boolean =>
 
 const guards = (prototype: object): boolean =>
   Object.hasOwn(prototype, Symbol.toStringTag) ||
-  Object.values(Object.getOwnPropertyDescriptors(prototype)).some(({ get }) => get);
+  Object.values(Object.getOwnPropertyDescriptors(prototype)).some((property) => 'get' in property);
 
 function classify(prototype: object): Class {
   const constructor = ownValue(prototype, 'constructor');

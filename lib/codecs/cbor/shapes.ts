@@ -4,6 +4,8 @@
  */
 
 const MOST_SHAPES = 8192;
+/** The rest are for keys that come twice in a row, so bursts of other keys cannot take them all. */
+const MOST_UNPROVEN = 6144;
 const MOST_BUILDERS = 1024;
 const MOST_KEYS = 64;
 /** More different keys than this in one place are data, such as ids. */
@@ -36,6 +38,8 @@ export class Shape {
   children: Map<string, Shape> | undefined = undefined;
   /** The root for objects in the last key's value. */
   inner: Shape | undefined = undefined;
+  /** The last key that found no room here. */
+  refused: string | undefined = undefined;
   uses = 0;
   build: Builder | undefined = undefined;
 
@@ -105,8 +109,11 @@ export class Shapes {
   /** A new child of `parent`, if there is room. The key's CBOR is `bytes` from `at` to `end`. */
   learn(parent: Shape, key: string, bytes: Uint8Array, at: number, end: number): Shape | undefined {
     if (end - at > LONGEST_KEY || parent.count === MOST_KEYS) return undefined;
-    if (this.shapes === MOST_SHAPES || parent.children?.size === MOST_CHILDREN)
+    const isCrowded = this.shapes >= MOST_UNPROVEN || (parent.children?.size ?? 0) >= MOST_CHILDREN;
+    if (isCrowded && (key !== parent.refused || this.shapes === MOST_SHAPES)) {
+      parent.refused = key;
       return void this.refuse();
+    }
     this.shapes++;
     const child = new Shape(parent, key, bytes.subarray(at, end));
     const { next } = parent;
