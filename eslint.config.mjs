@@ -67,4 +67,6 @@ export default defineConfig(
     },
   },
   LAYERS.flatMap((parts, level) => parts.map((part) => layerConfig(part, level))),
+  // A folder within the codecs' layer, which may import from that layer too.
+  layerConfig('codecs/cbor/*', LAYERS.findIndex(([part]) => part === 'codecs/*') + 1),
 );

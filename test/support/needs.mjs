@@ -7,6 +7,7 @@ const needs = {
   POSIX: () => process.platform !== 'win32',
   root: () => process.geteuid?.() === 0,
   'Linux and cc': () => onLinux && runs('cc', '--version'),
+  'python3-cbor2': () => runs('/usr/bin/python3', '-c', 'import cbor2'),
   'unshare --mount': () => onLinux && runs('unshare', '--map-root-user', '--mount', 'true'),
   'unshare --pid': () => onLinux && runs('unshare', '--map-root-user', '--pid', '--fork', 'true'),
 };
