@@ -68,6 +68,35 @@ kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
   return KFIFO_OK;
 }
 
+/* The point at `position`; or the window's oldest, if none of its records ends there. */
+static struct kfifo_point point_at(const struct kfifo_broadcast *self,
+                                   const struct kfifo_window *window, uint32_t position) {
+  struct kfifo_point point = {window->oldest.number, position};
+  uint32_t offset = position - window->oldest.position, length;
+  if (offset > kfifo_window_bytes(window)) return window->oldest;
+  for (uint32_t size = 0; size < offset; point.number++) {
+    if (!kfifo_pass_record(&self->ring, window->oldest.position, offset, &size, &length))
+      return window->oldest;
+  }
+  return point;
+}
+
+uint64_t kfifo_broadcast_lap(const struct kfifo_broadcast *self, const struct kfifo_window *window,
+                             struct kfifo_point point, struct kfifo_cursor *cursor) {
+  struct kfifo_point at = kfifo_cursor_load(cursor);
+  uint32_t start = window->oldest.position;
+  if (at.number >= point.number) return 0;
+  while (at.position - start < point.position - start) {
+    /* [verdict] */
+    if (atomic_compare_exchange_strong(&cursor->position, &at.position, point.position))
+      return point.number - point_at(self, window, at.position).number;
+  }
+  /* Outside the window, number 0 is a reader that has no place yet. Any other was left behind by an
+   * end that makes no swaps. */
+  bool left_behind = at.number > 0 && at.position - start > kfifo_window_bytes(window);
+  return left_behind ? point.number - window->oldest.number : 0;
+}
+
 /* If the last writer died between the two stores, this makes the second before any overwriting. */
 void kfifo_broadcast_free(const struct kfifo_broadcast *self, struct kfifo_point oldest) {
   if (atomic_load(&self->counters->oldest_number) != oldest.number) {
@@ -93,37 +122,116 @@ void kfifo_broadcast_publish(const struct kfifo_broadcast *self, uint32_t messag
 static void move_to(struct kfifo_subscriber *reader, struct kfifo_point point) {
   reader->next = point;
   reader->head_seen = point.position;
+  reader->claimed = 0;
   reader->lost = false;
+}
+
+/* What the cursor's position is, unless a writer has moved it. */
+static uint32_t own_position(const struct kfifo_subscriber *reader) {
+  return reader->next.position + reader->claimed;
+}
+
+/* [verdict] False if the writer has moved the cursor from `from` first. */
+static bool swap_position(const struct kfifo_subscriber *reader, uint32_t from, uint32_t to) {
+  if (reader->is_trial) return true;
+  if (from == to) return atomic_load(&reader->cursor->position) == from;
+  return atomic_compare_exchange_strong(&reader->cursor->position, &from, to);
+}
+
+/* Only a `history` from the window's own moment can be unpacked: an older one may have wrapped. */
+static kfifo_status look_back(const struct kfifo_broadcast *self, struct kfifo_window *window,
+                              struct kfifo_point *history) {
+  kfifo_status status;
+  uint64_t word;
+  do {
+    word = atomic_load(&self->counters->history);
+    status = kfifo_broadcast_look(self, window);
+  } while (atomic_load(&self->counters->history) != word);
+  *history = unpack(word, window->oldest.number);
+  return status;
 }
 
 /*
  * [arrival] The reader sets its cursor to number 0, which holds on to every record, and then loads
  * `history`. A writer raises `history`, and then looks at the cursors again before it frees. So
  * either the writer sees this cursor, or the reader sees how far the writer is about to free.
+ *
+ * A writer that laps may free the chosen start before the cursor shows it. The reader then chooses
+ * again, unless the writer has moved the cursor on, and so has counted the loss.
  */
 void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_cursor *cursor,
                            uint32_t owner, bool at_oldest, struct kfifo_subscriber *reader) {
   struct kfifo_window window;
-  kfifo_status status;
-  uint64_t history;
+  struct kfifo_point history, before = reader->next;
+  reader->cursor = cursor;
   atomic_store(&cursor->waiting, owner);
   atomic_store(&cursor->number, 0);
+  if (!at_oldest) {
+    /* As far from the window as can be, so that no writer counts a loss for it yet. */
+    atomic_store(&cursor->position,
+                 (uint32_t)atomic_load(&self->counters->head) + (UINT32_C(1) << 31));
+  }
   atomic_store(&cursor->owner, owner);
-  /* Only a `history` from the window's own moment can be unpacked: an older one may have wrapped.
-   */
-  do {
-    history = atomic_load(&self->counters->history);
-    status = kfifo_broadcast_look(self, &window);
-  } while (atomic_load(&self->counters->history) != history);
-  struct kfifo_point start = at_oldest ? unpack(history, window.oldest.number) : window.head;
-  /* A rewind that went forward would skip messages without counting them. */
-  if (!at_oldest || start.number < reader->next.number) move_to(reader, start);
+  kfifo_status status = look_back(self, &window, &history);
+  for (bool placed = at_oldest, settled = false; !settled;) {
+    struct kfifo_point start = at_oldest ? history : window.head;
+    /* A rewind that went forward would skip messages without counting them. */
+    if (at_oldest && start.number >= before.number) start = before;
+    if (placed && start.number == reader->next.number) break;
+    if (!placed) {
+      atomic_store(&cursor->position, start.position);
+    } else if (!swap_position(reader, own_position(reader), start.position)) {
+      break;
+    }
+    move_to(reader, start);
+    placed = true;
+    if (status == KFIFO_OK) status = look_back(self, &window, &history);
+    settled = status != KFIFO_OK || history.number <= start.number;
+  }
   /* The next read then meets the corruption. */
   if (status != KFIFO_OK) reader->lost = true;
-  kfifo_cursor_store(cursor, reader->next);
+  kfifo_broadcast_show(self, reader);
 }
 
-/* One try. KFIFO_BUSY if the writer has freed the reader's next record. */
+/* Where a lapped reader goes on: at its cursor's `*position`, or at the oldest if that has gone. */
+static kfifo_status find_resumption(const struct kfifo_broadcast *self,
+                                    const struct kfifo_subscriber *reader, uint32_t *position,
+                                    struct kfifo_window *window, struct kfifo_point *point) {
+  do {
+    *position = atomic_load(&reader->cursor->position);
+    KFIFO_TRY(kfifo_broadcast_look(self, window));
+    *point = point_at(self, window, *position);
+    /* [lap] */
+    atomic_thread_fence(memory_order_acquire);
+  } while (atomic_load(&self->counters->oldest_number) > window->oldest.number);
+  return KFIFO_OK;
+}
+
+uint64_t kfifo_broadcast_resumes_at(const struct kfifo_broadcast *self,
+                                    const struct kfifo_subscriber *reader) {
+  struct kfifo_window window;
+  struct kfifo_point point = {atomic_load(&self->counters->oldest_number), 0};
+  uint32_t position = atomic_load(&reader->cursor->position);
+  if (self->laps && (reader->lost || position != own_position(reader)))
+    find_resumption(self, reader, &position, &window, &point);
+  return point.number > reader->next.number ? point.number : reader->next.number;
+}
+
+/* The point after a lapped reader's gap, or with `at_head` the head. Its cursor is then there. */
+static kfifo_status resume(const struct kfifo_broadcast *self,
+                           const struct kfifo_subscriber *reader, bool at_head,
+                           struct kfifo_point *point) {
+  struct kfifo_window window;
+  uint32_t position;
+  do {
+    KFIFO_TRY(find_resumption(self, reader, &position, &window, point));
+    if (point->number < reader->next.number) return KFIFO_CORRUPT;
+    if (at_head) *point = window.head;
+  } while (!swap_position(reader, position, point->position));
+  return KFIFO_OK;
+}
+
+/* One try. KFIFO_BUSY if the writer has freed the reader's next record, or is about to. */
 static kfifo_status attempt(const struct kfifo_broadcast *self, struct kfifo_subscriber *reader,
                             struct kfifo_take *take) {
   take->taken = take->size = 0;
@@ -142,7 +250,13 @@ static kfifo_status attempt(const struct kfifo_broadcast *self, struct kfifo_sub
   /* [lap] The answer, even KFIFO_CORRUPT, counts only if the record is still there afterwards. */
   if (self->laps) atomic_thread_fence(memory_order_acquire);
   uint64_t oldest = atomic_load_explicit(&self->counters->oldest_number, memory_order_relaxed);
-  return oldest <= reader->next.number ? status : KFIFO_BUSY;
+  if (oldest > reader->next.number) return KFIFO_BUSY;
+  if (!self->laps) return status;
+  bool keeps = status == KFIFO_OK && (take->consume || take->claim);
+  uint32_t size = keeps && take->size > reader->claimed ? take->size : reader->claimed;
+  if (!swap_position(reader, own_position(reader), reader->next.position + size)) return KFIFO_BUSY;
+  reader->claimed = size;
+  return status;
 }
 
 kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
@@ -150,15 +264,13 @@ kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
                                   struct kfifo_take *take) {
   kfifo_status status;
   for (int lost = 0; (status = attempt(self, reader, take)) == KFIFO_BUSY; lost++) {
-    struct kfifo_window window;
+    struct kfifo_point start;
     /* A shorter copy has a better chance to be over before the writer comes by again. */
     if (lost > 0 && take->framed && take->taken > 1) take->count = 1 + take->taken / 8;
     take->taken = take->size = 0;
     if (!self->laps) return KFIFO_CORRUPT;
     if (stops_at_gap) return KFIFO_BUSY;
-    KFIFO_TRY(kfifo_broadcast_look(self, &window));
-    if (window.oldest.number < reader->next.number) return KFIFO_CORRUPT;
-    struct kfifo_point start = lost < MAX_LOST_COPIES ? window.oldest : window.head;
+    KFIFO_TRY(resume(self, reader, lost == MAX_LOST_COPIES, &start));
     reader->missed += start.number - reader->next.number;
     move_to(reader, start);
     if (lost == MAX_LOST_COPIES) return KFIFO_EMPTY;
@@ -166,6 +278,7 @@ kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
   if (status == KFIFO_OK && take->consume) {
     reader->next.number += take->taken;
     reader->next.position += take->size;
+    if (self->laps) reader->claimed -= take->size;
   }
   return status;
 }
@@ -173,14 +286,13 @@ kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
 kfifo_status kfifo_broadcast_pass(const struct kfifo_broadcast *self,
                                   struct kfifo_subscriber *reader, uint64_t number) {
   for (;;) {
-    struct kfifo_window window;
+    struct kfifo_point start;
     struct kfifo_take take = {.count = (uint32_t)(number - reader->next.number), .consume = true};
     kfifo_status status = kfifo_broadcast_take(self, reader, true, &take);
     if (status != KFIFO_BUSY) return status;
-    KFIFO_TRY(kfifo_broadcast_look(self, &window));
-    if (window.oldest.number < reader->next.number) return KFIFO_CORRUPT;
-    if (window.oldest.number > number) break;
-    move_to(reader, window.oldest);
+    KFIFO_TRY(resume(self, reader, false, &start));
+    move_to(reader, start);
+    if (start.number > number) break;
   }
   reader->next.number = number;
   reader->lost = true;

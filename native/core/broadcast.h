@@ -6,6 +6,10 @@
  * `number << 32 | position`, both wrapping, so that one store moves both. `oldest_number` is the
  * oldest record's number in all 64 bits. The writer raises it before it overwrites, and a reader
  * looks at it after it has copied: so no copy is torn, and no count wraps under a stopped reader.
+ *
+ * [verdict] A swap on a cursor's position decides whether its reader got a message or lost it. The
+ * reader swaps it past what it consumes; the writer swaps it past what it is about to free, and
+ * counts that as dropped. Only one of them succeeds, so their counts agree.
  */
 #ifndef KFIFO_BROADCAST_H
 #define KFIFO_BROADCAST_H
@@ -55,8 +59,11 @@ static inline uint32_t kfifo_window_bytes(const struct kfifo_window *window) {
 
 /* A reader's private state, of which its cursor is a copy. */
 struct kfifo_subscriber {
+  struct kfifo_cursor *cursor;
   struct kfifo_point next;
-  bool lost;          /* it was lapped, and `next.position` is not known */
+  bool lost;          /* it was lapped, and `next.position` is somewhere after the gap */
+  bool is_trial;      /* a copy that only tries a read out, and leaves the cursor alone */
+  uint32_t claimed;   /* the bytes by which a claim has put the cursor's position ahead of `next` */
   uint32_t head_seen; /* its copy of the head's position */
   uint64_t missed;    /* the messages of the gaps that it has passed */
 };
@@ -76,6 +83,10 @@ void kfifo_broadcast_forget(const struct kfifo_broadcast *self, struct kfifo_poi
 kfifo_status kfifo_broadcast_walk(const struct kfifo_broadcast *self,
                                   const struct kfifo_window *window, uint32_t most, uint32_t wished,
                                   uint32_t least, struct kfifo_point *point);
+/* Writer only, before it frees up to `point`. Moves a cursor that is behind that point up to it,
+ * and gives how many of the records in between its reader loses. */
+uint64_t kfifo_broadcast_lap(const struct kfifo_broadcast *self, const struct kfifo_window *window,
+                             struct kfifo_point point, struct kfifo_cursor *cursor);
 /* Writer only. Call before each write, with the window's oldest point or a later one. */
 void kfifo_broadcast_free(const struct kfifo_broadcast *self, struct kfifo_point oldest);
 void kfifo_broadcast_copy_in(const struct kfifo_broadcast *self, uint32_t position,
@@ -87,6 +98,9 @@ void kfifo_broadcast_publish(const struct kfifo_broadcast *self, uint32_t messag
  * A writer may be at work meanwhile. */
 void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_cursor *cursor,
                            uint32_t owner, bool at_oldest, struct kfifo_subscriber *reader);
+/* The number of the first message that `reader` has neither consumed nor lost. */
+uint64_t kfifo_broadcast_resumes_at(const struct kfifo_broadcast *self,
+                                    const struct kfifo_subscriber *reader);
 /* Reads, and with `take->consume` moves `reader` on. If it was lapped, it first passes the gap; or
  * with `stops_at_gap` it answers KFIFO_BUSY. */
 kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
@@ -96,10 +110,14 @@ kfifo_status kfifo_broadcast_take(const struct kfifo_broadcast *self,
 kfifo_status kfifo_broadcast_pass(const struct kfifo_broadcast *self,
                                   struct kfifo_subscriber *reader, uint64_t number);
 
-static inline void kfifo_cursor_store(struct kfifo_cursor *cursor, struct kfifo_point point) {
-  /* [cursor] Release, both: our reads are over before the writer can reuse the space. */
-  atomic_store_explicit(&cursor->position, point.position, memory_order_release);
-  atomic_store_explicit(&cursor->number, point.number, memory_order_release);
+/* Shows the writers how far `reader` has come. */
+static inline void kfifo_broadcast_show(const struct kfifo_broadcast *self,
+                                        const struct kfifo_subscriber *reader) {
+  /* [cursor] Release, both: our reads are over before the writer can reuse the space. Where readers
+   * are lapped, the position has been swapped already. */
+  if (!self->laps)
+    atomic_store_explicit(&reader->cursor->position, reader->next.position, memory_order_release);
+  atomic_store_explicit(&reader->cursor->number, reader->next.number, memory_order_release);
 }
 
 #endif

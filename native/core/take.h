@@ -13,6 +13,7 @@
 struct kfifo_take {
   uint32_t count;
   bool consume;
+  bool claim;       /* broadcast: it stays in the ring, but no writer is to count it as dropped */
   bool copy;        /* into `to`; on records, only with a count of 1 or `framed` */
   bool framed;      /* records: as many as fit into `room`, with their length fields */
   bool undisturbed; /* no writer can overwrite them, so a plain copy will do */

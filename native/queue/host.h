@@ -16,7 +16,10 @@ enum {
    * kfifo_end_release counts bytes. */
   KFIFO_FRAMED = 4,
   /* kfifo_end_put_many on elements stores all or none, unless they can never fit. */
-  KFIFO_WHOLE = 4
+  KFIFO_WHOLE = 4,
+  /* With KFIFO_PEEK on a broadcast: a skip will follow, so the message is this reader's already,
+   * and a writer that overwrites it meanwhile does not count it as dropped. */
+  KFIFO_WILL_SKIP = 16
 };
 
 typedef enum kfifo_goal {

@@ -1,4 +1,5 @@
 /* Broadcasts: every reader gets every message, or knows exactly how many it has missed. */
+#include "../../native/queue/objects.h"
 #include "race.h"
 
 enum { RECORD = 8, HOLDS = 4, WRITERS = 2, STEADY_READERS = 2, EACH = 6000 };
@@ -90,6 +91,76 @@ static void a_lapped_reader_can_stop_at_its_gap(void) {
   STEP(expect(slow, 10 - HOLDS, 10));
   STEP(expect_missed(slow, 10 - HOLDS, 0));
   STEP(expect_missed(fast, 0, 0));
+  kfifo_queue_close(queue);
+}
+
+static void expect_dropped(uint64_t dropped) {
+  struct kfifo_stats stats;
+  OK(kfifo_queue_stats(queue, &stats));
+  EQUAL(stats.dropped, dropped);
+}
+
+static void a_peek_that_promises_a_skip_is_neither_missed_nor_dropped(void) {
+  for (uint32_t more = 0; more <= 2 * HOLDS; more++) {
+    uint32_t got, length, skipped, lost = more > 0 ? more - 1 : 0;
+    STEP(start(KFIFO_DROP_OLDEST));
+    STEP(put(0, HOLDS + 2));
+    for (int i = 0; i < 2; i++) {
+      OK(kfifo_end_get(i ? slow : fast, &got, sizeof got, KFIFO_PEEK | KFIFO_WILL_SKIP, &length));
+      EQUAL(got, 2);
+    }
+    STEP(put(HOLDS + 2, HOLDS + 2 + more));
+    STEP(expect_missed(slow, 2, lost));
+    STEP(expect_dropped(2 + lost));
+    OK(kfifo_end_skip(slow, 1, 0, &skipped));
+    EQUAL(skipped, 1);
+    STEP(expect_missed(slow, 2, lost));
+    STEP(expect(slow, 3 + lost, HOLDS + 2 + more));
+    STEP(expect_missed(slow, 2 + lost, 0));
+    STEP(expect_dropped(2 + lost));
+    kfifo_queue_close(queue);
+  }
+}
+
+static void a_reset_takes_no_loss_back(void) {
+  STEP(start(KFIFO_DROP_OLDEST));
+  STEP(put(0, HOLDS + 3));
+  OK(kfifo_queue_reset(queue));
+  STEP(expect_missed(slow, 3, 0));
+  STEP(expect_dropped(0));
+  STEP(put(0, HOLDS + 1));
+  STEP(expect_missed(slow, 3, 1));
+  STEP(expect_dropped(1));
+  kfifo_queue_close(queue);
+}
+
+static void a_history_beyond_the_head_keeps_no_reader_from_attaching(void) {
+  kfifo_end *late;
+  STEP(start(KFIFO_DROP_OLDEST));
+  atomic_store(&queue->header->broadcast_counters.history, UINT64_C(99) << 32);
+  OK(kfifo_queue_attach(queue, KFIFO_READER, &late));
+  STEP(put(0, 1));
+  STEP(expect(late, 0, 1));
+  kfifo_queue_close(queue);
+}
+
+/* As a writer that is stopped between moving the cursors and freeing three records. */
+static void a_reader_goes_on_from_where_a_stopped_writer_has_moved_it(void) {
+  const struct kfifo_point point = {3, 3 * RECORD};
+  struct kfifo_window window;
+  uint32_t got, length, skipped;
+  STEP(start(KFIFO_DROP_OLDEST));
+  STEP(put(0, HOLDS));
+  OK(kfifo_end_get(slow, &got, sizeof got, KFIFO_PEEK, &length));
+  OK(kfifo_broadcast_look(&queue->broadcast, &window));
+  kfifo_broadcast_forget(&queue->broadcast, point);
+  EQUAL(kfifo_broadcast_lap(&queue->broadcast, &window, point, slow->subscriber.cursor), 3);
+  OK(kfifo_end_skip(slow, 1, 0, &skipped));
+  STEP(expect_missed(slow, 0, 2));
+  OK(kfifo_end_ready(slow, 1, 0));
+  EQUAL(kfifo_end_ready(slow, 2, 0), KFIFO_TIMEOUT);
+  STEP(expect(slow, 3, HOLDS));
+  STEP(expect_missed(slow, 2, 0));
   kfifo_queue_close(queue);
 }
 
@@ -196,6 +267,10 @@ int main(void) {
   RUN(the_slowest_live_reader_holds_the_writer_back);
   RUN(a_reader_starts_at_the_newest_until_it_rewinds);
   RUN(a_lapped_reader_can_stop_at_its_gap);
+  RUN(a_peek_that_promises_a_skip_is_neither_missed_nor_dropped);
+  RUN(a_reset_takes_no_loss_back);
+  RUN(a_history_beyond_the_head_keeps_no_reader_from_attaching);
+  RUN(a_reader_goes_on_from_where_a_stopped_writer_has_moved_it);
   RUN(other_ends_and_kinds_refuse_its_calls);
   RUN(readers_that_stay_or_come_and_go_lose_nothing);
   RUN(racing_readers_that_are_lapped_get_whole_messages_and_count_the_rest);

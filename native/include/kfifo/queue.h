@@ -191,7 +191,8 @@ kfifo_status kfifo_end_clear(kfifo_end *reader, unsigned flags);
  * ring. It never moves it forward, so a reader that was lapped still counts what it missed. */
 kfifo_status kfifo_end_rewind(kfifo_end *reader);
 
-/* The messages that a broadcast's reader has lost by being lapped: the sum of the two. */
+/* The messages that a broadcast's reader has lost by being lapped: the sum of the two. A reset
+ * takes none of them back. */
 struct kfifo_missed {
   uint64_t passed; /* before the last message that it read */
   uint64_t ahead;  /* since then */

@@ -6,10 +6,12 @@
  * the lock. What only that holder changes, it loads in one step. Each reader has a seat to itself,
  * which it takes again after a close or a death. A reader may rewind between any two calls.
  *
- * Left out: counters that wrap, batches, peeks, `dropped`, and the limit on lost copies.
+ * Left out: counters that wrap, batches, peeks, and the limit on lost copies.
  *
  * PUTS counts calls, refused ones too. READER0 and READER1 are `lives, reads, rewinds, mortal`.
  * Switches: LAPS for drop-oldest, AFTER for a delay as well, WRITER_DIES (once), ONE_SIZE.
+ * With COUNTS, readers stay, read all that is left at the end, and `dropped` is checked.
+ * An OLD_WRITER moves no cursor, and counts by what it saw in its last look at them.
  */
 #include "step.pml"
 #define AT(...) MORTAL_STEP(__VA_ARGS__)
@@ -23,7 +25,7 @@
 #define LAPS
 #endif
 
-bit wrong_message, wrong_start, message_missed, lapped_early, false_corrupt;
+bit wrong_message, wrong_start, message_missed, lapped_early, false_corrupt, miscounted;
 
 typedef Point { byte number; byte position }
 #define SET(to, from) to.number = from.number; to.position = from.position
@@ -52,6 +54,20 @@ bit passed;
 /* Bookkeeping: whether a reader had its seat while the delay passed. */
 bit slow[SEATS];
 
+/* Bookkeeping under COUNTS: the messages that some reader has missed. */
+#ifdef COUNTS
+bit lost[PUTS], writer_done;
+/* A rewind hides the reader's old place, so a writer that passes it meanwhile may count too few. */
+bit rewound_any;
+byte dropped;
+#define COUNTING(...) __VA_ARGS__
+#else
+#define COUNTING(...) skip
+#endif
+
+/* A position outside every window. */
+#define NOWHERE 200
+
 #define BYTES (last.position - first.position)
 #define MOST (CAPACITY - want)
 
@@ -74,7 +90,7 @@ inline judge() {
 }
 
 inline look_at_cursors() {
-  kept = 0; held = false;
+  kept = 0; held = false; hindered = false;
   for (s : 0 .. SEATS - 1) {
     AT(token = seat[s]);
     WHEN(token, AT(token = owner[s] == token));
@@ -88,7 +104,13 @@ inline look_at_cursors() {
           fi);
        if
        :: lag <= MOST -> WHEN(lag > kept, kept = lag)
-       :: else -> judge()
+       :: else ->
+          hindered = true;
+#ifdef OLD_WRITER
+          WHEN(seen.number < first.number, seen.number = first.number);
+          WHEN(point.number - seen.number > most, most = point.number - seen.number);
+#endif
+          judge()
        fi;
        lag = 0; seen.number = 0
     :: else
@@ -116,6 +138,41 @@ inline raise_history() {
   WHEN(point.number > history.number, SET(history, point))
 }
 
+/* Moves `at` on from the window's oldest point to the position `to`. */
+#define WALK_TO(at, to) \
+  SET(at, first); \
+  do \
+  :: at.position < (to) -> \
+     at.position = at.position + 1 + LENGTH(ring[at.position % CAPACITY]); at.number++ \
+  :: else -> break \
+  od
+
+/* Leaves in `most` how many messages are dropped. */
+inline lap_readers() {
+  for (s : 0 .. SEATS - 1) {
+    AT(token = seat[s] && owner[s] == seat[s]);
+    WHEN(token, AT(noted = cursor[s].number; token = noted < point.number));
+    if
+    :: token ->
+       /* The swap is repeated until it succeeds or is not needed, so it is one step. */
+       AT(lag = cursor[s].position;
+          if
+          :: lag >= first.position && lag < point.position ->
+             WALK_TO(seen, lag);
+             cursor[s].position = point.position;
+             lag = point.number - seen.number
+          :: else ->
+             lag = (noted > 0 && (lag < first.position || lag > last.position) ->
+                    point.number - first.number : 0)
+          fi;
+          WHEN(lag > most, most = lag))
+    :: else
+    fi;
+    token = 0; noted = 0; lag = 0; FORGET(seen)
+  }
+  s = 0
+}
+
 /* Leaves `held` set if the write is refused. */
 inline make_room() {
   do
@@ -132,8 +189,16 @@ inline make_room() {
      look_at_cursors();
 #endif
 #endif
-     WHEN(!held && kept <= last.position - point.position, SET(first, point));
-     FORGET(point)
+     if
+     :: !held && kept <= last.position - point.position ->
+#ifndef OLD_WRITER
+        WHEN(hindered, lap_readers());
+#endif
+        COUNTING(dropped = dropped + most);
+        SET(first, point)
+     :: else
+     fi;
+     FORGET(point); most = 0; hindered = false
   :: else -> break
   od;
   kept = 0
@@ -150,13 +215,13 @@ inline free() {
 
 proctype Writer() {
   Point first, last, point, seen;
-  byte puts, want, kept, lag, s, token, noted;
-  bit held, time, mortal;
+  byte puts, want, kept, lag, s, token, noted, most;
+  bit held, hindered, time, mortal;
 #ifdef WRITER_DIES
   mortal = true;
 #endif
   do
-  :: puts == PUTS -> break
+  :: puts == PUTS -> COUNTING(writer_done = true); break
   :: else ->
 #ifdef ONE_SIZE
      want = 2;
@@ -184,7 +249,8 @@ killed:
 over:
      atomic {
        puts++; FORGET(first); FORGET(last); FORGET(point); FORGET(seen);
-       want = 0; kept = 0; lag = 0; s = 0; token = 0; noted = 0; held = 0; time = 0
+       want = 0; kept = 0; lag = 0; s = 0; token = 0; noted = 0; held = 0; time = 0;
+       most = 0; hindered = 0
      }
   od
 }
@@ -204,35 +270,67 @@ inline look() {
 }
 
 inline store_cursor() {
+#ifndef LAPS
   AT(cursor[me].position = next.position);
+#endif
   AT(cursor[me].number = next.number)
 }
 
 #define MOVE_TO(point) SET(next, point); head_seen = point.position
 
-inline place() {
-  AT(waiting[me] = NO_NOTE(token); earliest = (rewinding -> 0 : head.number));
-#ifndef NO_HOLD
-  AT(cursor[me].number = 0);
+/* Sets `ok` if the cursor's position was still `from`. */
+#ifdef STORE_FOR_SWAP
+#define SWAP_POSITION(from, to) cursor[me].position = to; ok = true
+#else
+#define SWAP_POSITION(from, to) CAS(cursor[me].position, from, to, skip)
 #endif
-  AT(owner[me] = token);
+
+inline look_back() {
   do
   :: AT(SET(start, history));
      look();
      AT(ok = SAME(start, history));
      WHEN(ok, break);
      FORGET(first); FORGET(last)
+  od
+}
+
+inline place() {
+  AT(waiting[me] = NO_NOTE(token); earliest = (rewinding -> 0 : head.number); SET(before, next));
+#ifndef NO_HOLD
+  AT(cursor[me].number = 0);
+#endif
+#ifndef STALE_POSITION
+  WHEN(!rewinding, AT(cursor[me].position = NOWHERE));
+#endif
+  AT(owner[me] = token);
+  look_back();
+  placed = rewinding;
+  do
+  :: atomic {
+       WHEN(!rewinding, SET(start, last));
+       CHECK(wrong_start, start.number >= earliest && start.number >= first.number);
+#ifndef REWIND_FORWARD
+       WHEN(rewinding && start.number >= before.number, SET(start, before));
+#endif
+       CHECK(message_missed, !rewinding || start.number <= before.number);
+       FORGET(first); FORGET(last)
+     }
+     WHEN(placed && start.number == next.number, break);
+     if
+     :: placed -> AT(SWAP_POSITION(next.position, start.position)); WHEN(!ok, break)
+     :: else -> AT(cursor[me].position = start.position)
+     fi;
+     MOVE_TO(start); due = start.number; placed = true;
+#if defined(NO_SECOND_CHOICE) || defined(NO_HOLD)
+     break;
+#endif
+     look_back();
+     WHEN(start.number <= next.number, break)
   od;
   atomic {
-    WHEN(!rewinding, SET(start, last));
-    ok = !rewinding || start.number < next.number;
-#ifdef REWIND_FORWARD
-    ok = true;
-#endif
-    CHECK(wrong_start, start.number >= earliest && start.number >= first.number);
-    CHECK(message_missed, !ok || !rewinding || start.number <= next.number);
-    WHEN(ok, MOVE_TO(start); due = start.number);
-    FORGET(start); FORGET(first); FORGET(last); earliest = 0; rewinding = 0; ok = 0
+    FORGET(start); FORGET(first); FORGET(last); FORGET(before);
+    earliest = 0; rewinding = 0; placed = 0; ok = 0
   }
   store_cursor()
 }
@@ -252,8 +350,27 @@ inline attempt() {
           AT(payload = ring[(next.position + 1) % CAPACITY]))
   fi;
 #ifndef VALIDATE_BEFORE_COPY
-  AT(ok = oldest_number <= next.number)
+  AT(ok = oldest_number <= next.number);
 #endif
+#ifdef LAPS
+  WHEN(ok, AT(SWAP_POSITION(next.position, next.position + size)))
+#endif
+}
+
+/* Leaves in `start` the point after the gap. The walk is one step with the check that follows it. */
+inline resume() {
+  do
+  :: AT(field = cursor[me].position);
+     look();
+     AT(ok = oldest_number <= first.number;
+        if
+        :: ok && field >= first.position && field <= last.position -> WALK_TO(start, field)
+        :: else -> SET(start, first)
+        fi);
+     WHEN(ok, AT(SWAP_POSITION(field, start.position)));
+     field = 0; FORGET(first); FORGET(last);
+     WHEN(ok, break)
+  od
 }
 
 /* `due` is the reader's start, plus what it has received, plus what it was told it missed. */
@@ -267,10 +384,13 @@ inline get() {
      CHECK(message_missed, false);
 #endif
      size = 0; field = 0; payload = 0;
-     look();
-     CHECK(false_corrupt, first.number > next.number);
-     due = due + first.number - next.number;
-     MOVE_TO(first); FORGET(first); FORGET(last)
+     resume();
+     atomic {
+       CHECK(false_corrupt, start.number > next.number);
+       COUNTING(for (base : next.number .. start.number - 1) { lost[base] = true }; base = 0);
+       due = due + start.number - next.number;
+       MOVE_TO(start); FORGET(start)
+     }
   od;
   if
   :: size ->
@@ -287,9 +407,9 @@ inline get() {
 }
 
 proctype Reader(byte me, lives, reads, rewinds; bit mortal) {
-  Point next, start, first, last;
+  Point next, start, first, last, before;
   byte token, head_seen, base, size, field, payload, earliest, due, read, rewound;
-  bit ok, rewinding;
+  bit ok, rewinding, placed;
   do
   :: token == lives -> break
   :: else ->
@@ -297,22 +417,29 @@ proctype Reader(byte me, lives, reads, rewinds; bit mortal) {
      place();
      do
      :: read < reads -> get(); read++
-     :: rewound < rewinds -> rewound++; rewinding = true; place()
+     :: rewound < rewinds -> rewound++; rewinding = true; COUNTING(rewound_any = true); place()
      :: break
      od;
+#ifdef COUNTS
+     writer_done;
+     do
+     :: next.number < head.number -> get()
+     :: else -> break
+     od;
+#endif
      AT(owner[me] = 0);
      AT(seat[me] = 0);
 killed:
      atomic {
        gone[me] = true; FORGET(next); FORGET(start); FORGET(first); FORGET(last); head_seen = 0;
        base = 0; size = 0; field = 0; payload = 0; earliest = 0; due = 0; read = 0; rewound = 0;
-       ok = 0; rewinding = 0
+       ok = 0; rewinding = 0; placed = 0; FORGET(before)
      }
   od
 }
 
 init {
-  byte s;
+  byte s, missed;
   atomic {
     run Writer();
     run Reader(0, READER0);
@@ -322,5 +449,12 @@ init {
   }
 #ifdef AFTER
   atomic { passed = true; for (s : 0 .. SEATS - 1) { slow[s] = true } }
+#endif
+#ifdef COUNTS
+  _nr_pr == 1;
+  atomic {
+    for (s : 0 .. PUTS - 1) { missed = missed + lost[s] }
+    CHECK(miscounted, dropped == missed || (rewound_any && dropped < missed))
+  }
 #endif
 }

@@ -92,10 +92,24 @@ export const quick = [
   {
     name: 'broadcast: a reader is lapped, and a writer dies',
     ...broadcast(3, 3, ['1,2,0,0'], 'LAPS', 'WRITER_DIES'),
+  },
+  {
+    name: 'broadcast: the same, with a writer that moves no cursor',
+    ...broadcast(3, 3, ['1,2,0,0'], 'LAPS', 'WRITER_DIES', 'OLD_WRITER'),
     broken: {
       VALIDATE_BEFORE_COPY: 'wrong_message',
       FREE_AFTER_COPY: 'wrong_message',
       NO_REPAIR: 'wrong_message',
+    },
+  },
+  {
+    name: 'broadcast: what is dropped is what was missed',
+    ...broadcast(2, 4, ['1,2,0,0'], 'LAPS', 'COUNTS', 'ONE_SIZE'),
+    broken: {
+      OLD_WRITER: 'miscounted',
+      STORE_FOR_SWAP: 'miscounted',
+      STALE_POSITION: 'miscounted',
+      NO_SECOND_CHOICE: 'miscounted',
     },
   },
   {
@@ -190,6 +204,14 @@ export const long = [
   {
     name: 'broadcast, long: two readers',
     ...broadcast(2, 2, ['1,1,0,0', '1,1,1,0'], 'ONE_SIZE'),
+  },
+  {
+    name: 'broadcast, long: the drops of two readers',
+    ...broadcast(2, 2, ['1,1,0,0', '1,1,0,0'], 'LAPS', 'COUNTS', 'ONE_SIZE'),
+  },
+  {
+    name: 'broadcast, long: the drops of a reader that rewinds',
+    ...broadcast(4, 4, ['1,1,1,0'], 'LAPS', 'COUNTS', 'ONE_SIZE'),
   },
   {
     name: 'broadcast, long: a rewind while being lapped',

@@ -15,13 +15,15 @@ enum { MAX_MESSAGES = 512, VICTIMS_FIRST = 9000, FREED_AHEAD = 2 };
 static volatile struct log {
   uint32_t serials[MAX_MESSAGES];
   uint32_t length;
-  uint32_t own, victims; /* how many of them the survivors wrote, and how many the victim */
-  bool disturbed;        /* the survivors have acted while the victim was stopped */
+  uint32_t own, victims;   /* how many of them the survivors wrote, and how many the victim */
+  bool disturbed;          /* the survivors have acted while the victim was stopped */
+  bool lost[MAX_MESSAGES]; /* by at least one reader */
 } * written;
 
 struct follower {
   kfifo_end *end;
   uint64_t start, received;
+  uint64_t due; /* the number after the last that it received */
 };
 
 /* The laggard has the trial's `filled` messages unread. The last is the victim's, in its process.
@@ -33,7 +35,7 @@ static bool laps(const struct trial *trial) {
 }
 
 static struct follower follower_of(kfifo_end *end) {
-  return (struct follower){end, end->subscriber.next.number, 0};
+  return (struct follower){end, end->subscriber.next.number, 0, end->subscriber.next.number};
 }
 
 static struct follower attach_follower(struct trial *trial, bool rewinds) {
@@ -54,6 +56,8 @@ static void receive(struct follower *follower, uint32_t serial) {
   uint64_t number = next_number(follower);
   REQUIRE(number < written->length && serial == written->serials[number]);
   follower->received++;
+  while (follower->due < number) written->lost[follower->due++] = true;
+  follower->due++;
 }
 
 static bool follow(struct follower *follower) {
@@ -154,6 +158,16 @@ static void peek_many_and_skip(struct trial *trial, kfifo_end *end) {
   REQUIRE(count > 0 && skipped == count);
 }
 
+static void claim_and_skip(struct trial *trial, kfifo_end *end) {
+  struct message message;
+  uint32_t length, skipped;
+  (void)trial;
+  MUST(kfifo_end_get(end, &message, sizeof message, KFIFO_PEEK | KFIFO_WILL_SKIP, &length));
+  receive(&self, serial_of(message));
+  MUST(kfifo_end_skip(end, 1, 0, &skipped));
+  REQUIRE(skipped == 1);
+}
+
 static void close_queue(struct trial *trial, kfifo_end *end) {
   (void)end;
   self.end = NULL;
@@ -176,6 +190,7 @@ static const struct operation broadcast_operations[] = {
     {"rewind", KFIFO_READER, rewind_reader, 0, 0, 0},
     {"get", KFIFO_READER, get, 0, 1, 0},
     {"peek_many and skip", KFIFO_READER, peek_many_and_skip, 0, BATCH, 0},
+    {"claim and skip", KFIFO_READER, claim_and_skip, 0, 1, 0},
     {"close a reader", KFIFO_READER, close_queue, 0, 0, LEAVES},
     {0},
 };
@@ -262,11 +277,24 @@ static struct follower work_around_writer(struct trial *trial) {
     kfifo_status status = publish(trial, 1, false);
     REQUIRE(status == KFIFO_OK || status == KFIFO_BUSY || (status == KFIFO_FULL && !laps(trial)));
   }
+  /* The writer may have seen the laggard in its way already. */
+  if (laps(trial) && trial->options.many_writers) catch_up(&laggard);
   struct follower eager = attach_follower(trial, true);
   catch_up(&eager);
   REQUIRE(eager.received >= trial->holds - BATCH - FREED_AHEAD);
   kfifo_end_close(eager.end);
   return attach_follower(trial, true);
+}
+
+/* Once every reader that has lost something has caught up. */
+static void require_drops_are_the_losses(struct trial *trial) {
+  struct kfifo_stats stats;
+  uint64_t lost = 0;
+  for (uint32_t number = 0; number < written->length; number++) lost += written->lost[number];
+  MUST(kfifo_queue_stats(trial->queue, &stats));
+  /* What a plain peek showed is dropped all the same, though the skip makes it received. */
+  uint32_t peeked = trial->operation->run == peek_many_and_skip ? BATCH : 0;
+  REQUIRE(stats.dropped >= lost && stats.dropped <= lost + peeked);
 }
 
 bool try_broadcast(struct trial *trial) {
@@ -290,6 +318,8 @@ bool try_broadcast(struct trial *trial) {
   if (latecomer.end) catch_up(&latecomer);
   kfifo_end_close(latecomer.end);
   catch_up(&laggard);
+  bool reader_went = trial_has(trial, LEAVES | SUCCEEDS);
+  if (!killed && !reader_went) require_drops_are_the_losses(trial);
   /* After a reader's death nobody has attached or waited, so the writer finds it out by itself. */
   if (!trial->ends[KFIFO_WRITER])
     MUST(kfifo_queue_attach(trial->queue, KFIFO_WRITER, &trial->ends[KFIFO_WRITER]));

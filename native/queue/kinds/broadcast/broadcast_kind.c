@@ -47,8 +47,18 @@ static void place(kfifo_end *end, bool at_oldest) {
   kfifo_signal(end->queue, KFIFO_EVENT_ROOM);
 }
 
+/* The messages that it has lost since its last read. Those that a peek has shown are not, yet. */
+static uint64_t missed_ahead(const kfifo_end *end) {
+  uint64_t resumes = kfifo_broadcast_resumes_at(of(end), &end->subscriber);
+  uint64_t unseen = end->subscriber.next.number + end->peek.count;
+  return resumes > unseen ? resumes - unseen : 0;
+}
+
 static void join(kfifo_end *end) {
-  if (end->side == KFIFO_READER) place(end, false);
+  if (end->side != KFIFO_READER) return;
+  /* A reset joins a reader anew, and what that had lost stays lost. */
+  if (end->subscriber.cursor) end->subscriber.missed += missed_ahead(end);
+  place(end, false);
 }
 
 static kfifo_status check_reader(const kfifo_end *end) {
@@ -65,14 +75,12 @@ kfifo_status kfifo_end_rewind(kfifo_end *end) {
 
 kfifo_status kfifo_end_missed(kfifo_end *end, struct kfifo_missed *missed) {
   KFIFO_TRY(check_reader(end));
-  uint64_t oldest = atomic_load(&of(end)->counters->oldest_number);
-  uint64_t unseen = end->subscriber.next.number + end->peek.count;
-  *missed = (struct kfifo_missed){end->subscriber.missed, oldest > unseen ? oldest - unseen : 0};
+  *missed = (struct kfifo_missed){end->subscriber.missed, missed_ahead(end)};
   return KFIFO_OK;
 }
 
 static kfifo_status show_progress(kfifo_end *end, kfifo_status status) {
-  kfifo_cursor_store(kfifo_cursor_of(end->queue, end->token), end->subscriber.next);
+  kfifo_broadcast_show(of(end), &end->subscriber);
   return status;
 }
 
@@ -90,6 +98,7 @@ static kfifo_status run(kfifo_end *end, struct kfifo_take *take) {
 
 static kfifo_status get(kfifo_end *end, void *to, uint32_t room, bool consume, uint32_t *length) {
   struct kfifo_take take = {.count = 1, .consume = consume, .copy = true, .to = to, .room = room};
+  take.claim = end->flags & KFIFO_WILL_SKIP;
   kfifo_status status = run(end, &take);
   *length = take.length;
   return status;
@@ -144,6 +153,7 @@ static void release(kfifo_end *end, uint32_t counter) {
 static kfifo_status has_messages(kfifo_end *end, uint32_t count) {
   struct kfifo_subscriber trial = end->subscriber;
   struct kfifo_take take = {.count = count};
+  trial.is_trial = true;
   KFIFO_TRY(kfifo_broadcast_take(of(end), &trial, false, &take));
   return take.taken == count ? KFIFO_OK : KFIFO_EMPTY;
 }

@@ -12,10 +12,10 @@ enum {
 
 /* What the cursors say about a write. A reader is in its way if it leaves too little room. */
 struct survey {
-  uint32_t kept;         /* the largest lag of those that are not in the way, in bytes */
-  uint32_t held;         /* the largest lag of those that are, and may not be lapped yet */
-  uint32_t wait_ms;      /* until all of those may be lapped; UINT32_MAX for never */
-  uint64_t first_unread; /* the lowest number of any reader in the way; or UINT64_MAX */
+  uint32_t kept;    /* the largest lag of those that are not in the way, in bytes */
+  uint32_t held;    /* the largest lag of those that are, and may not be lapped yet */
+  uint32_t wait_ms; /* until all of those may be lapped; UINT32_MAX for never */
+  bool hindered;    /* some reader is in the way */
 };
 
 /* The milliseconds for which a reader's next message is known to have waited. */
@@ -40,7 +40,7 @@ static uint32_t delay_for(kfifo_end *end, struct kfifo_cursor *cursor, uint32_t 
 
 static struct survey look_at_cursors(kfifo_end *end, const struct kfifo_window *window,
                                      uint32_t want) {
-  struct survey survey = {.first_unread = UINT64_MAX};
+  struct survey survey = {0};
   for (uint32_t index = 0; index < KFIFO_MAX_ENDS; index++) {
     uint32_t owner = kfifo_cursor_owner(end->queue, index);
     if (!owner) continue;
@@ -54,7 +54,7 @@ static struct survey look_at_cursors(kfifo_end *end, const struct kfifo_window *
     uint32_t delay = delay_for(end, cursor, owner, point.number);
     if (delay > 0 && lag > survey.held) survey.held = lag;
     if (delay > survey.wait_ms) survey.wait_ms = delay;
-    if (point.number < survey.first_unread) survey.first_unread = point.number;
+    survey.hindered = true;
   }
   return survey;
 }
@@ -63,10 +63,23 @@ static struct survey look_at_cursors(kfifo_end *end, const struct kfifo_window *
 static struct survey survey_readers(kfifo_end *end, const struct kfifo_window *window,
                                     uint32_t want) {
   struct survey survey = look_at_cursors(end, window, want);
-  if (survey.first_unread == UINT64_MAX || !kfifo_is_due(&end->next_recovery, PROBE_INTERVAL_MS))
-    return survey;
+  if (!survey.hindered || !kfifo_is_due(&end->next_recovery, PROBE_INTERVAL_MS)) return survey;
   kfifo_seats_sweep(end->queue, KFIFO_READER);
   return look_at_cursors(end, window, want);
+}
+
+/* Gives how many of the records before `point` at least one reader loses. Each loses the last few.
+ */
+static uint64_t lap_readers(kfifo_queue *queue, const struct kfifo_window *window,
+                            struct kfifo_point point) {
+  const struct kfifo_broadcast *self = &queue->broadcast;
+  uint64_t most = 0;
+  for (uint32_t index = 0; index < KFIFO_MAX_ENDS; index++) {
+    if (!kfifo_cursor_owner(queue, index)) continue;
+    uint64_t lost = kfifo_broadcast_lap(self, window, point, &self->cursors[index]);
+    if (lost > most) most = lost;
+  }
+  return most;
 }
 
 /* Frees the oldest records until `want` bytes are free, and moves `window->oldest` past them. */
@@ -84,9 +97,7 @@ static kfifo_status make_room(kfifo_end *end, struct kfifo_window *window, uint3
     kfifo_broadcast_forget(self, point);
     survey = look_at_cursors(end, window, want);
     if (survey.wait_ms > 0 || survey.kept > window->head.position - point.position) continue;
-    uint64_t first =
-        survey.first_unread > window->oldest.number ? survey.first_unread : window->oldest.number;
-    if (first < point.number) dropped = point.number - first;
+    if (survey.hindered) dropped = lap_readers(end->queue, window, point);
     window->oldest = point;
   }
   kfifo_broadcast_free(self, window->oldest);
