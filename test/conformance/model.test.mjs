@@ -27,6 +27,7 @@ function playRuns({ kind, create, sizeOption, can }, verbs, dropsOldest = false)
       for (const [verb, n] of steps) {
         Model.verbs[verb](model, n);
         model.check();
+        if (dropsOldest) assert.equal(queue.stats().dropped, model.dropped);
       }
       assert.equal(queue.stats().dropped, model.dropped);
       model.checkContent();
