@@ -47,7 +47,7 @@ export class BroadcastReader<T> extends RecordReader<T> {
 
   override getInto(bytes: Uint8Array): number | undefined {
     if (!this.onMissed) return super.getInto(bytes);
-    const length = this.look(() => this.copyInto(bytes, Flag.Peek), undefined);
+    const length = this.look(() => this.copyInto(bytes, Flag.Peek | Flag.WillSkip), undefined);
     if (length !== undefined) this.core.skip(1, Flag.None);
     return length;
   }
@@ -98,24 +98,27 @@ export class BroadcastReader<T> extends RecordReader<T> {
   override onReset(): void {
     this.uses++;
     super.onReset();
+    this.reportGap();
   }
 
   /** @internal */
   override take(flags: Flag): T | Miss {
     if (!this.onMissed) return super.take(flags);
     const value = super.take(flags | Flag.NoGap);
-    if (value !== BUSY || flags & Flag.NoGap) return value;
-    const bytes = this.look(() => this.peekBytes(), BUSY);
+    if (!isMiss(value) || flags & Flag.NoGap) return value;
+    if (value !== BUSY) return this.reportGap() ? value : BUSY;
+    const peekFlags = flags & Flag.Peek ? Flag.Peek : Flag.Peek | Flag.WillSkip;
+    const bytes = this.look(() => this.peekBytes(peekFlags), BUSY);
     if (isMiss(bytes)) return bytes;
     if (!(flags & Flag.Peek)) this.core.skip(1, Flag.None);
     return this.coding.read(bytes, 0, bytes.size);
   }
 
-  private peekBytes(): Area | Miss {
+  private peekBytes(flags: Flag): Area | Miss {
     const area = new Area(NO_BYTES);
     this.begin();
     let length;
-    while ((length = this.core.get(area.bytes, 0, Flag.Peek)) === Status.TooSmall)
+    while ((length = this.core.get(area.bytes, 0, flags)) === Status.TooSmall)
       area.makeRoom(this.core.detail());
     area.size = length;
     return length < 0 ? this.miss(length) : area;

@@ -44,6 +44,8 @@ export const enum Flag {
   Lease = 4,
   /** A broadcast's read answers Status.Busy if messages before the next one were missed. */
   NoGap = 8,
+  /** With Peek on a broadcast: a skip will follow, so the message counts as received already. */
+  WillSkip = 16,
 }
 /* eslint-enable @typescript-eslint/no-duplicate-enum-values */
 

@@ -31,11 +31,11 @@ class Call {
     return value;
   }
 
-  // The first argument is `id * 16 + flags`: one conversion instead of two.
+  // The first argument is `id * 32 + flags`: one conversion instead of two.
   const End *FindEnd() {
     uint32_t packed = Number(0);
-    flags_ = packed & 15;
-    return state_->ends.Find(packed >> 4);
+    flags_ = packed & 31;
+    return state_->ends.Find(packed >> 5);
   }
 
   unsigned flags() const { return flags_; }

@@ -209,7 +209,7 @@ napi_value Prefault(napi_env, Call<4> &call, const End &) {
 // With a flag set, the end leaves as if it had died.
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
   (call.flags() ? kfifo_end_abandon : kfifo_end_close)(end.end);
-  call.state().ends.Remove(call.Number(0) >> 4);
+  call.state().ends.Remove(call.Number(0) >> 5);
   return call.Answer(KFIFO_OK);
 }
 

@@ -46,6 +46,7 @@ static const struct {
     {"Flag.Framed", KFIFO_FRAMED},
     {"Flag.Whole", KFIFO_WHOLE},
     {"Flag.NoGap", KFIFO_NO_GAP},
+    {"Flag.WillSkip", KFIFO_WILL_SKIP},
 
     {"Goal.Ready", KFIFO_GOAL_READY},
     {"Goal.Flushed", KFIFO_GOAL_FLUSHED},

@@ -2,7 +2,7 @@
 import type { Answer, Place, Shape } from '../contract.js';
 import { loadAddon } from './load.js';
 
-/** An end's id times 16, plus the call's flags or goal. */
+/** An end's id times 32, plus the call's flags or goal. */
 type EndId = number;
 type Notify = (event: number) => void;
 

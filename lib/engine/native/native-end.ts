@@ -18,14 +18,14 @@ useTextDecoder((bytes, at, size) =>
 
 export class NativeEnd implements EndCore {
   readonly scratch = scratch;
-  /** The end's id times 16, leaving 4 bits for flags. Once closed it is 0, which no end has. */
+  /** The end's id times 32, leaving 5 bits for flags. Once closed it is 0, which no end has. */
   private id: number;
 
   constructor(
     id: number,
     private readonly onClose: () => void,
   ) {
-    this.id = id * 16;
+    this.id = id * 32;
   }
 
   put(message: Uint8Array, flags: Flag): Answer {
