@@ -1,6 +1,8 @@
 /** Gives tests the private parts they use, from the same bundles that ship. Not published. */
 import './index.js';
 
+export { fromJson } from './cli/json/parse.js';
+export { toJson } from './cli/json/print.js';
 export { LineSplitter } from './cli/lines.js';
 export { layoutOf } from './codecs/elements.js';
 export { ArrayCopier } from './fast-paths/array-copier.js';

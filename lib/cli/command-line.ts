@@ -11,11 +11,12 @@ export const HELP = `Usage: kfifo COMMAND [OPTIONS]
     --watch                  again and again
     --interval MS            this far apart (default: 1000)
   write NAME               store standard input; text and JSON a line a message
+                             (a cbor queue takes and prints lines of JSON)
     --end                    then end the stream
     --reopen                 first take back an earlier end
     --create                 make the queue if it is missing, with:
     --capacity N             its size, in bytes or elements
-    --codec NAME             a RecordFifo of bytes, utf8 or json; or
+    --codec NAME             a RecordFifo of cbor, json, utf8 or bytes; or
     --type NAME              a Fifo of uint8, int32, float64, ...
     --broadcast              with --codec: a Broadcast
     --writers many           several writers at once; --readers likewise

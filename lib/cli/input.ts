@@ -1,9 +1,12 @@
 /** How a stream of bytes is cut up for each kind of queue. */
+import { constants } from 'node:buffer';
 import { reasonOf } from '../base/errors.js';
+import { encodeCbor } from '../codecs/cbor/encode.js';
 import { checkCodec } from '../codecs/codecs.js';
 import type { Shape } from '../engine/contract.js';
 import { kindOf } from '../kinds/registry.js';
 import { Exit, Refusal } from './exit.js';
+import { fromJson } from './json/parse.js';
 import { LineSplitter } from './lines.js';
 import { counted } from './output.js';
 import { holdsElements, holdsLines } from './queues.js';
@@ -16,27 +19,59 @@ export interface Cutter {
   finish(): Iterable<Buffer>;
 }
 
-function lines(shape: Shape): Cutter {
-  const splitter = new LineSplitter(kindOf(shape).valueLimit(shape));
-  // The parsed value is thrown away: storing it again would round big numbers.
-  function* validJson(candidates: Iterable<Buffer>): Generator<Buffer> {
-    for (const line of candidates) {
-      try {
-        const text = line.toString();
-        if (/^[ \t]*$/.test(text)) continue;
-        JSON.parse(text);
-      } catch (error) {
-        throw splitter.refusal(`is not one JSON value: ${reasonOf(error)}; give one a line`);
-      }
-      yield line;
+/** A message for each line, or none where `messageOf` gives none. */
+function lines(splitter: LineSplitter, messageOf: (line: Buffer) => Buffer | undefined): Cutter {
+  function* messages(all: Iterable<Buffer>): Generator<Buffer> {
+    for (const line of all) {
+      const message = messageOf(line);
+      if (message) yield message;
     }
   }
-  const checked = shape.format === 'json' ? validJson : (all: Iterable<Buffer>) => all;
   return {
     unit: 'line',
-    push: (chunk) => checked(splitter.push(chunk)),
-    finish: () => checked(splitter.finish()),
+    push: (chunk) => messages(splitter.push(chunk)),
+    finish: () => messages(splitter.finish()),
   };
+}
+
+/** False for a blank line. The parsed value is thrown away, since its big numbers are rounded. */
+function holdsJson(line: Buffer, splitter: LineSplitter): boolean {
+  try {
+    const text = line.toString();
+    if (/^[ \t]*$/.test(text)) return false;
+    JSON.parse(text);
+    return true;
+  } catch (error) {
+    throw splitter.refusal(`is not one JSON value: ${reasonOf(error)}; give one a line`);
+  }
+}
+
+function textLines(shape: Shape): Cutter {
+  const splitter = new LineSplitter(kindOf(shape).valueLimit(shape));
+  const isText = shape.format === 'utf8';
+  return lines(splitter, (line) => (isText || holdsJson(line, splitter) ? line : undefined));
+}
+
+function cborLines(shape: Shape): Cutter {
+  const limit = kindOf(shape).valueLimit(shape);
+  // The limit is on the CBOR, of which one byte prints as up to 22. This only bounds the memory.
+  const longest = Math.min(32 * limit + 2 ** 20, constants.MAX_STRING_LENGTH);
+  const splitter = new LineSplitter(longest, 'lines of JSON');
+  function encode(line: Buffer): Uint8Array {
+    try {
+      return encodeCbor(fromJson(line.toString())).filled();
+    } catch (error) {
+      throw splitter.refusal(`cannot be stored as CBOR: ${reasonOf(error)}`);
+    }
+  }
+  return lines(splitter, (line) => {
+    if (!holdsJson(line, splitter)) return undefined;
+    const message = encode(line);
+    if (message.length <= limit) return Buffer.from(message);
+    throw splitter.refusal(
+      `is too large: it makes ${message.length} bytes of CBOR, and this queue's messages have at most ${limit}`,
+    );
+  });
 }
 
 function elements({ elementSize }: Shape): Cutter {
@@ -95,6 +130,6 @@ function oneMessage(shape: Shape): Cutter {
 
 export function cutterFor(shape: Shape): Cutter {
   if (holdsElements(shape)) return elements(shape);
-  if (holdsLines(shape)) return lines(shape);
+  if (holdsLines(shape)) return shape.format === 'cbor' ? cborLines(shape) : textLines(shape);
   return shape.format === 'bytes' ? pieces(shape) : oneMessage(shape);
 }

@@ -51,7 +51,11 @@ export class LineSplitter {
   private size = 0;
   private afterCr = false;
 
-  constructor(private readonly limit: number) {}
+  /** `limited` names what `limit` is the most bytes of. */
+  constructor(
+    private readonly limit: number,
+    private readonly limited = 'messages',
+  ) {}
 
   *push(chunk: Buffer): Generator<Buffer> {
     let bytes = Buffer.concat([this.carried, chunk]);
@@ -108,6 +112,8 @@ export class LineSplitter {
 
   private checkSize(size: number): void {
     if (size > this.limit)
-      throw this.refusal(`is too large: this queue's messages have at most ${this.limit} bytes`);
+      throw this.refusal(
+        `is too large: this queue's ${this.limited} have at most ${this.limit} bytes`,
+      );
   }
 }

@@ -76,7 +76,7 @@ export function openRaw(
 export const holdsElements = (shape: Shape): boolean => kindOf(shape).carries === 'elements';
 
 export const holdsLines = (shape: Shape): boolean =>
-  !holdsElements(shape) && (shape.format === 'utf8' || shape.format === 'json');
+  !holdsElements(shape) && ['utf8', 'json', 'cbor'].includes(shape.format);
 
 export const takesMany = (shape: Shape, side: Side): boolean =>
   kindOf(shape).isLockFree || (shape.many & (1 << side)) !== 0;

@@ -1,5 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { show } from '../base/errors.js';
+import { printable, reasonOf, show } from '../base/errors.js';
+import { Area } from '../codecs/area.js';
+import { decodeCbor } from '../codecs/cbor/decode.js';
 import type { Shape } from '../engine/contract.js';
 import type { Broadcast, Reader } from '../index.js';
 import { kindOf } from '../kinds/registry.js';
@@ -14,6 +16,7 @@ import {
 } from './command-line.js';
 import { Exit, Refusal } from './exit.js';
 import { untilSignal } from './interrupts.js';
+import { toJson } from './json/print.js';
 import { counted, emit, warn } from './output.js';
 import { holdsElements, holdsLines, openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
 import { sourceOf } from './source.js';
@@ -29,8 +32,21 @@ function isJson(text: string): boolean {
   }
 }
 
-/** The message as one line, or why it cannot be one. */
-function lineOf(message: Buffer, format: string, quote = false): Buffer | { fault: string } {
+/** A message as one line, or why it cannot be one. */
+type Line = Buffer | { fault: string };
+
+function lineOfCbor(message: Buffer): Line {
+  try {
+    const value = decodeCbor(new Area(message), 0, message.length);
+    // The escapes of `printable` are JSON's own.
+    return Buffer.from(`${printable(toJson(value))}\n`);
+  } catch (error) {
+    return { fault: `cannot be read as CBOR: ${reasonOf(error)}; use --raw` };
+  }
+}
+
+function lineOf(message: Buffer, format: string, quote = false): Line {
+  if (format === 'cbor') return lineOfCbor(message);
   if (!quote && !message.includes('\n') && !message.includes('\r'))
     return Buffer.concat([message, NEWLINE]);
   if (!isUtf8(message)) return { fault: 'is not valid UTF-8; use --raw' };
@@ -40,6 +56,9 @@ function lineOf(message: Buffer, format: string, quote = false): Buffer | { faul
   if (format === 'json' && isJson(text)) return Buffer.from(`${text.replace(/[\r\n]/g, ' ')}\n`);
   return { fault: 'holds a line break; use --quote or --raw' };
 }
+
+const quoted = (message: Buffer, format: string): string =>
+  format === 'cbor' ? `${message.toString('hex')} in hex` : JSON.stringify(message.toString());
 
 /** A reader of a broadcast that does not follow it would otherwise never get anything. */
 function attach(queue: RawQueue, shape: Shape, options: Options): Reader<Uint8Array> {
@@ -69,7 +88,7 @@ async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Opt
     if (!('fault' in line)) return line;
     const fate = source.keeps
       ? 'It stays in the queue'
-      : `It has left the queue, and was ${JSON.stringify(message.toString())}`;
+      : `It has left the queue, and was ${quoted(message, format)}`;
     throw new Refusal(Exit.BadData, `message ${number} ${line.fault}. ${fate}`);
   }
 
@@ -95,7 +114,8 @@ export const read: Command = {
     const most = options.count === undefined ? Infinity : wholeNumber('count', options.count);
     const { queue, shape } = openRaw(oneName(names), whereOf(options));
     try {
-      if (options.quote && !holdsLines(shape)) throw misuse('--quote is for text and JSON queues');
+      if (options.quote && (!holdsLines(shape) || shape.format === 'cbor'))
+        throw misuse('--quote is for text and JSON queues');
       await untilSignal(() => copyOut(queue, shape, most, options));
     } finally {
       queue.close();

@@ -13,6 +13,7 @@ import { range, takeAll } from '../support/subjects.mjs';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const TEXT = { capacity: 64, codec: 'utf8' };
+const CBOR = { capacity: 64, codec: 'cbor' };
 const JOBS = { slots: 4, slotSize: 8, codec: 'utf8', redeliver: true };
 
 /** A directory of its own, and the command pointed at it. */
@@ -170,6 +171,63 @@ describe('the kfifo command', () => {
     assert.match(stderr, /line 4 is not one JSON value.*\(2 lines stored\)/);
     const { stdout } = await run('read q --no-follow');
     assert.equal(stdout, '{"id": 12345678901234567890}\n1e999\n');
+  });
+
+  it('stores lines of JSON as CBOR, and stops at one that it would have to change', async () => {
+    const { run, directory } = scene();
+    const input = '{"id": 12345678901234567890, "on": "2025-01-31"}\r\n\r\n-0\r\n1e999\r\n4\r\n';
+    const { stderr } = await run('write q --create --codec cbor --capacity 99', 4, input);
+    assert.match(stderr, /line 4 cannot be stored as CBOR: 1e999 is too.*\(2 lines stored\)/);
+    assert.match((await run('write q', 4, '{oops}')).stderr, /line 1 is not one JSON value/);
+    const deep = '['.repeat(50_000) + ']'.repeat(50_000);
+    assert.match((await run('write q', 4, deep)).stderr, /line 1 cannot be stored as CBOR/);
+    const queue = closedAfterTest(RecordFifo.open('q', { directory }));
+    const first = { id: 12345678901234567890n, on: '2025-01-31' };
+    assert.deepEqual(takeAll(queue.reader()), [first, -0]);
+  });
+
+  it('limits the CBOR of a line, and not its text', async () => {
+    const { run, make } = scene();
+    const queue = make(RecordFifo, CBOR);
+    const [longText, longCbor] = [`[${'false, '.repeat(30)}true]`, `[${'0.1,'.repeat(8)}0.1]`];
+    const { stderr } = await run('write q', 4, `${longText}\n${longCbor}\n`);
+    assert.match(stderr, /line 2 is too large: it makes 82 bytes of CBOR.* at most 60 \(1 line/);
+    assert.deepEqual(takeAll(queue.reader()), [JSON.parse(longText)]);
+    assert.match((await run('write q', 4, ' '.repeat(1_100_000))).stderr, /lines of JSON have/);
+  });
+
+  it('prints CBOR as lines that are safe for a terminal, and that read back', async () => {
+    const { run, make } = scene();
+    const [from, to] = ['q', 'copy'].map((name) =>
+      make(RecordFifo, { ...CBOR, capacity: 4096 }, name),
+    );
+    const values = [
+      { '\x1b[2J': 'a\n\x9b\u202e\ud800' },
+      [new Date(1), 5n, undefined, NaN, new Map([[/a/g, new Set([Buffer.of(1)])]])],
+      [Uint8Array.of(1), Int16Array.of(-1), new ArrayBuffer(2), { $cbor: 'undefined' }],
+      Object.assign(new RangeError('bad', { cause: 1 }), { code: 'E_BAD', stack: 'here' }),
+    ];
+    from.writer().putMany(values);
+    const { stdout } = await run('read q --no-follow');
+    assert.equal(stdout.split('\n')[0], '{"\\u001b[2J":"a\\n\\u009b\\u202e\\ud800"}');
+    await run('write copy', 0, stdout);
+    assert.deepEqual(takeAll(to.reader()), values);
+    await run('read q --quote', 2);
+  });
+
+  it('loses no message that is not CBOR', async () => {
+    const { run, make } = scene();
+    for (const queue of [
+      make(RecordFifo, CBOR),
+      make(SlotQueue, { slots: 2, slotSize: 8, codec: 'cbor' }, 's'),
+    ]) {
+      const raw = closedAfterTest(queue.constructor.open(queue.handle, { codec: 'bytes' }));
+      raw.writer().putMany([Buffer.of(0x82, 0x01), Buffer.of(0x07)]);
+    }
+    assert.match((await run('read q', 4)).stderr, /message 1 cannot be read as CBOR.*It stays/);
+    assert.equal((await run('read q --raw --count 1')).stdout, '\x82\x01');
+    assert.equal((await run('read q --no-follow')).stdout, '7\n');
+    assert.match((await run('read s', 4)).stderr, /has left the queue, and was 8201 in hex/);
   });
 
   it('refuses a long line before its end has come', async () => {
