@@ -1,17 +1,26 @@
-// Chooses and describes the two files that the demo sends.
+// Chooses and describes what the demo sends.
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { accessSync, constants, createReadStream, readFileSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  createReadStream,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 
 /**
- * @typedef {Buffer | string} Piece
+ * @typedef {Buffer | string | object} Piece
  * @typedef {object} Input
  * @property {string} path
  * @property {number} bytes
  * @property {string} sha256
  * @property {number} longest the most bytes that a piece has
- * @property {number} [lines]
+ * @property {{ count: number, unit: string }} [pieces] where a rate of them means something
  * @property {() => AsyncIterable<Piece[]> | Iterable<Piece[]>} rounds the pieces, some at a time
  */
 
@@ -103,5 +112,35 @@ export async function asLines(path) {
     for (let at = 0; at < lines.length; at += LINES_A_ROUND)
       yield lines.slice(at, at + LINES_A_ROUND);
   }
-  return { path, ...(await fingerprint(path)), longest, lines: lines.length, rounds };
+  return {
+    path,
+    ...(await fingerprint(path)),
+    longest,
+    pieces: { count: lines.length, unit: 'lines' },
+    rounds,
+  };
+}
+
+/**
+ * The parsed package.json of each package beside the sample text's. Their size and their SHA-256
+ * are those of their JSON.
+ * @returns {Input}
+ */
+export function manifests() {
+  const folder = join(SAMPLE_TEXT, '../../..');
+  const objects = readdirSync(folder)
+    .map((name) => join(folder, name, 'package.json'))
+    .filter((path) => existsSync(path))
+    .map((path) => JSON.parse(readFileSync(path, 'utf8')));
+  const texts = objects.map((object) => JSON.stringify(object));
+  const sizes = texts.map((text) => Buffer.byteLength(text));
+  return {
+    path: join(folder, '*', 'package.json'),
+    bytes: sizes.reduce((sum, size) => sum + size),
+    sha256: createHash('sha256').update(texts.join('')).digest('hex'),
+    // At worst, the 4 bytes of `0.1,` become the 9 of a double.
+    longest: 3 * Math.max(...sizes),
+    pieces: { count: objects.length, unit: 'objects' },
+    rounds: () => [objects],
+  };
 }

@@ -1,24 +1,25 @@
-// Sends a file to another process, as bytes and then line by line, through kfifo and child.send.
+// Sends bytes, lines and objects to another process, through kfifo and through child.send.
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import * as inputs from './inputs.mjs';
 import { overChannel, overQueue } from './senders.mjs';
 import { timeTransfer } from './timing.mjs';
 
-const USAGE = 'usage: npm start [-- FILE]    (FILE defaults to the running node binary)';
+const USAGE =
+  'usage: npm start [-- FILE]    (without FILE: the node binary, a text and some objects)';
 
 /** @param {number} value */
 const figure = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
 
 /**
- * Sends one file by each route and prints its rate, unless the far end saw other bytes.
+ * Sends one input by each route and prints its rate, unless the far end saw other bytes.
  * @param {string} title
  * @param {inputs.Input} input
  * @param {Record<string, () => Promise<import('./timing.mjs').Route>>} routes
  */
 async function compare(title, input, routes) {
-  const { path, bytes, lines, sha256 } = input;
-  const count = lines === undefined ? '' : `, ${lines.toLocaleString('en-US')} lines`;
+  const { path, bytes, pieces, sha256 } = input;
+  const count = pieces ? `, ${pieces.count.toLocaleString('en-US')} ${pieces.unit}` : '';
   console.log(`${title}: ${path} (${bytes.toLocaleString('en-US')} bytes${count})`);
   console.log(`  SHA-256 ${sha256}`);
   for (const [label, open] of Object.entries(routes)) {
@@ -26,7 +27,7 @@ async function compare(title, input, routes) {
     /** @param {number} amount */
     const rate = (amount) => figure(amount === 0 ? 0 : amount / seconds);
     const rates = [`${rate(bytes / 1e6)} MB/s`];
-    if (lines !== undefined) rates.push(`${rate(lines)} lines/s`);
+    if (pieces) rates.push(`${rate(pieces.count)} ${pieces.unit}/s`);
     const columns = rates.map((text) => text.padStart(20)).join('');
     console.log(`  ${label.padEnd(20)}${columns}   SHA-256 matches`);
   }
@@ -54,6 +55,15 @@ async function main(given) {
     'child.send': () => overChannel('json'),
     'child.send, batched': () => overChannel('json', 256),
   });
+
+  if (given === undefined) {
+    const objects = inputs.manifests();
+    await compare('Objects', objects, {
+      "kfifo, 'cbor'": () => overQueue('cbor', objects.longest),
+      'child.send': () => overChannel('json'),
+      'child.send, batched': () => overChannel('json', 256),
+    });
+  }
   console.log('The transfer alone is timed, after a warm-up: reading and hashing are not.');
 }
 

@@ -12,12 +12,16 @@ let hash = createHash('sha256');
 /** @param {string} text */
 const report = (text) => process.send?.(text);
 
+/** @param {Piece} piece */
+const contentOf = (piece) =>
+  typeof piece === 'string' || Buffer.isBuffer(piece) ? piece : JSON.stringify(piece);
+
 /** @param {Piece[]} pieces */
 function hold(pieces) {
   held.push(...pieces);
   if (held.length < expected) return;
   const arrival = process.hrtime.bigint();
-  for (const piece of held) hash.update(piece);
+  for (const piece of held) hash.update(contentOf(piece));
   held = [];
   report(String(arrival));
 }
@@ -36,7 +40,9 @@ process.on('message', (/** @type {number | Piece | Piece[]} */ message) => {
   else hold(Array.isArray(message) ? message : [message]);
 });
 
-const [name, codec] = /** @type {[string?, ('buffer' | 'utf8')?]} */ (process.argv.slice(2));
+const [name, codec] = /** @type {[string?, ('buffer' | 'utf8' | 'cbor')?]} */ (
+  process.argv.slice(2)
+);
 const reader = name && codec ? RecordFifo.open(name, { codec }).reader() : undefined;
 report('started');
-if (reader) for await (const batch of reader.batches()) hold(batch);
+if (reader) for await (const batch of reader.batches()) hold(/** @type {Piece[]} */ (batch));

@@ -13,7 +13,7 @@ const name = `send-file-${process.pid}-${randomUUID()}`;
 process.on('exit', () => RecordFifo.unlink(name));
 
 /**
- * @param {'buffer' | 'utf8'} codec
+ * @param {'buffer' | 'utf8' | 'cbor'} codec
  * @param {number} longest the bytes of the longest piece
  * @returns {Promise<Route>}
  */

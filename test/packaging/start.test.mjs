@@ -44,12 +44,12 @@ describe('npm start', function () {
   async function send(...args) {
     const { stdout, stderr, code } = await finish(start(...args));
     assert.deepEqual({ stderr, code }, { stderr: '', code: 0 });
-    assert.equal(occurrences(stdout, 'SHA-256 matches'), 5);
+    assert.equal(occurrences(stdout, 'SHA-256 matches'), args.length > 0 ? 5 : 8);
     assert.doesNotMatch(stdout, /NaN|∞/);
     return stdout;
   }
 
-  it('sends the node binary and a text, each beside child.send', async () => {
+  it('sends the node binary, a text and objects, each beside child.send', async () => {
     const output = await send();
     assert.ok(output.includes(sha256(readFileSync(process.execPath))));
     assert.match(
@@ -58,6 +58,8 @@ describe('npm start', function () {
     );
     assert.match(output, /kfifo RecordFifo .* lines\/s.*\n {2}child\.send .* lines\/s/);
     assert.match(output, /child\.send, batched .* lines\/s/);
+    assert.match(output, /Objects: .*package\.json .* \d{2,} objects\)/);
+    assert.match(output, /kfifo, 'cbor' .* objects\/s.*\n {2}child\.send .* objects\/s/);
   });
 
   describe('with a file of its own', () => {
