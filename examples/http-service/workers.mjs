@@ -9,8 +9,8 @@ import { Channel } from 'kfifo';
 
 /** @param {() => void} onExit */
 function startWorker(onExit) {
-  // Unlike 'json', 'v8' carries Buffers and the errors that a task throws.
-  const port = Channel.create({ codec: 'v8' });
+  // Unlike 'json', 'cbor' carries Buffers and the errors that a task throws.
+  const port = Channel.create({ codec: 'cbor' });
   const child = fork(new URL('worker.mjs', import.meta.url), [JSON.stringify(port.handle)]);
   /** @type {Worker['call']} */
   const call = createBirpc(

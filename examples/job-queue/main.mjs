@@ -9,11 +9,11 @@ import { RecordFifo, SlotQueue } from 'kfifo';
 const [CONSUMERS, JOBS, POISON] = [3, 120, 17];
 const name = `job-queue-${process.pid}`;
 
-const jobs = SlotQueue.create({ name, slots: 16, slotSize: 64, codec: 'json', redeliver: true });
+const jobs = SlotQueue.create({ name, slots: 16, slotSize: 64, codec: 'cbor', redeliver: true });
 const results = RecordFifo.create({
   name: `${name}-results`,
   capacity: 65536,
-  codec: 'json',
+  codec: 'cbor',
   writers: 'many',
 });
 process.on('exit', () => {

@@ -7,8 +7,8 @@ const WORKERS = 3;
 const JOBS = 100;
 const SPAN = 1000;
 
-const jobs = SlotQueue.create({ slots: 8, slotSize: 64, codec: 'json' });
-const results = SlotQueue.create({ slots: 8, slotSize: 64, codec: 'json' });
+const jobs = SlotQueue.create({ slots: 8, slotSize: 64, codec: 'cbor' });
+const results = SlotQueue.create({ slots: 8, slotSize: 64, codec: 'cbor' });
 for (let i = 0; i < WORKERS; i++) {
   const workerData = { jobs: jobs.handle, results: results.handle };
   new Worker(new URL('worker.mjs', import.meta.url), { workerData });

@@ -38,6 +38,8 @@ async function run(program, ...args) {
 const promises = {
   'README-1': (output) => assert.equal(output, "{ child: 'first' }\n{ child: 'second' }\n"),
   'api-2': (output) => assert.equal(output, '24 { id: 0, value: 8, unit: 16 }\n21.5\n'),
+  'api-3': (output) =>
+    assert.equal(output, '{ at: 1970-01-01T00:00:00.000Z, body: <Buffer 68 69> }\n'),
   'crashes-1': (output) => assert.equal(output, 'resize 17.png\n'),
   'c-library-1': (output) => assert.equal(output, '7\nhello\n'),
   'channel-1': (output) => assert.equal(output, 'HELLO\n'),

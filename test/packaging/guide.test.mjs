@@ -161,7 +161,7 @@ describe('the guide', function () {
 
   const events = () =>
     closedAfterTest(
-      RecordFifo.openOrCreate({ name: nameOf('events'), capacity: 1 << 20, codec: 'json' }),
+      RecordFifo.openOrCreate({ name: nameOf('events'), capacity: 1 << 20, codec: 'cbor' }),
     );
 
   it('hears of a death, and reads on from the next writer', async () => {
@@ -187,7 +187,7 @@ describe('the guide', function () {
   });
 
   it('moves jobs, among them one that a consumer had', async () => {
-    const options = { slots: 4, slotSize: 64, codec: 'json', redeliver: true };
+    const options = { slots: 4, slotSize: 64, codec: 'cbor', redeliver: true };
     const jobs = closedAfterTest(SlotQueue.create({ name: nameOf('jobs'), ...options }));
     jobs.writer().putMany(['a', 'b']);
     const reader = jobs.reader();

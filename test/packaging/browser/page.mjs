@@ -59,7 +59,7 @@ describe('kfifo/pure in Chromium', function () {
     server?.close();
   });
 
-  for (const kind of ['numbers', 'structs', 'bytes', 'utf8', 'json']) {
+  for (const kind of ['numbers', 'structs', 'bytes', 'utf8', 'json', 'cbor']) {
     for (const scene of ['workerToPage', 'pageToWorker']) {
       it(`${scene}: ${kind} arrive whole and in order`, async () => {
         assert.deepEqual(await play(scene, kind, MESSAGES), [MESSAGES, MESSAGES]);

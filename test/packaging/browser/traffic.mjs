@@ -24,9 +24,29 @@ export const KINDS = {
   },
   utf8: { Queue: RecordFifo, create: records('utf8'), value: text },
   json: { Queue: RecordFifo, create: records('json'), value: (id) => ({ id, text: text(id) }) },
+  cbor: {
+    Queue: RecordFifo,
+    create: records('cbor'),
+    value: (id) => ({
+      id: BigInt(id) << 60n,
+      at: new Date(id),
+      texts: new Map([[id, text(id)]]),
+      bytes: Uint8Array.of(id, 1),
+    }),
+  },
 };
 
+/** Shows the types and the contents that JSON would hide. */
+function withTypes(key, value) {
+  if (typeof value === 'bigint') return `${value}n`;
+  if (this[key] instanceof Date) return { Date: value };
+  const isList = value instanceof Map || ArrayBuffer.isView(value);
+  return isList ? { [value.constructor.name]: [...value] } : value;
+}
+
 export function check(kind, index, value) {
-  const [got, wanted] = [value, KINDS[kind].value(index)].map((each) => JSON.stringify(each));
+  const [got, wanted] = [value, KINDS[kind].value(index)].map((each) =>
+    JSON.stringify(each, withTypes),
+  );
   if (got !== wanted) throw new Error(`message ${index} is ${got}, not ${wanted}`);
 }
