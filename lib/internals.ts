@@ -4,6 +4,4 @@ import './index.js';
 export { fromJson } from './cli/json/parse.js';
 export { toJson } from './cli/json/print.js';
 export { LineSplitter } from './cli/lines.js';
-export { layoutOf } from './codecs/elements.js';
-export { ArrayCopier } from './fast-paths/array-copier.js';
 export { isUnshared } from './base/typed-arrays.js';

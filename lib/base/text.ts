@@ -5,29 +5,10 @@ import { bufferOf, byteLengthOf, byteOffsetOf, isUnshared } from './typed-arrays
 
 const encoder = new TextEncoder();
 const strict = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-const lenient = new TextDecoder('utf-8', { ignoreBOM: true });
 
-export function encodeText(text: string): Uint8Array {
-  return encoder.encode(text);
-}
+export const encodeText = (text: string): Uint8Array => encoder.encode(text);
 
-/** `into` has three bytes for each character, and is not shared memory. Returns the bytes used. */
-export function encodeTextInto(text: string, into: Uint8Array): number {
-  return encoder.encodeInto(text, into).written;
-}
-
-/**
- * Undefined if the bytes may be invalid; `decodeText` then decides. The lenient decoder can be many
- * times faster, and puts U+FFFD wherever it met bad bytes. `bytes` is not shared memory.
- */
-export function decodeIfPlain(bytes: Uint8Array): string | undefined {
-  const text = lenient.decode(bytes);
-  return text.includes('\ufffd') ? undefined : text;
-}
-
-export function decodeText(bytes: Uint8Array): string {
-  return strict.decode(bytes);
-}
+export const decodeText = (bytes: Uint8Array): string => strict.decode(bytes);
 
 /** What a Buffer's `write` and `toString` call once they have checked their arguments. */
 interface Utf8Methods {
@@ -67,5 +48,5 @@ export function writeText(text: string, to: Bytes, at: number): number {
 export function readText(from: Bytes, at: number, length: number): string {
   const text = (from.buffer as unknown as Utf8Methods | undefined)?.utf8Slice(at, at + length);
   if (text !== undefined && !text.includes('\ufffd')) return text;
-  return strict.decode(from.bytes.subarray(at, at + length));
+  return decodeText(from.bytes.subarray(at, at + length));
 }

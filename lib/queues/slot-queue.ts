@@ -1,5 +1,6 @@
 import type { NodeBuffer } from '../base/stream-types.js';
-import type { CodecOption, Coding, Message, Opened } from '../codecs/codecs.js';
+import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
+import type { Coding } from '../codecs/coding.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { SlotReader } from '../ends/slot-reader.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
@@ -46,7 +47,7 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   /** @internal */
   static override readonly engine = nativeEngine;
 
-  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a 'json' or 'v8' queue. */
+  /** `ERR_KFIFO_EXISTS` if the name is taken. `create<Job>(…)` types a queue of objects. */
   static create(options: SlotQueueOptions & { codec: 'buffer' }): SlotQueue<NodeBuffer, Uint8Array>;
   static create<C extends CodecOption = 'bytes'>(
     options: SlotQueueOptions<C>,
