@@ -24,7 +24,15 @@ export async function overQueue(codec, longest) {
   const receiver = await startReceiver([name, codec]);
   // Both ends have the memory mapped now and need the name no longer.
   RecordFifo.unlink(name);
-  return { receiver, send: (pieces) => writer.sendMany(pieces), close: () => queue.close() };
+  return {
+    receiver,
+    async send(pieces) {
+      if (codec !== 'cbor') return writer.sendMany(pieces);
+      // sendMany encodes all before it stores any; this way the receiver decodes meanwhile.
+      for (const object of pieces) await writer.send(object);
+    },
+    close: () => queue.close(),
+  };
 }
 
 /**
