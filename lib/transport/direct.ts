@@ -35,6 +35,8 @@ abstract class Direct<T, Staged> {
   protected readonly core: EndCore;
   protected readonly ring: RingSide;
   protected readonly lengthBytes: number;
+  /** The bytes of an element. */
+  protected readonly size: number;
   protected data: Area;
 
   constructor(
@@ -47,20 +49,22 @@ abstract class Direct<T, Staged> {
     this.core = end.core;
     this.ring = new RingSide(queue, memory, queue.shape);
     this.lengthBytes = queue.shape.lengthBytes;
+    this.size = queue.shape.elementSize;
     this.data = new Area(memory.data);
   }
 }
 
 class ElementWrites extends Direct<unknown, StagedWrites> implements WriteTransport {
   private readonly name = new NameCheck(this.end);
+  private readonly prefetchMask = 2 ** Math.floor(Limit.PrefetchBits - Math.log2(this.size)) - 1;
 
   put(payload: Payload, flags: Flag): Answer {
     const { ring } = this;
-    const at = this.name.passes() ? ring.claim(1) : -1;
-    if (at < 0) return this.staged.put(payload, flags);
-    const size = this.coding.write(payload, this.data, at);
+    const index = this.name.passes() ? ring.claim(1) : -1;
+    if (index < 0) return this.staged.put(payload, flags);
+    this.coding.write(payload, this.data, Math.imul(index, this.size));
     ring.commit(1);
-    if ((at ^ (at + size)) >> Limit.PrefetchBits) this.core.prefetch(size);
+    if ((index & this.prefetchMask) === 0) this.core.prefetch(this.size);
     return Status.Ok;
   }
 }
@@ -71,13 +75,13 @@ class RecordWrites extends Direct<unknown, StagedWrites> implements WriteTranspo
   private longest = Math.min(this.limit, Longest.SharedWrite);
 
   put(payload: Payload, flags: Flag): Answer {
-    const { coding, ring } = this;
+    const { coding, ring, lengthBytes } = this;
     const most = coding.mostBytes(payload);
-    const at = most <= this.longest && this.name.passes() ? ring.claim(most) : -1;
+    const at = most <= this.longest && this.name.passes() ? ring.claim(lengthBytes + most) : -1;
     if (at < 0) return this.putStaged(payload, most, flags);
-    const size = coding.write(payload, this.data, at);
+    const size = coding.write(payload, this.data, at + lengthBytes);
     ring.commitRecord(size);
-    if ((at ^ (at + size + 4)) >> Limit.PrefetchBits) this.core.prefetch(size);
+    if ((at ^ (at + lengthBytes + size)) >> Limit.PrefetchBits) this.core.prefetch(size);
     return Status.Ok;
   }
 
@@ -90,18 +94,20 @@ class RecordWrites extends Direct<unknown, StagedWrites> implements WriteTranspo
   }
 }
 
+/** No element has this length. */
+const IN_RING = 0;
+
 /** Reading an element runs no users' code and cannot fail, so it is decoded where it lies. */
 class ElementReads<T> extends Direct<T, StagedReads<T>> implements ReadTransport<T> {
-  private isInRing = false;
-
   next(flags: Flag): Answer {
-    this.isInRing = (flags & Flag.Peek) === 0 && this.ring.waiting(1) > 0;
-    return this.isInRing ? 0 : this.staged.next(flags);
+    return (flags & Flag.Peek) === 0 && this.ring.waiting(1) > 0
+      ? IN_RING
+      : this.staged.next(flags);
   }
 
   value(length: number): T {
-    if (!this.isInRing) return this.staged.value(length);
-    const value = this.coding.read(this.data, this.ring.offset(), length);
+    if (length !== IN_RING) return this.staged.value(length);
+    const value = this.coding.read(this.data, Math.imul(this.ring.index(), this.size), length);
     this.ring.consume(1);
     return value;
   }
@@ -116,7 +122,7 @@ class RecordReads<T> extends Direct<T, StagedReads<T>> implements ReadTransport<
   private readonly target = new ReusedArray(Infinity);
 
   next(flags: Flag): Answer {
-    const length = this.shortLength(flags);
+    const length = flags & Flag.Peek ? -1 : this.ring.peekRecord(Longest.Read);
     if (length < 0) return this.staged.next(flags);
     const to = this.staged.areaFor(length);
     return this.move(to.view, to.size, length);
@@ -128,24 +134,19 @@ class RecordReads<T> extends Direct<T, StagedReads<T>> implements ReadTransport<
 
   getInto(bytes: Uint8Array, flags: Flag): Answer {
     const { target } = this;
-    if (!target.covers(bytes)) target.notice(checkTarget(bytes));
-    else {
-      const length = this.shortLength(flags);
-      if (length >= 0 && length <= target.length) return this.move(target.view, 0, length);
-    }
+    if (!target.covers(bytes)) return this.getIntoNew(bytes, flags);
+    const length = flags & Flag.Peek ? -1 : this.ring.peekRecord(Longest.Read);
+    if (length < 0 || length > target.length) return this.staged.getInto(bytes, flags);
+    return this.move(target.view, 0, length);
+  }
+
+  private getIntoNew(bytes: Uint8Array, flags: Flag): Answer {
+    this.target.notice(checkTarget(bytes));
     return this.staged.getInto(bytes, flags);
   }
 
-  /** The next record's length. Negative: it is for the staged transport. */
-  private shortLength(flags: Flag): number {
-    const { ring } = this;
-    const used = flags & Flag.Peek ? 0 : ring.waiting(1);
-    const length = used > 0 ? ring.lengthAt(0, used) : -1;
-    return length <= Longest.Read && ring.offset() + length <= this.data.bytes.length ? length : -1;
-  }
-
   private move(to: DataView, at: number, length: number): number {
-    copyByView(this.data.view, this.ring.offset(), to, at, length);
+    copyByView(this.data.view, this.ring.index(), to, at, length);
     this.ring.consume(this.lengthBytes + length);
     return length;
   }

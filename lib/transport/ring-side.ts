@@ -6,7 +6,6 @@ import { ChaseBreaker } from './chase-breaker.js';
 
 /** After this many publishes in a row that woke nobody, an end leaves out the fence. */
 const STREAK = 256;
-const CHASE = !process.env.NOCHASE;
 
 /**
  * The ring's protocol, as in <kfifo/ring.h>, for a side with one end on a ring that drops nothing.
@@ -20,7 +19,6 @@ export class RingSide {
   private readonly data: Uint8Array;
   private readonly view: DataView;
   private readonly mask: number;
-  private readonly elementSize: number;
   private readonly lengthBytes: number;
   private readonly mayUnfence = host.storesInOrder === true;
   private readonly chase = new ChaseBreaker();
@@ -29,31 +27,37 @@ export class RingSide {
   constructor(
     private readonly queue: { wakeAll(event: QueueEvent): void },
     { header, data }: Memory,
-    { capacity, elementSize, lengthBytes }: Pick<Shape, 'capacity' | 'elementSize' | 'lengthBytes'>,
+    { capacity, lengthBytes }: Pick<Shape, 'capacity' | 'lengthBytes'>,
   ) {
     this.header = header;
     this.data = data;
     this.view = dataViewOf(data);
     this.mask = capacity - 1;
-    this.elementSize = elementSize;
     this.lengthBytes = lengthBytes;
   }
 
-  /** Writer: the free units. A count of `want` or more may be too low. */
-  room(want: number): Answer {
-    const { header, mask } = this;
+  /** Writer: whether `want` units are free by the copy, and the stream is open. */
+  private isFree(counter: number, want: number): boolean {
+    const { header } = this;
     // A plain load: only this end sets the flag, and whoever clears it must tell this end anyway.
-    if (header[Word.Ended] !== 0) return Status.Ended;
-    const used = (header[Word.In] - header[Word.OutSeen]) >>> 0;
-    return used + want - 1 <= mask ? mask - used + 1 : this.renewCopy(Word.Out, Word.OutSeen);
+    return (
+      header[Word.Ended] === 0 && (counter - header[Word.OutSeen]) >>> 0 <= this.mask - want + 1
+    );
   }
 
-  /** Writer: the byte offset for `count` units, if they fit now and do not wrap. Else -1. */
-  claim(count: number): number {
-    const want = this.lengthBytes + count;
-    const at = this.header[Word.In] & this.mask;
-    if (at + want - 1 > this.mask || this.room(want) < want) return -1;
-    return (at + this.lengthBytes) * this.elementSize;
+  /** Writer: the free units, or `want` if there are more. */
+  room(want: number): Answer {
+    if (this.isFree(this.header[Word.In], want)) return want;
+    return this.header[Word.Ended] ? Status.Ended : this.renewCopy(Word.Out, Word.OutSeen);
+  }
+
+  /** Writer: the index of the first of `want` units, if they are free and do not wrap. Else -1. */
+  claim(want: number): number {
+    const counter = this.header[Word.In];
+    const at = counter & this.mask;
+    return at + want - 1 <= this.mask && (this.isFree(counter, want) || this.room(want) >= want)
+      ? at
+      : -1;
   }
 
   /** Writer: puts the length field before a record's bytes, and publishes the record. */
@@ -72,24 +76,36 @@ export class RingSide {
   /** Reader: the units that wait. A count of `want` or more may be too low. */
   waiting(want: number): Answer {
     const { header } = this;
-    const used = (header[Word.InSeen] - header[Word.Out]) >>> 0;
+    const used = (header[Word.InSeen] - header[Word.Out]) | 0;
     return used >= want && used - 1 <= this.mask ? used : this.renewCopy(Word.In, Word.InSeen);
   }
 
   /** Reader: the length of the record that starts `skipped` bytes into the `used` that wait. */
   lengthAt(skipped: number, used: number): Answer {
-    const { lengthBytes, mask } = this;
-    const at = (this.header[Word.Out] + skipped) & mask;
-    const length =
-      lengthBytes === 4 && at + 3 <= mask
-        ? this.view.getUint32(at, true)
-        : readLength(this.data, at, lengthBytes, mask);
-    return skipped + lengthBytes + length <= used ? length : Status.Corrupt;
+    const length = readLength(
+      this.data,
+      this.header[Word.Out] + skipped,
+      this.lengthBytes,
+      this.mask,
+    );
+    return skipped + this.lengthBytes + length <= used ? length : Status.Corrupt;
   }
 
-  /** Reader: the byte offset of the next element, or of the next record's payload. */
-  offset(): number {
-    return ((this.header[Word.Out] + this.lengthBytes) & this.mask) * this.elementSize;
+  /** Reader: the next record's length, if one waits that has at most `most` bytes and no wrap. Else negative. */
+  peekRecord(most: number): number {
+    const { lengthBytes, mask } = this;
+    const used = this.waiting(1) - lengthBytes;
+    const at = this.header[Word.Out] & mask;
+    const last = at + lengthBytes - 1;
+    if (used < 0 || last > mask) return -1;
+    const length =
+      lengthBytes === 4 ? this.view.getInt32(at, true) : readLength(this.data, at, lengthBytes, -1);
+    return length <= most && length <= used && last + length <= mask ? length : -1;
+  }
+
+  /** Reader: the index of the next element, or of the next record's payload. */
+  index(): number {
+    return (this.header[Word.Out] + this.lengthBytes) & this.mask;
   }
 
   consume(units: number): void {
@@ -138,7 +154,7 @@ export class RingSide {
     const { header, mask } = this;
     const seen = header[copy];
     let other = Atomics.load(header, word);
-    if (other !== seen && CHASE && this.chase.pauseIfChasing()) {
+    if (other !== seen && this.chase.pauseIfChasing()) {
       const before = (other - seen) | 0;
       other = Atomics.load(header, word);
       this.chase.judge(before, (other - seen) | 0);
