@@ -79,7 +79,9 @@ export function codingFor(format: string, asked: Coding<unknown> | undefined): C
       `the queue has a ${show(format)} codec; pass that codec to open, or codec: 'bytes'`,
     );
   }
-  if (asked.format === format || asked.format === 'bytes' || (asked.format === 'custom' && !named))
+  // A queue that a C program has labelled 'cbor' may be read with any library for it.
+  const takesCustom = !named || format === 'cbor';
+  if ([format, 'bytes'].includes(asked.format) || (asked.format === 'custom' && takesCustom))
     return asked;
   throw failure(
     'MISMATCH',

@@ -10,7 +10,7 @@ import { FillFrom } from '../io/fill-from.js';
 import { writable, type WritableOptions } from '../io/writable.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { InPlace } from './in-place.js';
-import { Writer } from './writer.js';
+import { Writer, type Packed } from './writer.js';
 
 /** The writer of a Fifo. */
 export class FifoWriter<T extends ElementType> extends Writer<
@@ -79,6 +79,26 @@ export class FifoWriter<T extends ElementType> extends Writer<
     if (Array.isArray(values)) return super.batchOf(values);
     const bytes = bytesOf(checkElementArray('values', values, this.layout));
     return this.newBatch(bytes, bytes.length / this.layout.size);
+  }
+
+  /** @internal Elements have one size, so each goes straight to its place. */
+  protected override pack(values: readonly Element<T>[], into: Packed, mostBytes: number): void {
+    const { size, write } = this.layout;
+    const { area } = into;
+    const count = values.length;
+    const kept = Math.min(count, Math.floor(mostBytes / size));
+    // Values past `kept` are only checked, by writing each to one spare element at the end.
+    area.makeRoom((kept + 1) * size);
+    // A struct's padding is zero.
+    area.bytes.fill(0, 0, kept * size);
+    let index = 0;
+    try {
+      for (; index < count; index++)
+        write(area.view, Math.min(index, kept) * size, values[index], 'an element');
+    } finally {
+      into.count = Math.min(index, kept);
+      area.size = into.count * size;
+    }
   }
 
   /** Stores what fits now, and returns the job that stores the rest, if there is any. */

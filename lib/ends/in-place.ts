@@ -62,7 +62,7 @@ export class InPlace<View> {
     const acquired = reader.state.held('acquired');
     checkInteger(`the count to release, with ${acquired} acquired,`, count, 0, acquired);
     if (acquired > 0) reader.state.hold = undefined;
-    reader.begin();
+    else reader.begin();
     reader.check(this.core.release(count));
   }
 

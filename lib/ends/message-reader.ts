@@ -2,6 +2,7 @@ import { failure } from '../base/errors.js';
 import { stillQueued } from '../codecs/coding.js';
 import { Flag, Status, type Answer } from '../engine/contract.js';
 import { NO_BYTES } from '../lifecycle/state.js';
+import { checkTarget } from '../transport/staged.js';
 import { Reader, isMiss } from './reader.js';
 
 /** The reader of a queue of messages. */
@@ -13,6 +14,8 @@ export class MessageReader<T> extends Reader<T> {
 
   /** @internal */
   protected copyInto(bytes: Uint8Array, flags: Flag): number | undefined {
+    // A bad argument must not give up what was acquired.
+    if (this.state.hold !== undefined) checkTarget(bytes);
     this.begin();
     const length = this.transport.getInto(bytes, flags);
     return length >= 0 ? length : this.notCopied(length, bytes);

@@ -271,6 +271,7 @@ export abstract class Reader<T> extends End {
     let limits;
     try {
       limits = checkWait(wait);
+      if (this.state.hold !== undefined && !this.waits.queued.first) this.begin();
     } catch (error) {
       return this.pacer.failure(error);
     }

@@ -24,8 +24,8 @@ import { NOT_YET, type Job } from '../waiting/waits.js';
 
 export type OfferResult = 'ok' | 'full' | 'busy' | 'ended';
 
-/** Values in scratch memory, each behind its length field if it has one. */
-interface Packed {
+/** @internal Values in scratch memory, each behind its length field if it has one. */
+export interface Packed {
   area: Area;
   count: number;
 }
@@ -249,8 +249,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return batch;
   }
 
-  /** Values that would take `into` past `mostBytes` are only checked. */
-  private pack(values: readonly T[], into: Packed, mostBytes: number): void {
+  /** @internal Values that would take `into` past `mostBytes` are only checked. */
+  protected pack(values: readonly T[], into: Packed, mostBytes: number): void {
     const { coding, limit } = this;
     const { area } = into;
     const field = this.kind.fieldBytes(this.queue.shape);
@@ -266,7 +266,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
       area.makeRoom(field + most);
       const length = coding.write(payload, area, at);
       if (field === 4) area.view.setUint32(area.size, length, true);
-      else if (field > 0) writeLength(area.bytes, area.size, field, -1, length);
+      else writeLength(area.bytes, area.size, field, -1, length);
       area.size = at + length;
       into.count++;
     }

@@ -106,7 +106,7 @@ export class DrainTo {
     const { shape } = reader.queue;
     const framed = reader.kind.carries === 'messages';
     if (resumed) reader.state.hold = undefined;
-    reader.begin();
+    else reader.begin();
     let batch: Acquired;
     let bytes = resumed?.bytes ?? 0;
     try {

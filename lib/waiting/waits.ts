@@ -70,6 +70,7 @@ export class Waits implements Spinning, Ticked {
   private readonly readies = new Heap<Entry>(wantsLess);
   private readonly keepAlive = new KeepAlive();
   private readonly sleep: Sleep = { event: 0, expected: 0, limitMs: 0 };
+  private readonly outcomes: (() => void)[] = [];
   private serial = 0;
   private armed = false;
   private wakesSoon = false;
@@ -188,6 +189,7 @@ export class Waits implements Spinning, Ticked {
   }
 
   close(): void {
+    this.handOver();
     if (this.oldest()) this.failAll(this.waiter.explain(Status.Closed, 0));
     this.keepAlive.set(false);
     this.disarm();
@@ -242,6 +244,7 @@ export class Waits implements Spinning, Ticked {
     const expire = (): void => {
       if (timeLeft(entry.deadline) > 0) return this.startTimer(entry);
       this.pump();
+      this.handOver();
       this.withdraw(entry, timedOut(entry.timeout));
     };
     const ms = Math.max(1, Math.ceil(timeLeft(entry.deadline)));
@@ -268,6 +271,7 @@ export class Waits implements Spinning, Ticked {
     if (entry === this.attempting) entry.withdrawal ??= { error };
     if (!entry.group || entry === this.attempting) return;
     this.remove(entry);
+    this.handOver();
     entry.reject(error);
     // Not at once: the same signal may be about to abort the next job too.
     if (this.oldest()) this.wakeSoon();
@@ -299,8 +303,19 @@ export class Waits implements Spinning, Ticked {
     this.awaitsTurn = true;
     void this.pacer.nextTurn().then(() => {
       this.awaitsTurn = false;
+      this.handOver();
       this.pump();
     });
+  }
+
+  /** A job that a synchronous call has forced ahead still lets the event loop turn. */
+  private settle<Outcome>(settle: (outcome: Outcome) => void, outcome: Outcome): void {
+    if (this.awaitsTurn) this.outcomes.push(() => settle(outcome));
+    else settle(outcome);
+  }
+
+  private handOver(): void {
+    if (this.outcomes.length > 0) for (const settle of this.outcomes.splice(0)) settle();
   }
 
   /** Whether the entry is settled. */
@@ -308,12 +323,12 @@ export class Waits implements Spinning, Ticked {
     this.attempting = entry;
     try {
       const result = entry.job.attempt();
-      if (result !== NOT_YET) entry.resolve(result as never);
-      else if (entry.withdrawal) entry.reject(entry.withdrawal.error);
+      if (result !== NOT_YET) this.settle(entry.resolve, result as never);
+      else if (entry.withdrawal) this.settle(entry.reject, entry.withdrawal.error);
       else return false;
     } catch (error) {
       if (entry.job.keepsOrder) this.waiter.onOrderedFailed();
-      entry.reject(error);
+      this.settle(entry.reject, error);
     } finally {
       this.attempting = undefined;
     }

@@ -5,6 +5,7 @@ const refuseBraces = (bytes) => JSON.parse(Buffer.from(bytes).toString());
 const codecs = {
   json: { codec: 'json', bad: Buffer.from('{') },
   utf8: { codec: 'utf8', bad: Buffer.of(0xff) },
+  cbor: { codec: 'cbor', bad: Buffer.of(0x82, 1) },
   v8: { codec: 'v8', bad: Buffer.of(1) },
   'a custom codec': {
     codec: { encode: (text) => Buffer.from(JSON.stringify(text)), decode: refuseBraces },

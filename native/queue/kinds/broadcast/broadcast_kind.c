@@ -90,7 +90,7 @@ static kfifo_status run(kfifo_end *end, struct kfifo_take *take) {
       kfifo_broadcast_take(of(end), &end->subscriber, end->flags & KFIFO_NO_GAP, take);
   if (status != KFIFO_OK) take->taken = 0;
   if (take->copy && !take->consume) {
-    uint32_t shown = status == KFIFO_TOO_SMALL ? !take->framed : take->taken;
+    uint32_t shown = status == KFIFO_TOO_SMALL ? !take->framed && !take->claim : take->taken;
     end->peek = (struct kfifo_peek){.count = shown, .is_limit = take->framed && of(end)->laps};
   }
   return end->subscriber.next.number == before ? status : show_progress(end, status);
