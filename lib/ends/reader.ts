@@ -318,7 +318,7 @@ export abstract class Reader<T> extends End {
   protected takeBlocking<V>(take: () => V | Miss, wait: unknown): V | undefined {
     const timeout = checkSyncWait(wait);
     let answer = answerFor(take());
-    for (let deadline; answer === NOT_YET; answer = answerFor(take())) {
+    for (let deadline: number | undefined; answer === NOT_YET; answer = answerFor(take())) {
       if (deadline !== undefined && timeLeft(deadline) <= 0) throw timedOut(timeout);
       this.waits.block(Goal.Ready, 1, timeout, (deadline ??= deadlineAfter(timeout)));
     }

@@ -19,7 +19,7 @@ const enum Longest {
   /** The engine copies a longer element faster. */
   Element = 256,
   /** A write to memory that V8 takes for shared, where `set` may go a byte at a time. */
-  SharedWrite = 256,
+  SharedWrite = 128,
   PlainWrite = 1024,
   Read = 512,
 }
@@ -165,23 +165,13 @@ function directMemory({ queue, side }: Attached): Memory | undefined {
 export function writeTransport(end: Attached, coding: Coding<unknown>): WriteTransport {
   const staged = new StagedWrites(end.core, coding);
   const memory = directMemory(end);
-  if (!memory) return staged;
-  return new (end.queue.shape.lengthBytes ? RecordWrites : ElementWrites)(
-    end,
-    memory,
-    coding,
-    staged,
-  );
+  const Writes = end.queue.shape.lengthBytes ? RecordWrites : ElementWrites;
+  return memory ? new Writes(end, memory, coding, staged) : staged;
 }
 
 export function readTransport<T>(end: Attached, coding: Coding<T>): ReadTransport<T> {
   const staged = new StagedReads(end.core, coding);
   const memory = directMemory(end);
-  if (!memory) return staged;
-  return new (end.queue.shape.lengthBytes ? RecordReads : ElementReads)(
-    end,
-    memory,
-    coding,
-    staged,
-  );
+  const Reads = end.queue.shape.lengthBytes ? RecordReads : ElementReads;
+  return memory ? new Reads(end, memory, coding, staged) : staged;
 }
