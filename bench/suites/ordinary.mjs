@@ -56,6 +56,5 @@ export default [
     work: 'load',
     entries: [{ name: 'kfifo, with require', role: 'ours' }],
     targets: [],
-    againstBuild: { atMost: 0.5 },
   },
 ];

@@ -103,6 +103,7 @@ export class FifoWriter<T extends ElementType> extends Writer<
 
   /** Stores what fits now, and returns the job that stores the rest, if there is any. */
   private storeChunk(chunk: Uint8Array): Batch | undefined {
+    if (this.isUnhindered() && this.transport.putBytes?.(chunk)) return undefined;
     const count = this.putMany(chunk as ElementArray<T>);
     return count === chunk.length
       ? undefined

@@ -37,7 +37,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /** @internal */
   protected readonly coding: Coding<T>;
   /** @internal */
-  private transport: WriteTransport;
+  protected transport: WriteTransport;
   /** @internal The largest payload. */
   private readonly limit: number;
 
@@ -314,11 +314,19 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
 
   /** @internal */
   protected store(payload: Payload, flags: Flag): Answer {
-    const { state } = this;
-    const isPlain = state.phase === Phase.Open && state.hold === undefined;
-    return isPlain && this.waits.queued.first === undefined
+    return this.isUnhindered()
       ? this.transport.put(payload, flags)
       : this.storeHindered(payload, flags);
+  }
+
+  /** @internal Whether nothing on this end stands in the way of a write. */
+  protected isUnhindered(): boolean {
+    const { state } = this;
+    return (
+      state.phase === Phase.Open &&
+      state.hold === undefined &&
+      this.waits.queued.first === undefined
+    );
   }
 
   private storeHindered(payload: Payload, flags: Flag): Answer {

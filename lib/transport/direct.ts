@@ -4,6 +4,7 @@
  * that wrap, a full or empty ring, and every error.
  */
 import { copyByView } from '../base/copy.js';
+import { byteLengthOf } from '../base/typed-arrays.js';
 import { Area } from '../codecs/area.js';
 import type { Coding, Payload } from '../codecs/coding.js';
 import { ReusedArray } from '../codecs/reused-array.js';
@@ -54,8 +55,24 @@ abstract class Direct<T, Staged> {
   }
 }
 
-class ElementWrites extends Direct<unknown, StagedWrites> implements WriteTransport {
-  private readonly name = new NameCheck(this.end);
+abstract class Writes extends Direct<unknown, StagedWrites> {
+  protected readonly name = new NameCheck(this.end);
+  private readonly limit = this.lengthBytes ? recordLimit(this.lengthBytes, Infinity) : Infinity;
+  protected longest = Math.min(this.limit, Longest.SharedWrite);
+
+  /** Call for a write that is left to the engine. It changes to the plain view once there is one. */
+  protected noteStaged(size: number): void {
+    const longest = Math.min(this.limit, Longest.PlainWrite);
+    const plain = size > this.longest && size <= longest && this.memory.plain?.(size);
+    if (plain) [this.data, this.longest] = [new Area(plain), longest];
+  }
+
+  protected prefetchPast(at: number, size: number): void {
+    if ((at ^ (at + size)) >> Limit.PrefetchBits) this.core.prefetch(size);
+  }
+}
+
+class ElementWrites extends Writes implements WriteTransport {
   private readonly prefetchMask = 2 ** Math.floor(Limit.PrefetchBits - Math.log2(this.size)) - 1;
 
   put(payload: Payload, flags: Flag): Answer {
@@ -67,30 +84,28 @@ class ElementWrites extends Direct<unknown, StagedWrites> implements WriteTransp
     if ((index & this.prefetchMask) === 0) this.core.prefetch(this.size);
     return Status.Ok;
   }
+
+  putBytes(bytes: Uint8Array): boolean {
+    const size = this.size === 1 ? byteLengthOf(bytes) : 0;
+    const at = size > 0 && size <= this.longest && this.name.passes() ? this.ring.claim(size) : -1;
+    if (at < 0) return (this.noteStaged(size), false);
+    this.data.bytes.set(bytes, at);
+    this.ring.commit(size);
+    this.prefetchPast(at, size);
+    return true;
+  }
 }
 
-class RecordWrites extends Direct<unknown, StagedWrites> implements WriteTransport {
-  private readonly name = new NameCheck(this.end);
-  private readonly limit = recordLimit(this.lengthBytes, this.data.bytes.length);
-  private longest = Math.min(this.limit, Longest.SharedWrite);
-
+class RecordWrites extends Writes implements WriteTransport {
   put(payload: Payload, flags: Flag): Answer {
     const { coding, ring, lengthBytes } = this;
     const most = coding.mostBytes(payload);
     const at = most <= this.longest && this.name.passes() ? ring.claim(lengthBytes + most) : -1;
-    if (at < 0) return this.putStaged(payload, most, flags);
+    if (at < 0) return (this.noteStaged(most), this.staged.put(payload, flags));
     const size = coding.write(payload, this.data, at + lengthBytes);
     ring.commitRecord(size);
-    if ((at ^ (at + lengthBytes + size)) >> Limit.PrefetchBits) this.core.prefetch(size);
+    this.prefetchPast(at, lengthBytes + size);
     return Status.Ok;
-  }
-
-  /** Changes to the memory's plain view once there is one. */
-  private putStaged(payload: Payload, size: number, flags: Flag): Answer {
-    const longest = Math.min(this.limit, Longest.PlainWrite);
-    const plain = size > this.longest && size <= longest && this.memory.plain?.(size);
-    if (plain) [this.data, this.longest] = [new Area(plain), longest];
-    return this.staged.put(payload, flags);
   }
 }
 
@@ -165,13 +180,13 @@ function directMemory({ queue, side }: Attached): Memory | undefined {
 export function writeTransport(end: Attached, coding: Coding<unknown>): WriteTransport {
   const staged = new StagedWrites(end.core, coding);
   const memory = directMemory(end);
-  const Writes = end.queue.shape.lengthBytes ? RecordWrites : ElementWrites;
-  return memory ? new Writes(end, memory, coding, staged) : staged;
+  const Transport = end.queue.shape.lengthBytes ? RecordWrites : ElementWrites;
+  return memory ? new Transport(end, memory, coding, staged) : staged;
 }
 
 export function readTransport<T>(end: Attached, coding: Coding<T>): ReadTransport<T> {
   const staged = new StagedReads(end.core, coding);
   const memory = directMemory(end);
-  const Reads = end.queue.shape.lengthBytes ? RecordReads : ElementReads;
-  return memory ? new Reads(end, memory, coding, staged) : staged;
+  const Transport = end.queue.shape.lengthBytes ? RecordReads : ElementReads;
+  return memory ? new Transport(end, memory, coding, staged) : staged;
 }

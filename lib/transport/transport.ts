@@ -4,6 +4,8 @@ import type { Answer, Flag } from '../engine/contract.js';
 
 export interface WriteTransport {
   put(payload: Payload, flags: Flag): Answer;
+  /** Stores all of a short chunk for a ring of bytes. False: it has stored none. */
+  putBytes?(bytes: Uint8Array): boolean;
 }
 
 export interface ReadTransport<T> {
