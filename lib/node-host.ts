@@ -6,6 +6,7 @@ const loaders = {
   crypto: (): unknown => require('node:crypto'),
   worker_threads: (): unknown => require('node:worker_threads'),
   fs: (): unknown => require('node:fs'),
+  net: (): unknown => require('node:net'),
   stream: (): unknown => require('node:stream'),
   timers: (): unknown => require('node:timers'),
   v8: (): unknown => require('node:v8'),

@@ -5,6 +5,7 @@ interface Builtins {
   crypto: typeof import('node:crypto');
   worker_threads: typeof import('node:worker_threads');
   fs: typeof import('node:fs');
+  net: typeof import('node:net');
   stream: typeof import('node:stream');
   v8: typeof import('node:v8');
 }

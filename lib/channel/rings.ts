@@ -6,6 +6,7 @@ import { CODEC_NAMES, checkCodec, codingFor, type CodecName } from '../codecs/co
 import type { Coding } from '../codecs/coding.js';
 import { Kind, PLAIN_SHAPE, PeerRule, Side } from '../engine/contract.js';
 import type { Place, QueueCore } from '../engine/contract.js';
+import type { NativeEnd } from '../engine/native/native-end.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import { checkHandle, checkPlacement } from '../kinds/placement.js';
 import { checkSize } from '../kinds/shared-options.js';
@@ -61,7 +62,8 @@ function attach(queue: QueueCore, side: Side): Attachment {
   return orClose(queue, () => {
     if (queue.shape.format !== CHANNEL_FORMAT)
       throw failure('MISMATCH', `the handle leads to a queue that is no part of a channel`);
-    const core = queue.attach(side, PeerRule.Leaves);
+    const core = queue.attach(side, PeerRule.Leaves) as NativeEnd;
+    core.holdBells();
     return { queue, core, side, onClose: () => queue.close() };
   });
 }

@@ -172,7 +172,6 @@ export interface Sleeper {
 export interface QueueCore {
   readonly shape: Shape;
   readonly name: string | undefined;
-  readonly sleeper: Sleeper;
   /** Undefined where the runtime cannot show native memory. */
   memory(): Memory | undefined;
   /** Where others can open the queue. */
@@ -197,6 +196,7 @@ export interface Sleep {
 
 /** The kfifo_end_ calls of the C library. After `close`, each answers Status.Closed. */
 export interface EndCore {
+  readonly sleeper: Sleeper;
   /** What `putShort` stores, and where `getShort` leaves a message. One serves the whole thread. */
   readonly scratch: Uint8Array;
 

@@ -61,9 +61,7 @@ export abstract class End {
     this.queue = attachment.queue;
     this.kind = kindOf(this.queue.shape);
     this.core = attachment.core;
-    this.state = new EndState(this.core, this.queue.sleeper, (status, amount) =>
-      this.failure(status, amount),
-    );
+    this.state = new EndState(this.core, (status, amount) => this.failure(status, amount));
     this.waits = this.state.waits;
     this.pacer = this.waits.pacer;
   }

@@ -1,5 +1,5 @@
 import { failure, type KfifoError } from '../base/errors.js';
-import { Flag, type Answer, type EndCore, type Sleeper } from '../engine/contract.js';
+import { Flag, type Answer, type EndCore } from '../engine/contract.js';
 import { Waits, type Waiter } from '../waiting/waits.js';
 
 export const enum Phase {
@@ -59,10 +59,9 @@ export class EndState implements Waiter {
 
   constructor(
     private readonly core: EndCore,
-    sleeper: Sleeper,
     readonly explain: (status: Answer, amount: number) => KfifoError,
   ) {
-    this.waits = new Waits(core, sleeper, this);
+    this.waits = new Waits(core, this);
   }
 
   /** How much is reserved, acquired or peeked. */

@@ -1,5 +1,5 @@
 import { abortError, type KfifoError } from '../base/errors.js';
-import type { Answer, EndCore, Sleep, Sleeper } from '../engine/contract.js';
+import type { Answer, EndCore, Sleep } from '../engine/contract.js';
 import { Goal, Status } from '../engine/contract.js';
 import { LONGEST_TIMER_MS, setTimerRef, soon, startTimer, stopTimer, type Timer } from './clock.js';
 import { Heap, type InHeap } from './heap.js';
@@ -86,7 +86,6 @@ export class Waits implements Spinning, Ticked {
 
   constructor(
     private readonly core: EndCore,
-    private readonly sleeper: Sleeper,
     private readonly waiter: Waiter,
   ) {}
 
@@ -232,7 +231,7 @@ export class Waits implements Spinning, Ticked {
         if (status !== Status.Pending) return status;
         const left = timeLeft(deadline);
         if (left <= 0) throw timedOut(timeout);
-        this.sleeper.sleep(sleep.event, sleep.expected, Math.min(left, sleep.limitMs));
+        this.core.sleeper.sleep(sleep.event, sleep.expected, Math.min(left, sleep.limitMs));
       }
     } finally {
       if (!this.armed) core.disarm();
@@ -378,7 +377,7 @@ export class Waits implements Spinning, Ticked {
     if (status === Status.Pending) {
       this.armed = true;
       this.ticker.within(sleep.limitMs);
-      return this.sleeper.watch(sleep.event, sleep.expected, this.wake);
+      return this.core.sleeper.watch(sleep.event, sleep.expected, this.wake);
     }
     if (isDeparture(status)) this.failAll(this.waiter.explain(status, amount));
     else if (status !== Status.Ok && status !== Status.Ended)
@@ -389,7 +388,7 @@ export class Waits implements Spinning, Ticked {
   private disarm(): void {
     if (!this.armed) return;
     this.armed = this.armedOnce = false;
-    this.sleeper.unwatch(this.wake);
+    this.core.sleeper.unwatch(this.wake);
     this.core.disarm();
   }
 

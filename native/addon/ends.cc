@@ -178,6 +178,22 @@ napi_value MaySleepOn(napi_env, Call<1> &call, const End &end) {
 
 napi_value Disarm(napi_env, Call<1> &, const End &end) {
   kfifo_end_disarm(end.end);
+  kfifo_end_stop_listening(end.end);
+  return nullptr;
+}
+
+// (end, expected), with the event in the flags.
+napi_value Listen(napi_env, Call<2> &call, const End &end) {
+  return call.Answer(kfifo_end_listen(end.end, call.flags() % kEventCount, call.Number(1)));
+}
+
+napi_value OpenBell(napi_env, Call<1> &call, const End &end) {
+  int fd = kfifo_end_open_bell(end.end);
+  return call.Answer(fd < 0 ? KFIFO_SYSTEM : KFIFO_OK, static_cast<uint32_t>(fd));
+}
+
+napi_value HoldBells(napi_env, Call<1> &, const End &end) {
+  kfifo_end_hold_bells(end.end);
   return nullptr;
 }
 
@@ -246,6 +262,9 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"arm", OnEnd<2, Arm>},
       {"maySleepOn", OnEnd<1, MaySleepOn>},
       {"disarm", OnEnd<1, Disarm>},
+      {"listen", OnEnd<2, Listen>},
+      {"openBell", OnEnd<1, OpenBell>},
+      {"holdBells", OnEnd<1, HoldBells>},
       {"checkName", OnEnd<1, Plain<kfifo_end_check_name>>},
       {"length", OnEnd<1, Level<&kfifo_stats::length>>},
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},

@@ -15,7 +15,7 @@ void AbandonQueues(void *data) {
     (*queue)->Abandon();
     state.queues.Remove(id);
   }
-  state.watcher_threads.on_wake = nullptr;
+  state.on_wake = nullptr;
   state.listeners.clear();
   state.buffers.clear();
 }
@@ -62,10 +62,10 @@ void OpenWakeChannel(Napi::Env env, State *state) {
   resource.Set("hasRef", Napi::Function::New(env, HasRef, "hasRef"));
   if (napi_create_threadsafe_function(env, dispatch, resource, Napi::String::New(env, "kfifo"), 0,
                                       1, nullptr, nullptr, nullptr, DeliverWake,
-                                      &state->watcher_threads.on_wake) != napi_ok) {
+                                      &state->on_wake) != napi_ok) {
     return;
   }
-  napi_unref_threadsafe_function(env, state->watcher_threads.on_wake);
+  napi_unref_threadsafe_function(env, state->on_wake);
 }
 
 void *Share(State *state, Napi::Object exports, const char *name, size_t size) {

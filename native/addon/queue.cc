@@ -57,9 +57,9 @@ Napi::Value Queue::Expose(Napi::Env env, size_t offset, size_t size) {
   return status == napi_ok ? Napi::Value(env, buffer) : env.Undefined();
 }
 
-Watcher &Queue::WatcherFor(uint32_t event, WatcherThreads &threads, uintptr_t ticket) {
+Watcher &Queue::WatcherFor(uint32_t event, napi_threadsafe_function on_wake, uintptr_t ticket) {
   std::unique_ptr<Watcher> &watcher = watchers_[event];
-  if (!watcher) watcher = std::make_unique<Watcher>(threads, queue_, event, ticket);
+  if (!watcher) watcher = std::make_unique<Watcher>(on_wake, queue_, event, ticket);
   return *watcher;
 }
 

@@ -21,7 +21,7 @@ class Queue {
   // keeps a named queue's mapping valid. A SharedArrayBuffer is for the caller to keep.
   Napi::Value Expose(Napi::Env env, size_t offset, size_t size);
 
-  Watcher &WatcherFor(uint32_t event, WatcherThreads &threads, uintptr_t ticket);
+  Watcher &WatcherFor(uint32_t event, napi_threadsafe_function on_wake, uintptr_t ticket);
 
   // For a thread that is going away, and can no longer run JavaScript.
   void Abandon();

@@ -184,7 +184,7 @@ Napi::Value Watch(Info info, Queue &queue) {
   uint32_t event = EventAt(info), expected = WordAt(info, 2);
   uint32_t ticket = WordAt(info, 0) * kEventCount + event;
   if (kfifo_queue_event(queue.get(), event) != expected) return Answer(info, KFIFO_OK, 0);
-  kfifo_status status = queue.WatcherFor(event, state.watcher_threads, ticket).Watch(expected);
+  kfifo_status status = queue.WatcherFor(event, state.on_wake, ticket).Watch(expected);
   return status == KFIFO_BUSY ? Answer(info, KFIFO_OK, 0) : Answer(info, status, 1);
 }
 

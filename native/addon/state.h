@@ -68,8 +68,8 @@ struct End {
 };
 
 struct State {
-  // First, so that it outlives the queues and their Watchers.
-  WatcherThreads watcher_threads;
+  // Carries a Watcher's ticket to the event loop.
+  napi_threadsafe_function on_wake = nullptr;
   Table<std::unique_ptr<Queue>> queues;
   Table<End> ends;
   // Two arrays that JavaScript reads after a call: short messages, and further numbers.

@@ -6,8 +6,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -66,12 +64,7 @@ void kfifo_posix_sweep(const char *directory) {
 }
 
 /* From the system call's ABI: musl does not ship <linux/futex.h>. */
-enum { FUTEX_WAIT = 0, FUTEX_WAKE = 1, FUTEX_32_BITS = 2, FUTEX_PRIVATE = 128 };
-
-/* It came with Linux 5.16, and older headers lack it. */
-#ifndef SYS_futex_waitv
-#define SYS_futex_waitv 449
-#endif
+enum { FUTEX_WAIT = 0, FUTEX_WAKE = 1, FUTEX_PRIVATE = 128 };
 
 void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, uint64_t timeout_ns) {
   /* Two longs, whatever size the C library gives time_t. */
@@ -82,36 +75,6 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
 void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was) {
   (void)was;
   syscall(SYS_futex, word, FUTEX_WAKE | (file ? 0 : FUTEX_PRIVATE), INT_MAX, NULL, NULL, 0);
-}
-
-/* Whether the call did its work: it slept, or found a word changed. */
-static bool wait_on_many(const struct kfifo_os_word *words, size_t count) {
-  struct {
-    uint64_t expected, address;
-    uint32_t flags, reserved;
-  } waiters[KFIFO_OS_MOST_WORDS];
-  for (size_t i = 0; i < count; i++) {
-    waiters[i].expected = words[i].expected;
-    waiters[i].address = (uintptr_t)words[i].word;
-    waiters[i].flags = FUTEX_32_BITS | (words[i].file ? 0 : FUTEX_PRIVATE);
-    waiters[i].reserved = 0;
-  }
-  return syscall(SYS_futex_waitv, waiters, count, 0, NULL, 0) >= 0 || errno == EAGAIN ||
-         errno == EINTR;
-}
-
-/* An old kernel or a seccomp filter refuses the call. KFIFO_FUTEX_WAITV=0 avoids even trying it,
- * for a filter that would kill the process. */
-bool kfifo_os_can_sleep_on_many(void) {
-  const char *choice = getenv("KFIFO_FUTEX_WAITV");
-  if (choice && strcmp(choice, "0") == 0) return false;
-  const uint32_t word = 0;
-  return wait_on_many(&(struct kfifo_os_word){.word = &word, .expected = 1}, 1);
-}
-
-/* If the call fails after all, under a filter that came later, say, the caller polls. */
-void kfifo_os_sleep_on_many(const struct kfifo_os_word *words, size_t count) {
-  if (!wait_on_many(words, count)) kfifo_os_nap(5000000);
 }
 
 kfifo_status kfifo_os_lock_seat(kfifo_os_file *file, uint32_t seat) {

@@ -92,44 +92,13 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
  */
 void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was);
 
-struct kfifo_os_word {
-  kfifo_os_file *file;
-  const void *word;
-  uint32_t expected;
-};
-
-#define KFIFO_OS_MOST_WORDS 128
-
-/* Where the system can and may: kfifo_os_sleep on several words at once, without a timeout. */
-#if defined(__linux__) && !defined(KFIFO_GENERIC_POSIX)
-bool kfifo_os_can_sleep_on_many(void);
-void kfifo_os_sleep_on_many(const struct kfifo_os_word *words, size_t count);
-#else
-static inline bool kfifo_os_can_sleep_on_many(void) {
-  return false;
-}
-static inline void kfifo_os_sleep_on_many(const struct kfifo_os_word *words, size_t count) {
-  (void)words;
-  (void)count;
-}
-#endif
-
 /* Time and threads */
 
 /* Monotonic, and the same for all processes. */
 uint64_t kfifo_os_now_ns(void);
 /* Monotonic, some milliseconds coarse, and cheap enough to read for every message. */
 uint64_t kfifo_os_coarse_ms(void);
-/*
- * On macOS, sched_yield drops the thread to the lowest priority for up to 10 ms, and any thread
- * here may be running an event loop. The build that tests macOS's layer on Linux avoids it too.
- */
-#if defined(__APPLE__) || (defined(__linux__) && defined(KFIFO_GENERIC_POSIX))
-#define KFIFO_OS_YIELD_IS_CHEAP 0
-#else
-#define KFIFO_OS_YIELD_IS_CHEAP 1
-#endif
-/* Lets another thread have this core. Where a yield is not cheap, this is the shortest of naps. */
+/* Lets another thread have this core. */
 void kfifo_os_yield(void);
 void kfifo_os_nap(uint64_t ns);
 

@@ -10,7 +10,7 @@
 #endif
 
 #include "../core/failure.h"
-#include "os.h"
+#include "bells.h"
 
 #ifndef _WIN32
 

@@ -39,11 +39,15 @@ uint64_t kfifo_os_coarse_ms(void) {
   return (uint64_t)now.tv_sec * 1000 + (uint32_t)now.tv_nsec / 1000000;
 }
 
+/*
+ * On macOS, sched_yield drops the thread to the lowest priority for up to 10 ms, and any thread
+ * here may be running an event loop. The build that tests macOS's layer on Linux avoids it too.
+ */
 void kfifo_os_yield(void) {
-#if KFIFO_OS_YIELD_IS_CHEAP
-  sched_yield();
-#else
+#if defined(__APPLE__) || (defined(__linux__) && defined(KFIFO_GENERIC_POSIX))
   kfifo_os_nap(1000);
+#else
+  sched_yield();
 #endif
 }
 

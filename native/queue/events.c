@@ -1,16 +1,10 @@
 /* The header's event words, on which ends sleep and are woken. */
-#include "objects.h"
+#include "liveness/bells.h"
 
 KFIFO_THREAD_LOCAL bool kfifo_woke_peer;
 
 uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event) {
   return atomic_load(&queue->header->events[event]);
-}
-
-struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
-                                            uint32_t expected) {
-  return (struct kfifo_os_word){queue->mapping.file, (const void *)&queue->header->events[event],
-                                expected};
 }
 
 void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint32_t event),
@@ -28,6 +22,7 @@ void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event) {
   if (queue->wake) {
     queue->wake(queue->wake_context, event);
   } else {
+    kfifo_bells_ring(queue, event);
     kfifo_os_wake(queue->mapping.file, (const void *)word, value);
   }
 }

@@ -53,6 +53,22 @@ bool kfifo_end_may_sleep_on(kfifo_end *end);
 /* Call after giving up an armed wait. */
 void kfifo_end_disarm(kfifo_end *end);
 void kfifo_queue_sleep(kfifo_queue *queue, uint32_t event, uint32_t expected, uint64_t timeout_ns);
+
+/* This end's bell, which the host is to poll, read and close; or -1. Call it at most once. */
+int kfifo_end_open_bell(kfifo_end *end);
+/*
+ * In place of kfifo_queue_sleep: has the bell rung at the event's next wake. KFIFO_BUSY if that has
+ * come already. KFIFO_NOT_FOUND if the end has no bell, or has lost it, and KFIFO_UNSUPPORTED while
+ * a peer is attached that would not ring it.
+ */
+kfifo_status kfifo_end_listen(kfifo_end *end, uint32_t event, uint32_t expected);
+void kfifo_end_stop_listening(kfifo_end *end);
+/*
+ * For a queue with one end on each side, whose name is about to go: opens the bells of both sides
+ * now, so that they outlast their files. Both ends call it before the unlink.
+ */
+void kfifo_end_hold_bells(kfifo_end *end);
+
 /*
  * For a host that writes to the ring itself. Call when a write of `size` bytes has passed a
  * multiple of KFIFO_PREFETCH_STEP.
@@ -67,9 +83,6 @@ kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark);
 
 /* An event's word. It changes when a sleeper announces itself, and with every wake. */
 uint32_t kfifo_queue_event(const kfifo_queue *queue, uint32_t event);
-/* An event as kfifo_os_sleep_on_many takes it. */
-struct kfifo_os_word kfifo_queue_event_word(const kfifo_queue *queue, uint32_t event,
-                                            uint32_t expected);
 /* Wakes all that sleep on an event, announced or not. */
 void kfifo_queue_wake_all(kfifo_queue *queue, uint32_t event);
 /* Wakes sleepers through `wake` instead of the operating system. */

@@ -3,6 +3,7 @@
 #define KFIFO_OBJECTS_H
 
 #include "../core/failure.h"
+#include "../core/spin_policy.h"
 #include "../os/os.h"
 #include "format/layout.h"
 #include "host.h"
@@ -110,6 +111,8 @@ struct kfifo_queue {
   void *wake_context;
   /* The seats that this object holds. The system does not show us our own locks. */
   _Atomic(kfifo_end *) ends[KFIFO_SEATS];
+  _Atomic(struct kfifo_roster *) roster;    /* NULL until it is mapped */
+  _Atomic uint64_t open_bells[KFIFO_SEATS]; /* see bells.c */
 };
 
 enum kfifo_hold { KFIFO_HOLDS_NOTHING, KFIFO_HOLDS_SPAN, KFIFO_HOLDS_RECORD };
@@ -119,12 +122,6 @@ struct kfifo_armed {
   kfifo_goal goal;
   uint32_t amount;
   struct kfifo_sleep sleep;
-};
-
-/* Exponential back-off: skips more and more tries while they keep failing. */
-struct kfifo_back_off {
-  uint32_t to_skip;
-  uint32_t penalty; /* what the next vain try sets `to_skip` to */
 };
 
 struct kfifo_end {
@@ -160,12 +157,11 @@ struct kfifo_end {
 
   bool missed;          /* the last call found the queue full or empty */
   uint32_t first_pause; /* ns that a spin lets pass before it first looks */
-  struct kfifo_back_off spins, long_spins;
-  bool spins_long;         /* this spin may last until a peer that was asleep has answered */
-  bool woke_peer_before;   /* its last wait began just after a wake by this thread */
-  uint32_t late_answers;   /* waits in a row that ended only because their spin was long */
-  uint64_t crowded_until;  /* no spins before this time; or 0 */
-  uint32_t watched_yields; /* another slow yield among this many sets that time */
+  struct kfifo_spin_policy spin_policy;
+  uint32_t spin_limit; /* the ns that this wait may spin in all */
+  uint32_t bell;       /* the edition of the bell that it has opened, or 0 */
+  uint32_t listens_to; /* a bit for each event for which it may have set its bit in the roster */
+  bool holds_bells;
   uint64_t announced; /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;
   struct kfifo_armed armed;

@@ -13,10 +13,10 @@ type Calls = Record<
 > &
   Record<'finish' | 'getShort' | 'clear' | 'length' | 'available', (end: EndId) => Answer> &
   Record<'maySleepOn' | 'disarm' | 'checkName' | 'mark' | 'detach', (end: EndId) => Answer> &
-  Record<'rewind' | 'missed', (end: EndId) => Answer> &
+  Record<'rewind' | 'missed' | 'openBell' | 'holdBells', (end: EndId) => Answer> &
   Record<'ack' | 'nack', (end: EndId, slot: number, turn: number) => Answer> &
   Record<'putShort' | 'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
-  Record<'check' | 'spinBriefly' | 'spinOn' | 'arm', Counted>;
+  Record<'check' | 'spinBriefly' | 'spinOn' | 'arm' | 'listen', Counted>;
 type Counted = (end: EndId, count: number) => Answer;
 
 interface Addon extends Calls {

@@ -1,12 +1,14 @@
 import { useTextDecoder } from '../../base/text.js';
-import type { Answer, EndCore, Flag, Goal, Sleep } from '../contract.js';
+import type { Answer, EndCore, Flag, Goal, Sleep, Sleeper } from '../contract.js';
+import type { QueueEvent } from '../layout.js';
 import { addon, results } from './addon.js';
+import { BellSleeper, type BellOwner } from './bell-sleeper.js';
 
 // Constants, so that V8 knows each call's target and calls it directly.
 const { put, putShort, putMany, prefetch, finish, get, getShort, getMany, peekMany, skip, clear } =
   addon;
 const { reserve, commit, acquire, release, checkName, detach, ack, nack, missed } = addon;
-const { check, spinBriefly, spinOn, arm, maySleepOn, disarm, mark } = addon;
+const { check, spinBriefly, spinOn, arm, listen, maySleepOn, disarm, mark } = addon;
 
 const { decodeText, decodeScratch } = addon;
 
@@ -16,16 +18,22 @@ useTextDecoder((bytes, at, size) =>
   bytes === scratch ? decodeScratch(at, size) : decodeText(bytes, at, size),
 );
 
-export class NativeEnd implements EndCore {
+export class NativeEnd implements EndCore, BellOwner {
+  readonly sleeper: Sleeper;
+  private readonly bell: BellSleeper | undefined;
   readonly scratch = scratch;
   /** The end's id times 32, leaving 5 bits for flags. Once closed it is 0, which no end has. */
   private id: number;
 
   constructor(
     id: number,
+    sleeper: Sleeper,
+    mayHaveBell: boolean,
     private readonly onClose: () => void,
   ) {
     this.id = id * 32;
+    this.bell = mayHaveBell ? new BellSleeper(this, sleeper) : undefined;
+    this.sleeper = this.bell ?? sleeper;
   }
 
   put(message: Uint8Array, flags: Flag): Answer {
@@ -112,6 +120,17 @@ export class NativeEnd implements EndCore {
     return status;
   }
 
+  listen(event: QueueEvent, expected: number): Answer {
+    return listen(this.id | event, expected);
+  }
+  openBell(): Answer {
+    return addon.openBell(this.id);
+  }
+  /** Both ends of a queue call it before its name goes, so that their bells outlast that. */
+  holdBells(): void {
+    addon.holdBells(this.id);
+  }
+
   /** Straight after a read with Flag.Lease: the deliveries, slot and turn are at 1, 2 and 3. */
   lastLease(): Float64Array {
     return results;
@@ -134,6 +153,7 @@ export class NativeEnd implements EndCore {
   }
 
   close(died = false): void {
+    this.bell?.close();
     detach(this.id | Number(died));
     this.id = 0;
     this.onClose();

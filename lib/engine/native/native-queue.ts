@@ -16,6 +16,7 @@ import type {
 import type { QueueEvent } from '../layout.js';
 import { exposedBuffers, headerOf, memoryOf } from '../shared-memory.js';
 import { addon, results } from './addon.js';
+import { hasBells } from './bell-sleeper.js';
 import { explained, intact } from './last-error.js';
 import { NativeEnd } from './native-end.js';
 import { NativeSleeper } from './native-sleeper.js';
@@ -31,7 +32,7 @@ const inUse = new Set<NativeQueue>();
 export class NativeQueue implements QueueCore {
   readonly shape: Shape;
   readonly name: string | undefined;
-  readonly sleeper: AtomicsSleeper | NativeSleeper;
+  private readonly sleeper: AtomicsSleeper | NativeSleeper;
   private readonly dataOffset: number;
   /** Null until it is first asked for. */
   private views: Memory | undefined | null = null;
@@ -104,7 +105,9 @@ export class NativeQueue implements QueueCore {
 
   attach(side: Side, rule: PeerRule): EndCore {
     const id = explained(addon.attach(this.id, side, rule));
-    const end = new NativeEnd(id, () => this.countEnd(-1));
+    const end = new NativeEnd(id, this.sleeper, hasBells && this.name !== undefined, () =>
+      this.countEnd(-1),
+    );
     this.countEnd(1);
     return end;
   }

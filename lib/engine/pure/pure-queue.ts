@@ -21,7 +21,7 @@ import { countSeats, forgetDeparture, sideWord } from './seats.js';
 export class PureQueue implements QueueCore {
   readonly shape: Shape;
   readonly name = undefined;
-  readonly sleeper: AtomicsSleeper;
+  private readonly sleeper: AtomicsSleeper;
   private readonly ring: Ring;
   private readonly ends = new Map<Side, PureEnd>();
 
@@ -65,7 +65,7 @@ export class PureQueue implements QueueCore {
   }
 
   attach(side: Side, rule: PeerRule): PureEnd {
-    const end = new PureEnd(this.ring, side, rule, () => this.ends.delete(side));
+    const end = new PureEnd(this.ring, this.sleeper, side, rule, () => this.ends.delete(side));
     this.ends.set(side, end);
     return end;
   }

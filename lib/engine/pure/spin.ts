@@ -1,4 +1,4 @@
-/** The first part of a wait: the twin of native/queue/waiting/spin.c, which explains the policy. */
+/** The first part of a wait: as native/queue/waiting/spin.c, but with no clock and no long spins. */
 import { Status, type Answer, type Goal } from '../contract.js';
 
 // Time is counted in rounds of an empty loop: a page's clock is too coarse, and any is too slow.

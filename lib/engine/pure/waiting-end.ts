@@ -1,7 +1,15 @@
 /** A pure end's waiting and closing: the twin of native/queue/waiting and io/stall.c. */
 import { RingSide } from '../../transport/ring-side.js';
 import { now } from '../../waiting/clock.js';
-import { Goal, Side, Status, type Answer, type PeerRule, type Sleep } from '../contract.js';
+import {
+  Goal,
+  Side,
+  Status,
+  type Answer,
+  type PeerRule,
+  type Sleep,
+  type Sleeper,
+} from '../contract.js';
 import { QueueEvent, Word } from '../layout.js';
 import type { Ring } from './ring.js';
 import { Seat } from './seats.js';
@@ -21,6 +29,7 @@ export class WaitingEnd {
 
   constructor(
     protected readonly ring: Ring,
+    readonly sleeper: Sleeper,
     readonly side: Side,
     rule: PeerRule,
     private readonly onClose: () => void,

@@ -12,6 +12,7 @@
  *   2048  format text             padded with zeros to a multiple of 128
  *      .  data                    a ring and any cursors; or blocks;
  *                                 or claims, cells, blocks and any leases
+ *      .  roster                  in a file only, at the next multiple of 128
  */
 #ifndef KFIFO_LAYOUT_H
 #define KFIFO_LAYOUT_H
@@ -111,6 +112,26 @@ struct kfifo_claims {
   uint8_t padding[56];
 };
 
+/* What the end in a seat says about itself. See roster.h. */
+struct kfifo_roster_entry {
+  _Atomic uint32_t token; /* stored last; the rest but `bell` counts while the seat holds this */
+  _Atomic uint32_t bell;  /* the edition of the seat's bell, or 0 */
+  /* Kept for telling operators which end this is. Zero means unknown. */
+  uint32_t pid;
+  uint32_t pid_namespace;
+  uint32_t thread;
+  char label[44];
+};
+
+struct kfifo_roster {
+  /* By event: a bit for each end of the side that waits for it, set while it sleeps on its bell. */
+  _Atomic uint32_t asleep[KFIFO_EVENTS][KFIFO_MAX_ENDS / 32];
+  _Atomic uint32_t are_held; /* both ends have both bells open, and need no files for them */
+  uint8_t padding[60];
+  struct kfifo_roster_entry entries[KFIFO_SEATS];
+};
+
+_Static_assert(sizeof(struct kfifo_roster) == 128 + 64 * KFIFO_SEATS, "see docs/format.md");
 _Static_assert(offsetof(struct kfifo_header, ended) == 128, "format version 1");
 _Static_assert(offsetof(struct kfifo_header, counters) == 256, "format version 1");
 _Static_assert(offsetof(struct kfifo_header, sides) == 512, "format version 1");

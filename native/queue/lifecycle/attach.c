@@ -1,6 +1,8 @@
 /* An end's life, from attach to close. */
 #include <stdlib.h>
 
+#include "../liveness/bells.h"
+#include "../liveness/roster.h"
 #include "../liveness/side_lock.h"
 
 static kfifo_status end_taken(kfifo_side side) {
@@ -23,8 +25,11 @@ static kfifo_status join_alone(kfifo_end *end) {
 }
 
 static kfifo_status join(kfifo_end *end) {
+  kfifo_roster_make(end->queue);
   kfifo_seats_sweep(end->queue, end->side);
   KFIFO_TRY(end->alone ? join_alone(end) : kfifo_seat_take(end));
+  kfifo_roster_enter(end);
+  kfifo_bells_arrive(end);
   atomic_store(&end->header->sides[end->side].last_change, end->token);
   end->departure_seen = atomic_load(&end->header->sides[!end->side].reported);
   end->kind->join(end);
@@ -68,6 +73,7 @@ kfifo_status kfifo_end_fail_when_peer(kfifo_end *end, kfifo_peer_rule rule) {
 static void depart(kfifo_end *end, bool died) {
   uint32_t token = end->token;
   end->kind->let_go(end);
+  kfifo_bells_leave(end);
   kfifo_seat_leave(end, died);
   atomic_compare_exchange_strong(kfifo_side_lock_word(end), &token, 0);
   if (end->hold || died) {

@@ -1,8 +1,8 @@
 /* Queues under a name. One appears under its name only when it is complete. */
 #include <stdio.h>
 
-#include "../host.h"
-#include "../objects.h"
+#include "../../os/bells.h"
+#include "../liveness/bells.h"
 
 enum { MAX_NAME_BYTES = 200 };
 
@@ -111,5 +111,13 @@ kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queu
 kfifo_status kfifo_queue_unlink(const struct kfifo_place *place) {
   struct location location;
   KFIFO_TRY(locate(place, &location));
-  return kfifo_os_remove(location.path);
+  /* Only the queue knows its bells. Whoever may remove its name may remove those. */
+  struct kfifo_place any_owner = *place;
+  any_owner.trust_anyone = true;
+  kfifo_queue *queue = NULL;
+  if (KFIFO_OS_HAS_BELLS) kfifo_name_open(&any_owner, &queue);
+  kfifo_status status = kfifo_os_remove(location.path);
+  if (queue && status == KFIFO_OK) kfifo_bells_unlink(queue);
+  kfifo_queue_close(queue);
+  return status;
 }

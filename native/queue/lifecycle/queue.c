@@ -2,6 +2,8 @@
 #include <stdlib.h>
 
 #include "../kinds/linked/linked_queues.h"
+#include "../liveness/bells.h"
+#include "../liveness/roster.h"
 #include "../liveness/seats.h"
 
 void kfifo_mapping_release(struct kfifo_os_mapping mapping, bool owns_memory) {
@@ -33,6 +35,8 @@ void kfifo_queue_close(kfifo_queue *queue) {
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     kfifo_end_close(atomic_load(&queue->ends[seat]));
   }
+  kfifo_bells_close(queue);
+  kfifo_roster_close(queue);
   kfifo_mapping_release(queue->mapping, queue->owns_memory);
   if (queue->linked) kfifo_linked_queue_release(queue->linked);
   kfifo_plan_free(&queue->plan);

@@ -1,5 +1,7 @@
 #include "seats.h"
 
+#include "bells.h"
+
 enum { GENERATION = 1 << 10 };
 
 static uint32_t first_seat(kfifo_side side) {
@@ -31,6 +33,7 @@ static void record_death(kfifo_queue *queue, uint32_t token) {
     atomic_compare_exchange_strong(&side->last_change, &change,
                                    kfifo_token_as(token, KFIFO_SEAT_DEAD));
   }
+  kfifo_bells_bury(queue, token);
   /* In a slot queue the seat stays dead until kfifo_reclaim has seen to its blocks. */
   atomic_compare_exchange_strong(
       &queue->header->seats[seat], &token,

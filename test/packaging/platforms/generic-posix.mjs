@@ -16,7 +16,6 @@ const env = {
   ...process.env,
   KFIFO_PREBUILD: out,
   KFIFO_TEST_C_BUILD: out,
-  KFIFO_FUTEX_WAITV: '0',
   KFIFO_TEST_SUBJECTS: 'few',
 };
 

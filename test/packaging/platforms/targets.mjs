@@ -39,7 +39,6 @@ const onPrebuilt = { KFIFO_PREBUILD: resolve(STORE) };
 const few = { KFIFO_TEST_SUBJECTS: 'few', KFIFO_TEST_RUNS: '5' };
 const emulated = {
   ...few,
-  KFIFO_FUTEX_WAITV: '0',
   KFIFO_TEST_SLOWDOWN: '10',
 };
 

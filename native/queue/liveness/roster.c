@@ -1,0 +1,46 @@
+#include "roster.h"
+
+#include "../../os/bells.h"
+#include "seats.h"
+
+/* Ends of one queue object may attach from several threads at once. */
+static struct kfifo_roster *map(kfifo_queue *queue, bool may_grow) {
+  struct kfifo_roster *roster = atomic_load(&queue->roster), *mapped;
+  if (roster || !queue->mapping.file) return roster;
+  uint64_t offset = (queue->plan.size + 127) & ~(uint64_t)127;
+  mapped = kfifo_os_map_tail(queue->mapping.file, offset, sizeof *mapped, may_grow);
+  if (!mapped || atomic_compare_exchange_strong(&queue->roster, &roster, mapped)) return mapped;
+  kfifo_os_unmap_tail(mapped, sizeof *mapped);
+  return roster;
+}
+
+struct kfifo_roster *kfifo_roster_find(kfifo_queue *queue) {
+  return map(queue, false);
+}
+
+void kfifo_roster_make(kfifo_queue *queue) {
+  map(queue, true);
+}
+
+/* Listed only after it is seated: an end that died in between would vouch for its successor. */
+void kfifo_roster_enter(kfifo_end *end) {
+  struct kfifo_roster *roster = atomic_load(&end->queue->roster);
+  if (roster) atomic_store(&roster->entries[kfifo_token_seat(end->token)].token, end->token);
+}
+
+bool kfifo_roster_is_complete(const kfifo_queue *queue) {
+  const struct kfifo_roster *roster = atomic_load(&queue->roster);
+  for (uint32_t seat = 0; roster && seat < KFIFO_SEATS; seat++) {
+    uint32_t token = atomic_load_explicit(&queue->header->seats[seat], memory_order_relaxed);
+    if (kfifo_token_state(token) == KFIFO_SEAT_LIVE &&
+        atomic_load(&roster->entries[seat].token) != token) {
+      return false;
+    }
+  }
+  return roster != NULL;
+}
+
+void kfifo_roster_close(kfifo_queue *queue) {
+  struct kfifo_roster *roster = atomic_load(&queue->roster);
+  if (roster) kfifo_os_unmap_tail(roster, sizeof *roster);
+}

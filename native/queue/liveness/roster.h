@@ -1,0 +1,21 @@
+/*
+ * The roster: what a named queue's ends say about themselves, behind the data area. The first end
+ * to attach lengthens the file for it. Ends of releases that know no roster leave it alone, so an
+ * entry counts only while its token is its seat's.
+ */
+#ifndef KFIFO_ROSTER_H
+#define KFIFO_ROSTER_H
+
+#include "../objects.h"
+
+/* NULL if the queue has none, or it cannot be mapped. */
+struct kfifo_roster *kfifo_roster_find(kfifo_queue *queue);
+/* Call before an end takes its seat. Without room for a roster, the end will be unlisted. */
+void kfifo_roster_make(kfifo_queue *queue);
+/* Call once it has its seat. */
+void kfifo_roster_enter(kfifo_end *end);
+/* Whether every end that has a seat is listed. */
+bool kfifo_roster_is_complete(const kfifo_queue *queue);
+void kfifo_roster_close(kfifo_queue *queue);
+
+#endif
