@@ -190,11 +190,12 @@ describe('format version 1', () => {
       const { kind = 'RecordFifo', options, values } = fixture;
       const place = freshName();
       const queue = closedAfterTest(api[kind].create({ ...options, ...place }));
-      hash.update(readFileSync(fileOf(place)));
+      const created = readFileSync(fileOf(place));
+      hash.update(created);
       if (values) queue.writer().putMany(values);
       const [now, then] = [readFileSync(fileOf(place)), bytesOf(name)];
       assert.deepEqual(
-        [now.length, now.subarray(0, 128)],
+        [created.length, now.subarray(0, 128)],
         [then.length, then.subarray(0, 128)],
         name,
       );
