@@ -62,10 +62,14 @@ function attach(queue: QueueCore, side: Side): Attachment {
   return orClose(queue, () => {
     if (queue.shape.format !== CHANNEL_FORMAT)
       throw failure('MISMATCH', `the handle leads to a queue that is no part of a channel`);
-    const core = queue.attach(side, PeerRule.Leaves) as NativeEnd;
-    core.holdBells();
+    const core = queue.attach(side, PeerRule.Leaves);
     return { queue, core, side, onClose: () => queue.close() };
   });
+}
+
+/** Once both rings are open: a channel can do without bells, if descriptors are short. */
+function holdBells(...ends: Attachment[]): void {
+  for (const { core } of ends) (core as NativeEnd).holdBells();
 }
 
 function detach(attachment: Attachment | undefined): void {
@@ -99,6 +103,7 @@ export function createRings(given: unknown = {}): Rings {
   };
   try {
     const incoming = attach(nativeEngine.create(shape, inward(address)), Side.Reader);
+    holdBells(incoming, outgoing);
     return { address, coding, outgoing, incoming, isCreator: true };
   } catch (error) {
     detach(outgoing);
@@ -145,6 +150,7 @@ export function openRings(handle: unknown, given: unknown = {}): Rings {
   try {
     outgoing = attach(nativeEngine.open(inward(address)), Side.Writer);
     incoming = attach(nativeEngine.open(outward(address)), Side.Reader);
+    holdBells(incoming, outgoing);
     if (removeNames(address)) return { address, coding, outgoing, incoming, isCreator: false };
   } catch (error) {
     cause = error;

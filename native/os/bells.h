@@ -26,6 +26,8 @@ void kfifo_os_unmap_tail(void *tail, size_t size);
 int kfifo_os_bell_hang(kfifo_os_file *file, struct kfifo_os_bell bell);
 /* Refuses anything but a pipe of the queue's owner. */
 int kfifo_os_bell_open(kfifo_os_file *file, struct kfifo_os_bell bell);
+/* Another descriptor for an open bell. */
+int kfifo_os_bell_copy(int fd);
 /* Whether its file is gone afterwards. */
 bool kfifo_os_bell_remove(kfifo_os_file *file, struct kfifo_os_bell bell);
 /* Never blocks, and raises no signal. */

@@ -93,6 +93,10 @@ int kfifo_os_bell_hang(kfifo_os_file *file, struct kfifo_os_bell bell) {
   return -1;
 }
 
+int kfifo_os_bell_copy(int fd) {
+  return fcntl(fd, F_DUPFD_CLOEXEC, 0);
+}
+
 bool kfifo_os_bell_remove(kfifo_os_file *file, struct kfifo_os_bell bell) {
   struct bell_place place;
   return locate(file, bell, &place) && (unlink(place.path) == 0 || errno == ENOENT);

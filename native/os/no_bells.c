@@ -22,6 +22,11 @@ int kfifo_os_bell_open(kfifo_os_file *file, struct kfifo_os_bell bell) {
   return -1;
 }
 
+int kfifo_os_bell_copy(int fd) {
+  (void)fd;
+  return -1;
+}
+
 bool kfifo_os_bell_remove(kfifo_os_file *file, struct kfifo_os_bell bell) {
   (void)file, (void)bell;
   return true;

@@ -158,9 +158,10 @@ struct kfifo_end {
   bool missed;          /* the last call found the queue full or empty */
   uint32_t first_pause; /* ns that a spin lets pass before it first looks */
   struct kfifo_spin_policy spin_policy;
-  uint32_t spin_limit; /* the ns that this wait may spin in all */
-  uint32_t bell;       /* the edition of the bell that it has opened, or 0 */
-  uint32_t listens_to; /* a bit for each event for which it may have set its bit in the roster */
+  uint32_t spin_limit;   /* the ns that this wait may spin in all */
+  uint32_t bell;         /* the edition of the bell that it has opened, or 0 */
+  uint32_t listens_to;   /* a bit for each event for which it may have set its bit in the roster */
+  uint64_t changes_seen; /* both sides' `last_change` when it last set such a bit */
   bool holds_bells;
   uint64_t announced; /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;

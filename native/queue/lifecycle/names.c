@@ -111,11 +111,9 @@ kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queu
 kfifo_status kfifo_queue_unlink(const struct kfifo_place *place) {
   struct location location;
   KFIFO_TRY(locate(place, &location));
-  /* Only the queue knows its bells. Whoever may remove its name may remove those. */
-  struct kfifo_place any_owner = *place;
-  any_owner.trust_anyone = true;
+  /* Only the queue knows its bells. If it cannot be opened, they go with their owners. */
   kfifo_queue *queue = NULL;
-  if (KFIFO_OS_HAS_BELLS) kfifo_name_open(&any_owner, &queue);
+  if (KFIFO_OS_HAS_BELLS) kfifo_name_open(place, &queue);
   kfifo_status status = kfifo_os_remove(location.path);
   if (queue && status == KFIFO_OK) kfifo_bells_unlink(queue);
   kfifo_queue_close(queue);

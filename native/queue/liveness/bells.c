@@ -23,6 +23,11 @@ static void take_down(kfifo_queue *queue, struct kfifo_os_bell bell) {
   if (bell.edition && kfifo_os_bell_remove(queue->mapping.file, bell)) disown(queue, bell);
 }
 
+/* A waker may have disowned an end's own bell, and not have been able to remove its file. */
+static void remove_disowned(kfifo_queue *queue, uint32_t token) {
+  kfifo_os_bell_remove(queue->mapping.file, (struct kfifo_os_bell){kfifo_token_seat(token), token});
+}
+
 /*
  * A queue object keeps each bell open that it has rung, as `edition << 32 | fd`. A thread takes the
  * descriptor out while it uses it, so no other can close it and have its number reused meanwhile.
@@ -91,10 +96,15 @@ static int obtain(kfifo_end *end, uint32_t seat, struct kfifo_os_bell *bell) {
 
 int kfifo_end_open_bell(kfifo_end *end) {
   struct kfifo_os_bell bell;
-  if (!atomic_load(&end->queue->roster)) return -1;
+  /* A second bell would have the same edition, and wakers would go on ringing the first. */
+  if (!atomic_load(&end->queue->roster) || end->bell) return -1;
   int fd = obtain(end, kfifo_token_seat(end->token), &bell);
-  if (fd >= 0) end->bell = bell.edition;
-  return fd;
+  if (fd < 0) return -1;
+  end->bell = bell.edition;
+  if (!end->holds_bells) return fd;
+  /* This queue object may have to ring it too, and could not open it again. */
+  keep(end->queue, bell, fd);
+  return kfifo_os_bell_copy(fd);
 }
 
 /* The first seat of each side, which is the one that a side's only end takes. */
@@ -127,19 +137,38 @@ static uint32_t asleep_bit(const kfifo_end *end) {
   return 1u << kfifo_token_seat(end->token) % 32;
 }
 
+static bool has_bell(kfifo_end *end) {
+  return end->bell && end->bell == bell_of(end->queue, kfifo_token_seat(end->token)).edition;
+}
+
+/* It changes whenever an end attaches, on either side. */
+static uint64_t last_changes(const kfifo_end *end) {
+  return (uint64_t)atomic_load(&end->header->sides[0].last_change) << 32 |
+         atomic_load(&end->header->sides[1].last_change);
+}
+
 kfifo_status kfifo_end_listen(kfifo_end *end, uint32_t event, uint32_t expected) {
-  if (!kfifo_roster_is_complete(end->queue)) {
-    uint64_t age;
-    if (end->holds_bells && kfifo_os_follow_name(end->queue->mapping.file, &age) != KFIFO_NAME_OURS)
-      remove_held_files(end);
-    return KFIFO_UNSUPPORTED;
+  uint64_t age;
+  end->changes_seen = last_changes(end);
+  bool all_ring = kfifo_roster_is_complete(end->queue, !end->side);
+  if (!all_ring && end->holds_bells &&
+      kfifo_os_follow_name(end->queue->mapping.file, &age) != KFIFO_NAME_OURS) {
+    remove_held_files(end);
   }
-  if (end->bell == 0 || end->bell != bell_of(end->queue, kfifo_token_seat(end->token)).edition)
-    return KFIFO_NOT_FOUND;
+  if (!all_ring || !has_bell(end)) {
+    kfifo_end_stop_listening(end);
+    return all_ring ? KFIFO_NOT_FOUND : KFIFO_UNSUPPORTED;
+  }
   end->listens_to |= 1u << event;
   /* [bell] */
   atomic_fetch_or(asleep_word(end, event), asleep_bit(end));
   return kfifo_queue_event(end->queue, event) == expected ? KFIFO_OK : KFIFO_BUSY;
+}
+
+bool kfifo_bells_would_miss(kfifo_end *end, uint32_t event) {
+  if (!(end->listens_to >> event & 1)) return false;
+  return !(atomic_load(asleep_word(end, event)) & asleep_bit(end)) || !has_bell(end) ||
+         last_changes(end) != end->changes_seen;
 }
 
 void kfifo_end_stop_listening(kfifo_end *end) {
@@ -164,15 +193,15 @@ void kfifo_bells_leave(kfifo_end *end) {
   kfifo_end_stop_listening(end);
   remove_held_files(end);
   take_down(end->queue, bell);
-  /* A waker that may not remove the file can still have disowned it. */
-  if (end->bell != bell.edition)
-    take_down(end->queue, (struct kfifo_os_bell){bell.seat, end->bell});
+  if (end->bell) remove_disowned(end->queue, end->token);
 }
 
 void kfifo_bells_bury(kfifo_queue *queue, uint32_t token) {
   if (!kfifo_roster_find(queue)) return;
   struct kfifo_os_bell bell = bell_of(queue, kfifo_token_seat(token));
-  if (kfifo_seat_is_occupied(queue, token)) take_down(queue, bell);
+  if (!kfifo_seat_is_occupied(queue, token)) return;
+  take_down(queue, bell);
+  remove_disowned(queue, token);
 }
 
 /* Wakers could no longer open a bell, so its owner is rung, and moves to the futex. */
@@ -180,6 +209,8 @@ void kfifo_bells_unlink(kfifo_queue *queue) {
   struct kfifo_roster *roster = kfifo_roster_find(queue);
   for (uint32_t seat = 0; roster && seat < KFIFO_SEATS; seat++) {
     struct kfifo_os_bell bell = bell_of(queue, seat);
+    uint32_t token = atomic_load(&roster->entries[seat].token);
+    if (bell.edition == 0 && token) remove_disowned(queue, token);
     if (bell.edition == 0) continue;
     if (atomic_load(&roster->are_held)) {
       kfifo_os_bell_remove(queue->mapping.file, bell);

@@ -13,6 +13,8 @@
 
 /* Call after changing the event's word. */
 void kfifo_bells_ring(kfifo_queue *queue, uint32_t event);
+/* Whether the end sleeps on its bell, and the event's next wake might not ring that. */
+bool kfifo_bells_would_miss(kfifo_end *end, uint32_t event);
 /* Call once the end is in the roster, and before it leaves its seat. */
 void kfifo_bells_arrive(kfifo_end *end);
 void kfifo_bells_leave(kfifo_end *end);

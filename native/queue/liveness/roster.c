@@ -28,16 +28,20 @@ void kfifo_roster_enter(kfifo_end *end) {
   if (roster) atomic_store(&roster->entries[kfifo_token_seat(end->token)].token, end->token);
 }
 
-bool kfifo_roster_is_complete(const kfifo_queue *queue) {
+static bool is_listed(const struct kfifo_roster *roster, uint32_t token) {
+  return atomic_load(&roster->entries[kfifo_token_seat(token)].token) ==
+         kfifo_token_as(token, KFIFO_SEAT_LIVE);
+}
+
+bool kfifo_roster_is_complete(const kfifo_queue *queue, kfifo_side side) {
   const struct kfifo_roster *roster = atomic_load(&queue->roster);
-  for (uint32_t seat = 0; roster && seat < KFIFO_SEATS; seat++) {
+  if (!roster) return false;
+  for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     uint32_t token = atomic_load_explicit(&queue->header->seats[seat], memory_order_relaxed);
-    if (kfifo_token_state(token) == KFIFO_SEAT_LIVE &&
-        atomic_load(&roster->entries[seat].token) != token) {
-      return false;
-    }
+    if (kfifo_token_state(token) == KFIFO_SEAT_LIVE && !is_listed(roster, token)) return false;
   }
-  return roster != NULL;
+  uint32_t last = atomic_load(&queue->header->sides[side].last_change);
+  return last == 0 || is_listed(roster, last);
 }
 
 void kfifo_roster_close(kfifo_queue *queue) {

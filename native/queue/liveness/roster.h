@@ -14,8 +14,11 @@ struct kfifo_roster *kfifo_roster_find(kfifo_queue *queue);
 void kfifo_roster_make(kfifo_queue *queue);
 /* Call once it has its seat. */
 void kfifo_roster_enter(kfifo_end *end);
-/* Whether every end that has a seat is listed. */
-bool kfifo_roster_is_complete(const kfifo_queue *queue);
+/*
+ * Whether every end that has a seat is listed, and so was the last to come or go on `side`: an end
+ * that only stays for a message or two is likely to be followed by its like.
+ */
+bool kfifo_roster_is_complete(const kfifo_queue *queue, kfifo_side side);
 void kfifo_roster_close(kfifo_queue *queue);
 
 #endif

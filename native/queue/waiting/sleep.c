@@ -1,5 +1,6 @@
 /* Going to sleep, and noticing that nobody is left to wake us. */
 #include "../io/stall.h"
+#include "../liveness/bells.h"
 #include "../liveness/replacement.h"
 #include "../liveness/side_lock.h"
 
@@ -109,7 +110,7 @@ bool kfifo_end_may_sleep_on(kfifo_end *end) {
   end->next_probe = 0;
   bool departed = !peer_holds_lock(end) && probe(end);
   end->next_probe = 0;
-  if (departed) return false;
+  if (departed || kfifo_bells_would_miss(end, end->armed.sleep.event)) return false;
   const struct kfifo_armed *armed = &end->armed;
   struct kfifo_sleep sleep;
   if (kfifo_goal_check(end, armed->goal, armed->amount, &sleep) != KFIFO_TIMEOUT) return false;
