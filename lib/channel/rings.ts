@@ -62,7 +62,9 @@ function attach(queue: QueueCore, side: Side): Attachment {
     if (queue.shape.format !== CHANNEL_FORMAT)
       throw failure('MISMATCH', `the handle leads to a queue that is no part of a channel`);
     const core = queue.attach(side, PeerRule.Leaves);
-    return { queue, core, side, onClose: () => queue.close() };
+    // On Windows a view would keep the ring's file until it is collected, and a channel leaves none.
+    const isStaged = process.platform === 'win32';
+    return { queue, core, side, isStaged, onClose: () => queue.close() };
   });
 }
 

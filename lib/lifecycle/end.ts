@@ -35,6 +35,7 @@ export interface Attachment {
   queue: QueueCore;
   core: EndCore;
   side: Side;
+  isStaged?: boolean;
   onClose: (end: End) => void;
 }
 

@@ -29,6 +29,8 @@ interface Attached {
   queue: QueueCore;
   core: EndCore;
   side: Side;
+  /** The end must not make views of the queue's memory. */
+  isStaged?: boolean;
 }
 
 /** What the direct transport's parts share. */
@@ -168,7 +170,8 @@ class RecordReads<T> extends Direct<T, StagedReads<T>> implements ReadTransport<
 }
 
 /** The queue's memory, if RingSide serves this end and is the faster way. */
-function directMemory({ queue, side }: Attached): Memory | undefined {
+function directMemory({ queue, side, isStaged }: Attached): Memory | undefined {
+  if (isStaged) return undefined;
   const { kind, many, overflow, elementSize } = queue.shape;
   const isShort =
     kind === Kind.Records || (kind === Kind.Elements && elementSize <= Longest.Element);
