@@ -1,15 +1,7 @@
-// A child process of the service. It does the work that would block the server.
-import { createHash, pbkdf2Sync } from 'node:crypto';
+// A child process of the service. It runs the tasks that the server asks for.
 import { createBirpc } from 'birpc';
 import { Channel } from 'kfifo';
-
-export const tasks = {
-  /** @param {Uint8Array} bytes */
-  digest: (bytes) => createHash('sha256').update(bytes).digest('hex'),
-
-  /** @type {(password: Uint8Array, rounds: number) => string} */
-  stretch: (password, rounds) => pbkdf2Sync(password, 'salt', rounds, 16, 'sha256').toString('hex'),
-};
+import { tasks } from './tasks.mjs';
 
 // Ctrl-C reaches every process of the group, and the server decides when this one stops.
 process.on('SIGINT', () => {});

@@ -1,11 +1,12 @@
 // Child processes that the server calls like async functions. One that dies is replaced.
 /** @import { BirpcReturn } from 'birpc' */
-/** @import { tasks } from './worker.mjs' */
+/** @import { tasks } from './tasks.mjs' */
 import { fork } from 'node:child_process';
 import { createBirpc } from 'birpc';
 import { Channel } from 'kfifo';
 
 /** @typedef {{ call: BirpcReturn<typeof tasks>, pid?: number, stop: () => void }} Worker */
+/** @typedef {ReturnType<typeof startWorkers>} Workers */
 
 /** @param {() => void} onExit */
 function startWorker(onExit) {
@@ -23,13 +24,16 @@ function startWorker(onExit) {
   return { call, pid: child.pid, stop: () => port.close() };
 }
 
-/** @param {number} count */
-export function startWorkers(count) {
+/**
+ * @param {number} count
+ * @param {(onExit: () => void) => Worker} [startOne]
+ */
+export function startWorkers(count, startOne = startWorker) {
   /** @type {Worker[]} */
   const workers = [];
   let [turn, isStopping] = [0, false];
   /** @param {number} index */
-  const start = (index) => (workers[index] = startWorker(() => isStopping || start(index)));
+  const start = (index) => (workers[index] = startOne(() => isStopping || start(index)));
   for (let index = 0; index < count; index++) start(index);
   return {
     next: () => workers[turn++ % count],
