@@ -41,7 +41,8 @@ async function main() {
   const rows = select(ROWS, positionals).map((row) => (other ? withOtherBuild(row, other) : row));
   if (values.smoke) {
     process.env.KFIFO_BENCH_SMOKE = '1';
-    const entries = (await runRounds(rows, 1)).flatMap((row) => row.entries);
+    const distinct = rows.filter((row) => positionals.length > 0 || !row.skipsSmoke);
+    const entries = (await runRounds(distinct, 1)).flatMap((row) => row.entries);
     const skipped = entries.flatMap(({ name, skipped }) => (skipped ? `${name}: ${skipped}` : []));
     return console.log([`${entries.length - skipped.length} trials ran`, ...skipped].join('\n'));
   }

@@ -56,6 +56,8 @@ export interface Settings {
 export interface Trial extends Settings {
   /** For named queues and other files; removed afterwards. */
   scratch: string;
+  /** Set by a work that has warmed up in its own way. */
+  warmUpMs?: number;
 }
 
 export interface Entry extends Partial<Settings> {
@@ -94,6 +96,8 @@ export interface Row extends Heading, Partial<Settings> {
   targets: Target[];
   /** What `--against` asks of each ratio to the other build. */
   againstBuild?: Bounds;
+  /** `--smoke` without a filter leaves it out, since another row runs the same code. */
+  skipsSmoke?: boolean;
 }
 
 /** Keys beside `figure` are shown beside it. */
@@ -148,8 +152,11 @@ export type Reader = (visit: (value: any) => boolean) => Promise<unknown> | void
 export interface Contender<Address = any> {
   /** Installs what the contender needs, and gives the reason if it cannot run. */
   prepare?(trial: Trial): string | undefined;
-  /** Runs on the near side. `name` is unique. Between processes, the address travels as JSON. */
-  create?(trial: Trial, name: string): Address | Promise<Address>;
+  /**
+   * Runs on the near side. `name` is unique, and `index` counts the channels of one direction.
+   * Between processes, the address travels as JSON.
+   */
+  create?(trial: Trial, name: string, index: number): Address | Promise<Address>;
   writer(trial: Trial, address: Address, links: Link[]): Writer | Promise<Writer>;
   reader(trial: Trial, address: Address, links: Link[]): Reader | Promise<Reader>;
 }

@@ -1,6 +1,6 @@
 // The far side of a trial, as a worker or a child process.
 import { once } from 'node:events';
-import { writeSync } from 'node:fs';
+import { readFileSync, writeSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Link } from './link.mjs';
 import { loadParts } from './side.mjs';
@@ -12,7 +12,8 @@ process.on('uncaughtException', (error) => {
 });
 process.on('disconnect', () => process.exit());
 
-const { trial, index, toNear, toFar } = workerData ?? JSON.parse(process.argv[2]);
+const { trial, index, toNear, toFar } =
+  workerData ?? JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const link = new Link(parentPort ?? process);
 const { work, attach } = await loadParts(trial);
 const side = await attach(toNear, toFar, [link]);

@@ -14,7 +14,8 @@ export const LAST = 2 ** 31 - 1;
  * @param {Trial} trial
  * @returns {number} when a trial that starts now is over, by `performance.now()`
  */
-export const deadline = ({ seconds }) => performance.now() + WARM_UP_MS + 1000 * seconds;
+export const deadline = ({ seconds, warmUpMs = WARM_UP_MS }) =>
+  performance.now() + warmUpMs + 1000 * seconds;
 
 /** Keeps every mark and chooses afterwards, so the end of the warm-up discards no compiled code. */
 export class RateMeter {
@@ -30,12 +31,12 @@ export class RateMeter {
   }
 
   /** @param {Trial} trial */
-  perSecond({ seconds }) {
+  perSecond({ seconds, warmUpMs = WARM_UP_MS }) {
     const [times, counts] = [this.#times, this.#counts];
-    const past = times.findIndex((time) => time >= times[0] + WARM_UP_MS + 1000 * seconds);
+    const past = times.findIndex((time) => time >= times[0] + warmUpMs + 1000 * seconds);
     const to = past < 0 ? times.length - 1 : past;
     // On a machine that stalls, the last stretch may have begun within the warm-up.
-    const from = times.findLastIndex((time, i) => i < to && time <= times[0] + WARM_UP_MS);
+    const from = times.findLastIndex((time, i) => i < to && time <= times[0] + warmUpMs);
     return (1000 * (counts[to] - counts[from])) / (times[to] - times[from]);
   }
 }

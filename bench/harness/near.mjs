@@ -1,20 +1,34 @@
 // The near side of a trial: starts the far sides, does its own part and gives the outcome.
 /** @import { Outcome, Trial } from './contract.js' */
-import { fork, spawn } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { Link } from './link.mjs';
 import { loadParts } from './side.mjs';
 
 const FAR = new URL('far.mjs', import.meta.url);
 
-/** @param {{ trial: Trial, index: number, toNear: unknown[], toFar: unknown[] }} setup */
+/** @typedef {{ trial: Trial, index: number, toNear: unknown[], toFar: unknown[] }} Setup */
+
+/**
+ * The handles of a thousand channels are too long for a command line.
+ * @param {Setup} setup
+ */
+function save(setup) {
+  const path = join(setup.trial.scratch, `setup-${setup.index}.json`);
+  writeFileSync(path, JSON.stringify(setup));
+  return path;
+}
+
+/** @param {Setup} setup */
 function startFar(setup) {
   const { between, codec, values } = setup.trial;
   const far =
     between === 'threads'
       ? new Worker(FAR, { workerData: setup })
-      : fork(FAR, [JSON.stringify(setup)], {
+      : fork(FAR, [save(setup)], {
           stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
           // JSON is the faster serialization, and cannot carry bytes.
           serialization: codec === 'json' || values === 'objects' ? 'json' : 'advanced',
@@ -23,15 +37,6 @@ function startFar(setup) {
     throw new Error(`the far side left before the end, with exit code ${code}`);
   });
   return new Link(far);
-}
-
-/** Its parent changes when this process ends, however that happens. */
-function startBusyProcess() {
-  const program = `fs.writeSync(1, '.');
-    while (process.ppid === ${process.pid}) for (let i = 0; i < 1e6; i++);`;
-  const busy = spawn(process.execPath, ['-e', program], { stdio: ['ignore', 'pipe', 'ignore'] });
-  process.on('exit', () => busy.kill('SIGKILL'));
-  return once(busy.stdout, 'data');
 }
 
 /**
@@ -47,7 +52,7 @@ export async function runTrial(trial) {
   const createFor = (side) =>
     Promise.all(
       Array.from({ length: work.channels?.[side] ?? 0 }, (_, i) =>
-        contender.create?.(trial, `bench-${process.pid}-${side}-${i}`),
+        contender.create?.(trial, `bench-${process.pid}-${side}-${i}`, i),
       ),
     );
   const [toNear, toFar] = [await createFor('near'), await createFor('far')];
@@ -60,7 +65,6 @@ export async function runTrial(trial) {
   const [ready, reports] = [fromAll('ready'), fromAll('report')];
   const side = await attach(toFar, toNear, links);
   await ready;
-  await Promise.all(Array.from({ length: trial.busyProcesses }, startBusyProcess));
   for (const link of links) link.tell('go');
   return work.near(side, reports);
 }

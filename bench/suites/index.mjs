@@ -3,11 +3,21 @@ import c from './c.mjs';
 import ceiling from './ceiling.mjs';
 import channel from './channel.mjs';
 import flows from './flows.mjs';
+import latency from './latency.mjs';
 import ordinary from './ordinary.mjs';
 import sharing from './sharing.mjs';
 import waking from './waking.mjs';
 
-export const ROWS = [...flows, ...ordinary, ...channel, ...sharing, ...ceiling, ...waking, ...c];
+export const ROWS = [
+  ...flows,
+  ...ordinary,
+  ...channel,
+  ...sharing,
+  ...ceiling,
+  ...latency,
+  ...waking,
+  ...c,
+];
 
 // A target that names no entry would otherwise drop out of the report unseen.
 for (const { name, entries, targets } of ROWS) {

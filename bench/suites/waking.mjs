@@ -1,46 +1,113 @@
-// How soon a number arrives, and what waiting for it costs.
-/** @import { Row } from '../harness/contract.js' */
+// What async waits cost on a busy machine and on a quiet one. The filter `waking:` picks these rows.
+/** @import { Bounds, Entry, Row } from '../harness/contract.js' */
 import { CHILD_SEND, compare, kfifo, POST_MESSAGE } from './entries.mjs';
 
-const AWAITED = kfifo('await');
-const [, BLOCKING] = kfifo('sync', 'kfifo sync');
-const SLEEPERS = [BLOCKING, AWAITED[1]];
+const [THREADS, PROCESSES] = kfifo('await');
+/** @type {Entry} */
+const CHANNEL = {
+  name: 'Channel, processes',
+  role: 'ours',
+  contender: 'channel',
+  between: 'processes',
+};
 
-const waking = /** @type {const} */ ({
-  section: 'Waking a reader',
-  unit: 'µs',
-  better: 'lower',
-  values: 'numbers',
-  type: 'int32',
-  codec: 'json',
+/** @type {(entry: Entry) => Entry} */
+const withCbor = (entry) => ({ ...entry, codec: 'cbor' });
+
+/** With 'json', child.send takes its faster serialization, and any build of kfifo can run. */
+const WAKING = /** @type {const} */ ({ section: 'Waking', codec: 'json' });
+const RATE = /** @type {const} */ ({ unit: 'thousand a second', better: 'higher', inFlight: 1 });
+const CPU = /** @type {const} */ ({ unit: '% of a core', better: 'lower' });
+
+/** @type {(bounds: Bounds) => Pick<Row, 'section' | 'entries' | 'targets'>} */
+const againstNode = (bounds) => ({
+  ...WAKING,
+  entries: [
+    ...[CHANNEL, PROCESSES].map(withCbor),
+    { ...CHILD_SEND, role: 'best' },
+    withCbor(THREADS),
+    POST_MESSAGE,
+  ],
+  targets: [
+    ...compare([CHANNEL, PROCESSES], CHILD_SEND, bounds),
+    ...compare([THREADS], POST_MESSAGE),
+  ],
+});
+
+/** @type {(busyProcesses: number) => Row} */
+const besideBusy = (busyProcesses) => ({
+  name: `waking: calls beside ${busyProcesses} busy ${busyProcesses > 1 ? 'processes' : 'process'}`,
+  ...againstNode({ atLeast: 1.2 }),
+  ...RATE,
+  work: 'busy-calls',
+  busyProcesses,
+  cores: 2,
+  // Longer, since the scheduler hands the cores out some milliseconds at a time.
+  seconds: 0.35,
+  skipsSmoke: busyProcesses > 1,
 });
 
 /** @type {Row[]} */
 export default [
   {
-    ...waking,
-    name: 'round trip',
-    work: 'round-trip',
-    entries: [BLOCKING, ...AWAITED, POST_MESSAGE, CHILD_SEND],
-    targets: [
-      ...compare([BLOCKING], POST_MESSAGE, { atMost: 1 / 20 }),
-      ...compare(AWAITED, POST_MESSAGE, { atMost: 1 / 5 }),
-    ],
+    name: 'waking: calls back to back',
+    ...againstNode({ atLeast: 6 }),
+    ...RATE,
+    work: 'calls',
+    charted: true,
+  },
+  ...[1, 2, 4, 8].map(besideBusy),
+  {
+    name: 'waking: a call every 2 ms',
+    ...againstNode({ atMost: 1 }),
+    unit: 'µs',
+    better: 'lower',
+    work: 'spaced-calls',
   },
   {
-    ...waking,
-    name: 'first message after 50 ms of quiet',
-    work: 'first-message',
-    entries: [...SLEEPERS, CHILD_SEND],
-    targets: compare(SLEEPERS, CHILD_SEND, { atMost: 1 }),
-  },
-  {
-    ...waking,
-    name: '1,000 messages a second',
-    unit: '% of a core',
+    name: 'waking: 1,000 messages a second',
+    ...againstNode({ atMost: 1 }),
+    ...CPU,
     work: 'trickle',
-    seconds: 0.5,
-    entries: [...AWAITED, POST_MESSAGE, CHILD_SEND],
-    targets: compare(AWAITED, POST_MESSAGE, { atMost: 2 }),
+    values: 'numbers',
+    seconds: 0.3,
+  },
+  {
+    name: 'waking: 1,000 idle readers',
+    ...WAKING,
+    ...CPU,
+    work: 'idle',
+    ringBytes: 4096,
+    seconds: 1,
+    entries: [CHANNEL, PROCESSES, { ...THREADS, role: undefined }],
+    targets: [CHANNEL, PROCESSES].map(({ name }) => ({
+      entry: name,
+      extra: 'added threads',
+      atMost: 0,
+    })),
+    againstBuild: { atMost: 1 },
+  },
+  {
+    name: 'waking: a broadcast to 32 sleeping readers',
+    ...WAKING,
+    unit: 'µs a send',
+    better: 'lower',
+    work: 'sleepers',
+    values: 'objects',
+    broadcast: true,
+    attached: 32,
+    entries: [PROCESSES],
+    targets: [],
+  },
+  {
+    name: 'waking: the HTTP example under wrk',
+    ...WAKING,
+    unit: 'requests a second',
+    better: 'higher',
+    work: 'http',
+    seconds: 1,
+    // The example imports this checkout, so it cannot run on another build.
+    entries: [{ ...CHANNEL, role: undefined }, CHILD_SEND],
+    targets: compare([CHANNEL], CHILD_SEND),
   },
 ];

@@ -8,6 +8,10 @@ const READERS = 1000;
 const SETTLE_MS = 300;
 const THREADS = '/proc/self/task';
 
+const countThreads = () => (existsSync(THREADS) ? readdirSync(THREADS).length : undefined);
+// Counted before any queue is made, since a Channel waits from its creation.
+const before = countThreads();
+
 /** @type {Work<void>} */
 export default {
   channels: { near: READERS, far: 1 },
@@ -23,8 +27,10 @@ export default {
     const meter = startCpuMeter();
     await sleep(1000 * trial.seconds);
     const figure = meter();
+    const after = countThreads();
+    const farSides = trial.between === 'threads' ? 1 : 0;
     /** @type {Record<string, number>} */
-    const extras = existsSync(THREADS) ? { threads: readdirSync(THREADS).length } : {};
+    const extras = before && after ? { 'added threads': after - before - farSides } : {};
     await Promise.all([send(0), ...readings]);
     return { figure, ...extras };
   },

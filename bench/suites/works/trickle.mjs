@@ -1,13 +1,13 @@
-// The CPU use of both sides at 1,000 values a second.
+// The CPU use of the reader's process at 1,000 values a second. Between threads it includes the writer.
 /** @import { Work } from '../../harness/contract.js' */
 import { LAST, startCpuMeter, Tally } from '../../harness/meter.mjs';
 import { WARM_UP_VALUES, warmSchedule } from './schedule.mjs';
 
-/** @type {Work<number>} */
+/** @type {Work<void>} */
 export default {
   channels: { near: 1, far: 0 },
 
-  async near({ trial, readers: [read], values }, reports) {
+  async near({ trial, readers: [read], values }) {
     const tally = new Tally(values());
     let meter = startCpuMeter();
     await read((value) => {
@@ -15,19 +15,14 @@ export default {
       if (value <= WARM_UP_VALUES && value % 100 === WARM_UP_VALUES % 100) meter = startCpuMeter();
       return tally.take(value);
     });
-    const reader = meter();
+    const figure = meter();
     tally.expect(WARM_UP_VALUES + Math.ceil(1000 * trial.seconds));
-    const [writer] = await reports;
-    // Between threads, the reader's process includes the writer.
-    return { figure: trial.between === 'threads' ? reader : reader + writer };
+    return { figure };
   },
 
   async far({ trial, writers: [{ send }] }) {
     const sendSpaced = await warmSchedule(send);
-    const meter = startCpuMeter();
     await sendSpaced(Math.ceil(1000 * trial.seconds), 1);
-    const percent = meter();
     await send(LAST);
-    return percent;
   },
 };
