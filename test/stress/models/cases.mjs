@@ -43,6 +43,12 @@ function wake(sleepers, messages, ...switches) {
   return { model: 'wake', switches: [`SLEEPERS=${sleepers}`, `MESSAGES=${messages}`, ...switches] };
 }
 
+/** Sleepers on bells; each of the two writers is 'puts,nature'. */
+function bell(sleepers, writers, ...switches) {
+  const roles = writers.map((writer, i) => `WRITER${i}=${writer}`);
+  return { model: 'bell', switches: [`SLEEPERS=${sleepers}`, ...roles, ...switches] };
+}
+
 export const quick = [
   {
     name: 'slots: two ends put and get',
@@ -172,6 +178,45 @@ export const quick = [
       CLOCK_AFTER_LOOK: 'lost_wake_up',
     },
   },
+  {
+    name: 'bell: two writers, and a stray ring',
+    ...bell(1, ['2,SOUND', '1,SOUND'], 'STRAY_RING'),
+    broken: {
+      WORD_BEFORE_BIT: 'late_wake',
+      RING_BEFORE_SWAP: 'late_wake',
+      CLEAR_AFTER_RING: 'late_wake',
+      DRAIN_BEFORE_SLEEP: 'late_wake',
+    },
+  },
+  {
+    name: 'bell: two sleepers',
+    ...bell(2, ['2,SOUND', '0,SOUND']),
+    broken: { STORE_FOR_EXCHANGE: 'late_wake' },
+  },
+  {
+    name: 'bell: a writer is killed',
+    ...bell(1, ['1,MORTAL', '2,SOUND']),
+    broken: { TICK_IGNORES_QUEUE: 'lost_wake_up', TICK_IGNORES_BIT: 'late_wake' },
+  },
+  {
+    name: 'bell: a writer knows only the futex',
+    ...bell(1, ['2,FUTEX_ONLY', '1,SOUND']),
+    broken: {
+      NO_ROSTER_CHECK: 'late_wake',
+      NO_FUTEX_WAKE: 'late_wake',
+      TICK_IGNORES_ARRIVAL: 'late_wake',
+    },
+  },
+  {
+    name: 'bell: a writer cannot open it',
+    ...bell(1, ['2,CANNOT_OPEN', '1,SOUND']),
+    broken: { NO_EDITION_CHECK: 'late_wake', TICK_IGNORES_EDITION: 'late_wake' },
+  },
+  {
+    name: 'bell: the queue is unlinked',
+    ...bell(1, ['2,SOUND', '0,SOUND'], 'UNLINK'),
+    broken: { RING_BEFORE_DISOWN: 'late_wake' },
+  },
 ];
 
 export const long = [
@@ -240,4 +285,13 @@ export const long = [
     broken: { NO_SECOND_SWEEP: 'death_unreported' },
   },
   { name: 'wake, long: streaming to two sleepers', ...wake(2, 3, 'STREAMING') },
+  {
+    name: 'bell, long: two sleepers and two writers',
+    ...bell(2, ['1,SOUND', '1,SOUND'], 'STRAY_RING'),
+  },
+  { name: 'bell, long: two sleepers, and a writer is killed', ...bell(2, ['1,MORTAL', '1,SOUND']) },
+  {
+    name: 'bell, long: every mishap at once',
+    ...bell(1, ['2,MORTAL', '2,FUTEX_ONLY'], 'UNLINK'),
+  },
 ];
