@@ -1,4 +1,4 @@
-/* Sweeps every step of every operation on every queue:  steps DIRECTORY SEED quick|long */
+/* Sweeps every step of every operation on every queue:  steps DIRECTORY SEED quick|long [ONLY] */
 #define _GNU_SOURCE
 #include <signal.h>
 #include <stdio.h>
@@ -12,7 +12,7 @@
 enum { AT_ONCE = 6, DEADLINE_S = 20 };
 
 static int running, passed, failed;
-static const char *title = "starting";
+static const char *title = "starting", *only = "";
 static unsigned trials;
 
 void sweep(bool (*try)(struct trial *)) {
@@ -63,6 +63,7 @@ _Noreturn void trial_fail(const char *condition, const char *file, int line) {
          condition, current.operation ? current.operation->name : "the call", current.step,
          current.filled, current.rotation);
   if (current.earlier_step) printf("  after a death at step %d\n", current.earlier_step);
+  if (current.later_step) printf("  with a death %d steps later\n", current.later_step);
   _exit(1);
 }
 
@@ -82,6 +83,7 @@ static void await_one(void) {
 /* A process for each test, so that a failure or a hang ends only that one. */
 static void test(const char *what, void (*how)(bool (*)(struct trial *)),
                  bool (*try)(struct trial *)) {
+  if (!strstr(what, only)) return;
   if (running == AT_ONCE) await_one();
   running++;
   title = what;
@@ -136,8 +138,23 @@ static void test_broadcasts(void) {
   }
 }
 
+static void test_bells(struct kfifo_options options) {
+  static const char *ringers[FATES] = {"a bell's ringer killed",
+                                       "a bell's ringer stopped and resumed",
+                                       "a bell's ringer stopped, resumed and killed"};
+  current.options = options;
+  for (current.fate = 0; current.fate < FATES; current.fate++)
+    test(ringers[current.fate], sweep_bells, try_ringer);
+  current.fate = KILLED;
+  test("a bell's owner killed", sweep_bells, try_bell_owner);
+  test("a bell's owner killed before an unlink", sweep_bells, try_bell_owner_and_unlink);
+  current.fate = STOPPED_AND_RESUMED;
+  test("a bell's owner stopped during an unlink", sweep_bells, try_bell_owner_and_unlink);
+}
+
 int main(int argc, char **argv) {
-  REQUIRE(argc == 4);
+  REQUIRE(argc == 4 || argc == 5);
+  if (argc == 5) only = argv[4];
   setvbuf(stdout, NULL, _IOLBF, 0);
   current.place.directory = argv[1];
   srand((unsigned)strtoul(argv[2], NULL, 10));
@@ -147,6 +164,10 @@ int main(int argc, char **argv) {
   struct kfifo_options leases = {.kind = KFIFO_LEASED_SLOTS, .capacity = 7, .element_size = size};
   test_fates(leases, leases.capacity, sweep_leases, try_leases);
   test_broadcasts();
+  test_bells((struct kfifo_options){.kind = KFIFO_RECORDS, .capacity = 128});
+  test_bells(
+      (struct kfifo_options){.kind = KFIFO_BROADCAST, .capacity = 128, .many_writers = true});
+  test_bells((struct kfifo_options){.kind = KFIFO_SLOTS, .capacity = 5, .element_size = size});
   for (int many = 0; many < 4; many += current.is_long ? 1 : 3) {
     struct kfifo_options ring = {.kind = KFIFO_RECORDS, .capacity = 128};
     ring.many_writers = many & 1;
@@ -167,5 +188,5 @@ int main(int argc, char **argv) {
 
   while (running > 0) await_one();
   printf("%d passed, %d failed\n", passed, failed);
-  return failed > 0;
+  return failed > 0 || passed == 0;
 }

@@ -34,6 +34,7 @@
 #undef atomic_fetch_add_explicit
 #undef atomic_fetch_sub
 #undef atomic_fetch_or
+#undef atomic_fetch_and
 #undef atomic_compare_exchange_weak
 #undef atomic_compare_exchange_strong
 #undef atomic_compare_exchange_strong_explicit
@@ -50,12 +51,17 @@
 #define atomic_fetch_add(...) atomic_fetch_add_explicit(__VA_ARGS__, ORDER)
 #define atomic_fetch_sub(...) STEPPED(REAL(fetch_sub, )(__VA_ARGS__, ORDER))
 #define atomic_fetch_or(...) STEPPED(REAL(fetch_or, )(__VA_ARGS__, ORDER))
+#define atomic_fetch_and(...) STEPPED(REAL(fetch_and, )(__VA_ARGS__, ORDER))
 #define atomic_compare_exchange_strong(...) STEPPED(REAL_SWAP(__VA_ARGS__, ORDER, ORDER))
 #define atomic_compare_exchange_weak atomic_compare_exchange_strong
 
 #define memcpy victim_copy
 #define fchmod(...) STEPPED(fchmod(__VA_ARGS__))
 #define posix_fallocate(...) STEPPED(posix_fallocate(__VA_ARGS__))
+#define fallocate(...) STEPPED(fallocate(__VA_ARGS__))
+#define mkfifo(...) STEPPED(mkfifo(__VA_ARGS__))
+#define unlink(...) STEPPED(unlink(__VA_ARGS__))
+#define write(...) STEPPED(write(__VA_ARGS__))
 #define linkat(...) STEPPED(linkat(__VA_ARGS__))
 #define fcntl(...) STEPPED(fcntl(__VA_ARGS__))
 #define close(...) STEPPED(close(__VA_ARGS__))

@@ -31,7 +31,7 @@ struct testimony {
 
 struct trial;
 
-/* What becomes of a victim on a broadcast or on leased slots, once it has reached its step. */
+/* What becomes of a victim on a broadcast, leased slots or bells, once it has reached its step. */
 enum fate { KILLED, STOPPED_AND_RESUMED, STOPPED_AND_KILLED, FATES };
 
 enum {
@@ -64,6 +64,7 @@ struct trial {
   uint32_t filled;   /* serials 0 up to this wait when the victim starts */
   int step;
   int earlier_step; /* where the victim's predecessor died, if that varies */
+  int later_step;   /* where a victim dies after it is resumed, or 0 */
   enum fate fate;
   bool is_long;
   kfifo_queue *queue;
@@ -113,9 +114,14 @@ bool try_creator_death(struct trial *trial);
 bool try_pool_death(struct trial *trial);
 bool try_broadcast(struct trial *trial);
 bool try_leases(struct trial *trial);
+bool try_ringer(struct trial *trial);
+bool try_bell_owner(struct trial *trial);
+bool try_bell_owner_and_unlink(struct trial *trial);
 
 /* Each sweeps every operation of its kind. */
 void sweep_broadcast(bool (*try)(struct trial *));
 void sweep_leases(bool (*try)(struct trial *));
+/* Sweeps in a directory of its own, where any file left over shows. */
+void sweep_bells(bool (*try)(struct trial *));
 
 #endif
