@@ -1,30 +1,24 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
-import { release } from 'node:os';
-import { join } from 'node:path';
+import { closeSync, openSync, writeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { Fifo } from 'kfifo';
+import { expectsBells } from '../support/bells.mjs';
 import { afterTest, closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
 import { inTime, scaled } from '../support/deadlines.mjs';
 import { needing } from '../support/needs.mjs';
 import { startPeer } from '../support/peers.mjs';
 import { range } from '../support/subjects.mjs';
 
-/** More than one thread can sleep on. */
-const MANY = 140;
-
 const create = (place) => closedAfterTest(Fifo.create({ capacity: 4, type: 'int32', ...place }));
 const createAll = (count, placement = freshName) => range(count).map(() => create(placement()));
 const handlesOf = (queues) => queues.map((queue) => queue.handle);
 
-async function wakeAll(where, count, placement, { engine = 'kfifo', env } = {}) {
+async function wakeAll(where, count, placement, { engine = 'kfifo' } = {}) {
   const queues = createAll(count, placement);
   const writers = queues.map((queue) => queue.writer());
   const handles = handlesOf(queues);
   const job = { engine, kind: 'Fifo', role: 'receiveWithoutTimers', handles, rounds: 2 };
-  const peer = startPeer(where, { ...job, countsThreads: where === 'process' }, env);
+  const peer = startPeer(where, { ...job, countsThreads: where === 'process' });
   const sent = [range(count), range(count, 1000)];
   for (const values of sent) {
     assert.equal(await peer.next(), 'asleep');
@@ -35,24 +29,6 @@ async function wakeAll(where, count, placement, { engine = 'kfifo', env } = {}) 
   return addedThreads;
 }
 
-/** A run on a build or an emulator without futex_waitv sets KFIFO_FUTEX_WAITV=0. */
-function sharesThreads() {
-  const [major, minor] = release().split('.').map(Number);
-  if (process.platform !== 'linux' || major * 1000 + minor < 5016) return false;
-  if (process.env.KFIFO_FUTEX_WAITV === '0') return false;
-  return /^Seccomp:\s*0$/m.test(readFileSync('/proc/self/status', 'utf8'));
-}
-
-const itShares = sharesThreads() ? it : it.skip;
-
-function refusingFutexWaitv(errno) {
-  const { directory, name } = freshName();
-  const library = join(directory, `${name}.so`);
-  const source = fileURLToPath(new URL('../support/peers/refuse-futex-waitv.c', import.meta.url));
-  execFileSync('cc', ['-shared', '-fPIC', `-DREFUSAL=${errno}`, '-o', library, source]);
-  return { LD_PRELOAD: `${process.env.LD_PRELOAD ?? ''} ${library}` };
-}
-
 // A lost wake-up only makes a wait late, since sleeps are short. Here it would last for ever.
 describe('an async wait is woken, with no timer to help it,', () => {
   for (const engine of ['kfifo', 'kfifo/pure']) {
@@ -61,25 +37,14 @@ describe('an async wait is woken, with no timer to help it,', () => {
 
   it('on named queues in a worker', () => wakeAll('thread', 8, freshName));
 
-  itShares('on many named queues, by a few threads', async () => {
-    const added = await wakeAll('process', MANY, freshName);
-    assert.ok(added <= 6, `${added} threads were added`);
+  it('on many named queues, by their bells or else by a thread for each', async () => {
+    const added = await wakeAll('process', 40, freshName);
+    if (process.platform === 'linux') assert.equal(added, expectsBells ? 0 : 40);
   });
 
-  it('by a thread for each queue, with KFIFO_FUTEX_WAITV=0', async () => {
-    const added = await wakeAll('process', 8, freshName, { env: { KFIFO_FUTEX_WAITV: '0' } });
-    if (process.platform === 'linux') assert.equal(added, 8);
-  });
-
-  for (const errno of ['ENOSYS', 'EPERM']) {
-    needing('Linux and cc', itShares)(`likewise where futex_waitv gives ${errno}`, async () => {
-      assert.equal(await wakeAll('process', 8, freshName, { env: refusingFutexWaitv(errno) }), 8);
-    });
-  }
-
-  it('while queues turn busy and quiet, are read by blocking calls, and close', async function () {
+  it('while its neighbours are busy, are read by blocking calls, and close', async function () {
     this.timeout(scaled(20000));
-    const [answers, ...queues] = createAll(1 + (sharesThreads() ? MANY : 40));
+    const [answers, ...queues] = createAll(1 + 20);
     const [reader, writers] = [answers.reader(), queues.map((queue) => queue.writer())];
     const job = { role: 'echoWithoutTimers', handle: answers.handle, handles: handlesOf(queues) };
     const peer = startPeer('process', { engine: 'kfifo', kind: 'Fifo', ...job });
@@ -88,29 +53,13 @@ describe('an async wait is woken, with no timer to help it,', () => {
       assert.equal(reader.receiveSync(inTime), value);
     };
     assert.equal(await peer.next(), 'asleep');
-    while (writers.length > 0) {
-      // More than fit on the thread for busy queues. The pause lets the last lot count as quiet.
-      const busy = writers.splice(0, 35);
-      for (const value of range(30)) busy.forEach((writer) => ask(writer, value));
-      // The pauses make the blocking calls sleep, on events that no async wait is watching.
-      for (const writer of busy.slice(-4)) {
-        for (const value of [-1, -2, -3, 0, 1]) await delay(2).then(() => ask(writer, value));
-      }
-      for (const writer of busy.slice(0, 8)) writer.end();
-      await delay(300);
-      for (const writer of busy.slice(8)) ask(writer, 0);
-      for (const writer of busy.slice(8, 30)) writer.end();
+    for (const value of range(30)) writers.forEach((writer) => ask(writer, value));
+    // The pauses make the blocking calls sleep, on events that no async wait is watching.
+    for (const writer of writers.slice(-4)) {
+      for (const value of [-1, -2, -3, 0, 1]) await delay(2).then(() => ask(writer, value));
     }
-  });
-});
-
-describe('watcher threads', () => {
-  itShares('end with a worker that is terminated in mid-wait', async () => {
-    const handles = handlesOf(createAll(MANY));
-    const peer = startPeer('process', { engine: 'kfifo', role: 'terminateWaiters', handles });
-    const added = await peer.next();
-    assert.ok(added >= 5, `only ${added} threads were added`);
-    assert.equal(await peer.exited, 0);
+    for (const writer of writers.splice(0, 8)) writer.end();
+    for (const writer of writers) await delay(2).then(() => ask(writer, 0));
   });
 });
 

@@ -1,7 +1,5 @@
 // Peers whose waits can only end by a wake: the timers that would look again never fire.
 import { readdirSync } from 'node:fs';
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
 
 const countThreads = () =>
   process.platform === 'linux' ? readdirSync('/proc/self/task').length : 0;
@@ -59,17 +57,5 @@ export const wakeRoles = {
     });
     report('asleep');
     await Promise.all(echoes);
-  },
-
-  /** Returns, once they are gone again, how many threads a waiting worker had added. */
-  async terminateWaiters({ engine, handles }) {
-    const threadsBefore = countThreads();
-    const workerData = { engine, kind: 'Fifo', role: 'receiveWithoutTimers', handles, rounds: 1 };
-    const worker = new Worker(new URL('main.mjs', import.meta.url), { workerData });
-    await once(worker, 'message');
-    const added = countThreads() - threadsBefore;
-    await worker.terminate();
-    await threadsFallTo(threadsBefore);
-    return added;
   },
 };
