@@ -125,6 +125,15 @@ describe('the released build and this one', () => {
         assert.equal(await current.addedThreads(), 0);
       });
 
+      it('whose released writer comes a tick before it writes, and then no wake is late', async () => {
+        const handle = await createIn(current);
+        const wait = await (await current.attach(handle, 'reader')).begin(take);
+        const writer = await released.attach(handle, 'writer');
+        await current.tick();
+        await writer.call('send', 'prompt');
+        assert.equal(await wait.outcome(), 'prompt');
+      });
+
       it('whose released reader comes while the writer sleeps on its bell', async () => {
         const handle = await createIn(current);
         // A Broadcast's writer waits for no reader that is not there.
