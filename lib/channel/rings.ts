@@ -4,7 +4,7 @@ import { KfifoError, failure, invalid } from '../base/errors.js';
 import { builtin } from '../base/host.js';
 import { CODEC_NAMES, checkCodec, codingFor, type CodecName } from '../codecs/codecs.js';
 import type { Coding } from '../codecs/coding.js';
-import { Kind, PLAIN_SHAPE, PeerRule, Side } from '../engine/contract.js';
+import { Kind, PLAIN_SHAPE, PeerRule, Side, Status } from '../engine/contract.js';
 import type { Place, QueueCore } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
@@ -12,6 +12,7 @@ import { checkHandle, checkPlacement } from '../kinds/placement.js';
 import { checkSize } from '../kinds/shared-options.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { orClose } from '../queues/shared-object.js';
+import { Ticker } from '../waiting/ticker.js';
 import { CHANNEL_FORMAT } from './protocol.js';
 
 const DEFAULT_CAPACITY = 1 << 20;
@@ -74,6 +75,15 @@ function holdBells(...ends: Attachment[]): void {
   for (const { core } of ends) (core as NativeEnd).holdBells();
 }
 
+/** An opener from a release without bells removes the names, and leaves the bells' files. */
+function tidyBellsOnceOpened(incoming: Attachment, outgoing: Attachment): void {
+  const isPending = ({ core }: Attachment) => (core as NativeEnd).tidyBells() === Status.Pending;
+  const ticker = new Ticker({ tick: () => isPending(outgoing) || isPending(incoming), wake() {} });
+  const { onClose } = incoming;
+  incoming.onClose = (end) => (ticker.stop(), onClose(end));
+  ticker.within(Infinity);
+}
+
 function detach(attachment: Attachment | undefined): void {
   attachment?.core.close();
   attachment?.queue.close();
@@ -106,6 +116,7 @@ export function createRings(given: unknown = {}): Rings {
   try {
     const incoming = attach(nativeEngine.create(shape, inward(address)), Side.Reader);
     holdBells(incoming, outgoing);
+    tidyBellsOnceOpened(incoming, outgoing);
     return { address, coding, outgoing, incoming, isCreator: true };
   } catch (error) {
     detach(outgoing);

@@ -32,11 +32,31 @@ let resultsUntilReading = 0;
 /** The ends that have yielded. One resumes per loop turn, so that their runs do not add up. */
 const resumers = new Set<() => void>();
 
-function startRun(): void {
+/** The run began with a wake and will most likely end with a sleep, so no callback is set to end it. */
+let endsWithSleep = false;
+
+function startTiming(): void {
   running = true;
   runStart = now();
   startStep = steps[Steps.Count];
   readings = resultsUntilReading = 0;
+}
+
+/** Call first in a callback of the event loop. It saves a lone message the cost of `later`. */
+export function noteWake(): void {
+  if (running && !endsWithSleep) return;
+  startTiming();
+  endsWithSleep = true;
+}
+
+/** Call when a wait goes to sleep, and no microtask is left. */
+export function noteSleep(): void {
+  if (endsWithSleep) running = endsWithSleep = false;
+}
+
+function startRun(): void {
+  startTiming();
+  endsWithSleep = false;
   later(laterPrecedesTimers() ? passTimers : endRun);
 }
 
@@ -89,7 +109,7 @@ export class Pacer {
   /** Resolves when the event loop has turned. */
   nextTurn(): Promise<void> {
     return (this.turn ??= new Promise((resolve) => {
-      noteResult();
+      if (!running || endsWithSleep) startRun();
       resumers.add(() => {
         this.turn = undefined;
         resolve();

@@ -6,7 +6,7 @@ import { Heap, type InHeap } from './heap.js';
 import { spinWhenIdle, type Spinning } from './idle-spin.js';
 import { KeepAlive } from './keep-alive.js';
 import { LinkedList, type ListNode } from './linked-list.js';
-import { Pacer, noteResult } from './pacer.js';
+import { Pacer, noteResult, noteSleep } from './pacer.js';
 import { onAbort } from './signals.js';
 import { Ticker, type Ticked } from './ticker.js';
 import { deadlineAfter, timeLeft, timedOut, type WaitLimits } from './wait-options.js';
@@ -151,8 +151,13 @@ export class Waits implements Spinning, Ticked {
 
   spinBriefly(): boolean {
     const job = this.oldest()?.job;
-    if (job && this.core.spinBriefly(job.goal, job.amount) === Status.Pending) return true;
-    this.wake();
+    const status = job ? this.core.spinBriefly(job.goal, job.amount) : Status.Ok;
+    if (status === Status.Pending) return true;
+    // Arming looks at the queue too, so a wait that is not to spin needs no further try.
+    if (status === Status.Busy && !this.pacer.isWaiting() && this.armAll()) {
+      this.tidy();
+      noteSleep();
+    } else this.wake();
     return false;
   }
 
@@ -216,7 +221,8 @@ export class Waits implements Spinning, Ticked {
     if (this.pacer.isWaiting()) return this.pumpAfterTurn();
     if (isLate && this.core.check(job.goal, job.amount) !== Status.Pending)
       return this.pumpAfterTurn();
-    this.advance();
+    // A job that keeps order is submitted only after a try has failed.
+    if (!job.keepsOrder) this.advance();
     if (!this.oldest()) return this.tidy();
     if (isLate || timeout === 0 || this.armed) soon(() => this.pump());
     else spinWhenIdle(this);

@@ -192,6 +192,10 @@ napi_value OpenBell(napi_env, Call<1> &call, const End &end) {
   return call.Answer(fd < 0 ? KFIFO_SYSTEM : KFIFO_OK, static_cast<uint32_t>(fd));
 }
 
+napi_value TidyBells(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(kfifo_end_tidy_bells(end.end) ? KFIFO_OK : KFIFO_TIMEOUT);
+}
+
 napi_value HoldBells(napi_env, Call<1> &, const End &end) {
   kfifo_end_hold_bells(end.end);
   return nullptr;
@@ -265,6 +269,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"listen", OnEnd<2, Listen>},
       {"openBell", OnEnd<1, OpenBell>},
       {"holdBells", OnEnd<1, HoldBells>},
+      {"tidyBells", OnEnd<1, TidyBells>},
       {"checkName", OnEnd<1, Plain<kfifo_end_check_name>>},
       {"length", OnEnd<1, Level<&kfifo_stats::length>>},
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},

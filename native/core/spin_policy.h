@@ -21,6 +21,7 @@ enum {
 struct kfifo_spin_policy {
   uint32_t to_skip;
   uint32_t penalty; /* what the next vain spin sets `to_skip` to */
+  uint32_t doubts;  /* waits until a sign that the peer spins counts again */
   bool woke_before;
 };
 
@@ -30,10 +31,13 @@ struct kfifo_spin_policy {
  *
  * Two ends that answer each other settle into both spinning or both sleeping. To get from sleeping
  * to spinning, one spins until the peer that it woke has answered. That peer then has nobody to
- * wake, takes that for a sign, and spins too.
+ * wake, takes that for a sign, and spins too. A peer that only waits for a core gives the same
+ * sign, so signs are believed ever more rarely as well.
  */
 static inline uint32_t kfifo_spin_begin(struct kfifo_spin_policy *policy, bool woke_peer) {
-  bool peer_spins = policy->woke_before && !woke_peer;
+  if (policy->doubts > 0) policy->doubts--;
+  bool peer_spins = policy->woke_before && !woke_peer && policy->doubts == 0;
+  if (peer_spins) policy->doubts = policy->penalty / 2;
   policy->woke_before = woke_peer;
   if (policy->to_skip == 0 || peer_spins) return woke_peer ? KFIFO_LONG_SPIN_NS : KFIFO_SPIN_NS;
   policy->to_skip--;

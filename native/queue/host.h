@@ -68,6 +68,8 @@ void kfifo_end_stop_listening(kfifo_end *end);
  * now, so that they outlast their files. Both ends call it before the unlink.
  */
 void kfifo_end_hold_bells(kfifo_end *end);
+/* Removes those files if the name has gone without them. False while the name is there. */
+bool kfifo_end_tidy_bells(kfifo_end *end);
 
 /*
  * For a host that writes to the ring itself. Call when a write of `size` bytes has passed a

@@ -162,6 +162,7 @@ struct kfifo_end {
   uint32_t bell;         /* the edition of the bell that it has opened, or 0 */
   uint32_t listens_to;   /* a bit for each event for which it may have set its bit in the roster */
   uint64_t changes_seen; /* both sides' `last_change` when it last set such a bit */
+  bool all_rang;         /* and whether the roster was complete then */
   bool holds_bells;
   uint64_t announced; /* the event and its value at the last announcement to an unfenced peer */
   uint64_t announced_at;

@@ -46,6 +46,12 @@ static void costs_nearly_nothing_where_they_do_not(void) {
   }
 }
 
+static void costs_nearly_nothing_beside_a_peer_that_waits_for_its_core(void) {
+  struct party party = {0};
+  for (int i = 0; i < WAITS; i++) wait_for(&party, i % 2, FAR_OFF_NS);
+  CHECK(party.spun_ns / WAITS < 400);
+}
+
 static void spins_again_once_answers_are_quick(void) {
   struct party party = {0};
   repeat(&party, WAITS, false, FAR_OFF_NS);
@@ -79,6 +85,7 @@ static void two_that_sleep_find_their_way_back_to_spinning(void) {
 int main(void) {
   RUN(never_sleeps_while_answers_come_at_once);
   RUN(costs_nearly_nothing_where_they_do_not);
+  RUN(costs_nearly_nothing_beside_a_peer_that_waits_for_its_core);
   RUN(spins_again_once_answers_are_quick);
   RUN(two_that_sleep_find_their_way_back_to_spinning);
   return summary();

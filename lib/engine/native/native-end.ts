@@ -130,6 +130,10 @@ export class NativeEnd implements EndCore, BellOwner {
   holdBells(): void {
     addon.holdBells(this.id);
   }
+  /** Removes their files once the name has gone. Status.Pending until then. */
+  tidyBells(): Answer {
+    return addon.tidyBells(this.id);
+  }
 
   /** Straight after a read with Flag.Lease: the deliveries, slot and turn are at 1, 2 and 3. */
   lastLease(): Float64Array {

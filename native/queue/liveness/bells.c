@@ -128,6 +128,14 @@ static void remove_held_files(kfifo_end *end) {
   end->holds_bells = false;
 }
 
+bool kfifo_end_tidy_bells(kfifo_end *end) {
+  uint64_t age;
+  if (end->holds_bells && kfifo_os_follow_name(end->queue->mapping.file, &age) == KFIFO_NAME_OURS)
+    return false;
+  remove_held_files(end);
+  return true;
+}
+
 static _Atomic uint32_t *asleep_word(kfifo_end *end, uint32_t event) {
   uint32_t index = kfifo_token_seat(end->token) % KFIFO_MAX_ENDS;
   return &atomic_load(&end->queue->roster)->asleep[event][index / 32];
@@ -148,13 +156,11 @@ static uint64_t last_changes(const kfifo_end *end) {
 }
 
 kfifo_status kfifo_end_listen(kfifo_end *end, uint32_t event, uint32_t expected) {
-  uint64_t age;
-  end->changes_seen = last_changes(end);
-  bool all_ring = kfifo_roster_is_complete(end->queue, !end->side);
-  if (!all_ring && end->holds_bells &&
-      kfifo_os_follow_name(end->queue->mapping.file, &age) != KFIFO_NAME_OURS) {
-    remove_held_files(end);
-  }
+  uint64_t changes = last_changes(end);
+  bool all_ring = (end->all_rang && changes == end->changes_seen) ||
+                  kfifo_roster_is_complete(end->queue, !end->side);
+  end->all_rang = all_ring;
+  end->changes_seen = changes;
   if (!all_ring || !has_bell(end)) {
     kfifo_end_stop_listening(end);
     return all_ring ? KFIFO_NOT_FOUND : KFIFO_UNSUPPORTED;
