@@ -56,6 +56,10 @@ export function noteSleep(): void {
 
 function startRun(): void {
   startTiming();
+  endAtNextTurn();
+}
+
+function endAtNextTurn(): void {
   endsWithSleep = false;
   later(laterPrecedesTimers() ? passTimers : endRun);
 }
@@ -75,7 +79,10 @@ function endRun(): void {
 }
 
 function isOverdue(): boolean {
-  return steps[Steps.Count] !== startStep || (--resultsUntilReading < 0 && readClock());
+  const isDue = steps[Steps.Count] !== startStep || (--resultsUntilReading < 0 && readClock());
+  // No sleep has ended it, and the event loop may have turned long ago.
+  if (isDue && endsWithSleep) endAtNextTurn();
+  return isDue;
 }
 
 function readClock(): boolean {

@@ -67,15 +67,21 @@ describe('a Channel in a race', () => {
     await until(() => b.closed);
   });
 
-  it("fires 'close' without a reader when the peer dies in mid-message", async () => {
-    const port = create().ref();
-    const closed = once(port, 'close');
-    await run((Channel, handle) => {
-      Channel.open(handle).postMessage('x'.repeat(500));
-      process.kill(process.pid, 'SIGKILL');
-    }, port.handle);
-    assert.equal((await closed)[0].code, 'ERR_KFIFO_PEER_DIED');
-  });
+  // After the pause, the message finds the channel asleep.
+  for (const pause of [0, 250]) {
+    it(`fires 'close' without a reader when the peer dies in mid-message, after ${pause} ms`, async () => {
+      const port = create().ref();
+      const closed = once(port, 'close');
+      const main = (Channel, { handle, pause }) => {
+        const peer = Channel.open(handle);
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+        peer.postMessage('x'.repeat(500));
+        process.kill(process.pid, 'SIGKILL');
+      };
+      await run(main, { handle: port.handle, pause });
+      assert.equal((await closed)[0].code, 'ERR_KFIFO_PEER_DIED');
+    });
+  }
 
   it('keeps the whole messages of a peer that has gone until they are taken', async () => {
     const [[a, b], [c, d]] = [pair(), pair()];
