@@ -32,35 +32,11 @@ let resultsUntilReading = 0;
 /** The ends that have yielded. One resumes per loop turn, so that their runs do not add up. */
 const resumers = new Set<() => void>();
 
-/** The run began with a wake and will most likely end with a sleep, so no callback is set to end it. */
-let endsWithSleep = false;
-
-function startTiming(): void {
+function startRun(): void {
   running = true;
   runStart = now();
   startStep = steps[Steps.Count];
   readings = resultsUntilReading = 0;
-}
-
-/** Call first in a callback of the event loop. It saves a lone message the cost of `later`. */
-export function noteWake(): void {
-  if (running && !endsWithSleep) return;
-  startTiming();
-  endsWithSleep = true;
-}
-
-/** Call when a wait goes to sleep, and no microtask is left. */
-export function noteSleep(): void {
-  if (endsWithSleep) running = endsWithSleep = false;
-}
-
-function startRun(): void {
-  startTiming();
-  endAtNextTurn();
-}
-
-function endAtNextTurn(): void {
-  endsWithSleep = false;
   later(laterPrecedesTimers() ? passTimers : endRun);
 }
 
@@ -79,10 +55,7 @@ function endRun(): void {
 }
 
 function isOverdue(): boolean {
-  const isDue = steps[Steps.Count] !== startStep || (--resultsUntilReading < 0 && readClock());
-  // No sleep has ended it, and the event loop may have turned long ago.
-  if (isDue && endsWithSleep) endAtNextTurn();
-  return isDue;
+  return steps[Steps.Count] !== startStep || (--resultsUntilReading < 0 && readClock());
 }
 
 function readClock(): boolean {
@@ -116,7 +89,7 @@ export class Pacer {
   /** Resolves when the event loop has turned. */
   nextTurn(): Promise<void> {
     return (this.turn ??= new Promise((resolve) => {
-      if (!running || endsWithSleep) startRun();
+      noteResult();
       resumers.add(() => {
         this.turn = undefined;
         resolve();

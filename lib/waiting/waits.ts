@@ -6,7 +6,7 @@ import { Heap, type InHeap } from './heap.js';
 import { spinWhenIdle, type Spinning } from './idle-spin.js';
 import { KeepAlive } from './keep-alive.js';
 import { LinkedList, type ListNode } from './linked-list.js';
-import { Pacer, noteResult, noteSleep } from './pacer.js';
+import { Pacer, noteResult } from './pacer.js';
 import { onAbort } from './signals.js';
 import { Ticker, type Ticked } from './ticker.js';
 import { deadlineAfter, timeLeft, timedOut, type WaitLimits } from './wait-options.js';
@@ -154,10 +154,8 @@ export class Waits implements Spinning, Ticked {
     const status = job ? this.core.spinBriefly(job.goal, job.amount) : Status.Ok;
     if (status === Status.Pending) return true;
     // Arming looks at the queue too, so a wait that is not to spin needs no further try.
-    if (status === Status.Busy && !this.pacer.isWaiting() && this.armAll()) {
-      this.tidy();
-      noteSleep();
-    } else this.wake();
+    if (status === Status.Busy && !this.pacer.isWaiting() && this.armAll()) this.tidy();
+    else this.wake();
     return false;
   }
 

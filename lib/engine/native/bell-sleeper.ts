@@ -1,5 +1,4 @@
 import { builtin } from '../../base/host.js';
-import { noteWake } from '../../waiting/pacer.js';
 import { Status, type Answer, type Sleeper } from '../contract.js';
 import type { QueueEvent } from '../layout.js';
 
@@ -63,7 +62,7 @@ export class BellSleeper implements Sleeper {
     this.hasTried = true;
     const fd = this.end.openBell();
     if (fd < 0) return false;
-    const onread = { buffer: rings, callback: () => (noteWake(), this.listener?.(), true) };
+    const onread = { buffer: rings, callback: () => (this.listener?.(), true) };
     try {
       const options = { fd, readable: true, writable: false, onread };
       this.bell = new (builtin('net', 'a bell').Socket)(options);
