@@ -9,7 +9,7 @@ import { Crew } from './crew.mjs';
 import { BATCH, Order, openLedger } from './ledger.mjs';
 import { endsOf, optionsOf } from './scenarios.mjs';
 
-/** From native/queue/format/layout.h and native/core/pool.h. The blocks are the last thing in the file. */
+/** From native/queue/format/layout.h and native/core/pool.h. */
 const POOL_TOP = 896;
 const BLOCK_HEAD = 16;
 const SPARES = 16;
@@ -27,11 +27,13 @@ function freeRoom(queue, scenario) {
   if (!hasSpares(scenario)) return queue.available;
   const file = readFileSync(join(queue.handle.directory, `${queue.handle.name}.kfifo`));
   const [count, stride] = [queue.capacity + SPARES, BLOCK_HEAD + queue.slotSize];
+  // The roster follows the blocks.
+  const end = kfifo.SlotQueue.bytesNeeded({ slots: queue.capacity, slotSize: queue.slotSize });
   const free = new Set();
   for (let link = file.readUInt32LE(POOL_TOP); link !== 0;) {
     assert.ok(!free.has(link), `block ${link} is free twice`);
     free.add(link);
-    link = file.readUInt32LE(file.length - (count + 1 - link) * stride);
+    link = file.readUInt32LE(end - (count + 1 - link) * stride);
   }
   return free.size;
 }
