@@ -1,5 +1,6 @@
 // What async waits cost on a busy machine and on a quiet one. The filter `waking:` picks these rows.
 /** @import { Bounds, Entry, Row } from '../harness/contract.js' */
+import { IS_SMOKE } from '../harness/meter.mjs';
 import { CHILD_SEND, compare, kfifo, POST_MESSAGE } from './entries.mjs';
 
 const [THREADS, PROCESSES] = kfifo('await');
@@ -54,6 +55,8 @@ export default [
     ...againstNode({ atLeast: 6 }),
     ...RATE,
     work: 'calls',
+    // No spin succeeds while V8's compiler has the other core, which on Node 26 is for about 2 s.
+    warmUpMs: IS_SMOKE ? 0 : 2500,
     charted: true,
   },
   ...[1, 2, 4, 8].map(besideBusy),

@@ -5,7 +5,8 @@ import { block } from './schedule.mjs';
 
 /** @typedef {(a: number, b: number) => Promise<number>} Add no two calls in flight share an `a` */
 
-const [BURST, WAKES] = IS_SMOKE ? [10, 10] : [1000, 2000];
+// Node 26 compiles the path of a wait for the last time only after some 20,000 waits.
+const [BURST, WAKES] = IS_SMOKE ? [10, 10] : [20_000, 2000];
 const PAUSE_MS = 0.05;
 /** The far side pauses before it answers a call with this id. */
 const SLOW = -1;
