@@ -114,6 +114,8 @@ kfifo_status kfifo_queue_unlink(const struct kfifo_place *place) {
   /* Only the queue knows its bells. If it cannot be opened, they go with their owners. */
   kfifo_queue *queue = NULL;
   if (KFIFO_OS_HAS_BELLS) kfifo_name_open(place, &queue);
+  /* Before, since a death here would leave bells that no name leads to; after, for new ones. */
+  if (queue) kfifo_bells_unlink(queue);
   kfifo_status status = kfifo_os_remove(location.path);
   if (queue && status == KFIFO_OK) kfifo_bells_unlink(queue);
   kfifo_queue_close(queue);

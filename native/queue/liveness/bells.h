@@ -20,7 +20,7 @@ void kfifo_bells_arrive(kfifo_end *end);
 void kfifo_bells_leave(kfifo_end *end);
 /* For an end that has died. It does nothing once the token's seat is free. */
 void kfifo_bells_bury(kfifo_queue *queue, uint32_t token);
-/* Call after the queue's name has been removed. */
+/* Call before the queue's name is removed, and again after. */
 void kfifo_bells_unlink(kfifo_queue *queue);
 void kfifo_bells_close(kfifo_queue *queue);
 

@@ -1,6 +1,7 @@
 /* What must hold when the end that rings a bell, or the end that owns one, is cut short. */
 #define _GNU_SOURCE
 #include <dirent.h>
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -169,6 +170,23 @@ bool try_bell_owner_and_unlink(struct trial *trial) {
   REQUIRE(count_files(trial) == 0);
   kfifo_queue_close(trial->queue);
   return reached;
+}
+
+/* The bell's owner is dead, so only an unlink can remove its file. */
+bool try_unlinker(struct trial *trial) {
+  struct trial whole = *trial;
+  whole.step = INT_MAX;
+  REQUIRE(!was_cut_short(start_owner(&whole, false)) && count_files(trial) == 2);
+  pid_t victim = fork_victim();
+  if (victim == 0) {
+    await_fate(trial);
+    _exit(kfifo_queue_unlink(&trial->place));
+  }
+  bool killed = was_cut_short(victim);
+  kfifo_queue_unlink(&trial->place);
+  REQUIRE(count_files(trial) == 0);
+  kfifo_queue_close(whole.queue);
+  return killed;
 }
 
 void sweep_bells(bool (*try)(struct trial *)) {

@@ -148,6 +148,7 @@ static void test_bells(struct kfifo_options options) {
   current.fate = KILLED;
   test("a bell's owner killed", sweep_bells, try_bell_owner);
   test("a bell's owner killed before an unlink", sweep_bells, try_bell_owner_and_unlink);
+  test("a bell's unlinker killed", sweep_bells, try_unlinker);
   current.fate = STOPPED_AND_RESUMED;
   test("a bell's owner stopped during an unlink", sweep_bells, try_bell_owner_and_unlink);
 }

@@ -117,6 +117,7 @@ bool try_leases(struct trial *trial);
 bool try_ringer(struct trial *trial);
 bool try_bell_owner(struct trial *trial);
 bool try_bell_owner_and_unlink(struct trial *trial);
+bool try_unlinker(struct trial *trial);
 
 /* Each sweeps every operation of its kind. */
 void sweep_broadcast(bool (*try)(struct trial *));
