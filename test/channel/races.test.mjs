@@ -38,6 +38,8 @@ describe('a Channel in a race', () => {
 
   it('resolves a flush whose messages were taken just before close()', async () => {
     const [a, b] = pair();
+    // A receive takes at once only while the event loop is not due.
+    await turn();
     a.postMessage(1);
     const flushed = a.flush();
     const received = b.receive();

@@ -156,7 +156,7 @@ export const targets = {
     test: (step) => step([process.execPath, 'test/packaging/platforms/generic-posix.mjs']),
   },
   // `npm test` runs every subject on the oldest Node.js, and this does on the newest.
-  node26: node(26, SUITE),
+  node26: node(26, [...SUITE, 'test/runtime/bells.test.mjs']),
   node20: node(20, CORE, few),
   node22: node(22, CORE, few),
   node24: node(24, CORE, few),
