@@ -19,8 +19,11 @@ export {
   Channel,
   type ChannelHandle,
   type ChannelOptions,
+  type ConnectOptions,
+  type ListenOptions,
   type TransferList,
 } from './channel/channel.js';
+export type { ChannelListener } from './channel/listener.js';
 export type { ChannelEvent, ChannelListenerOptions } from './channel/listeners.js';
 export type { ChannelEvents } from './channel/port-events.js';
 export type { BroadcastReader, BroadcastReaderOptions } from './ends/broadcast-reader.js';

@@ -2,6 +2,7 @@
 import { host, isFake } from './base/host.js';
 
 const loaders = {
+  async_hooks: (): unknown => require('node:async_hooks'),
   buffer: (): unknown => require('node:buffer'),
   crypto: (): unknown => require('node:crypto'),
   worker_threads: (): unknown => require('node:worker_threads'),

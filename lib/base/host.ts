@@ -1,6 +1,7 @@
 import { failure } from './errors.js';
 
 interface Builtins {
+  async_hooks: typeof import('node:async_hooks');
   buffer: typeof import('node:buffer');
   crypto: typeof import('node:crypto');
   worker_threads: typeof import('node:worker_threads');

@@ -1,4 +1,5 @@
 import { checkFunction } from '../base/arguments.js';
+import { builtin } from '../base/host.js';
 import { callUserCode } from '../waiting/clock.js';
 import { onAbort } from '../waiting/signals.js';
 
@@ -34,13 +35,16 @@ const NO_PORTS = Object.freeze([]);
  * its EventTarget builds an Event that takes longer than a whole message.
  */
 export class Listeners {
+  hearsMessages = false;
+  /** As on a MessagePort, listeners run in the async context in which their port was made. */
+  private readonly context = new (builtin('async_hooks', 'a Channel').AsyncResource)('Channel');
   /** Each list is replaced and never changed, so that a listener may add and remove others. */
   private readonly lists = new Map<string, readonly Entry[]>();
 
-  /** `onChange` is called when a type gets its first listener, or loses its last. */
+  /** `onHeard` is called when 'message' gets its first listener, or loses its last. */
   constructor(
     private readonly target: object,
-    private readonly onChange: (type: string, isHeard: boolean) => void,
+    private readonly onHeard: (isHeard: boolean) => void,
   ) {}
 
   count(type: string): number {
@@ -56,7 +60,7 @@ export class Listeners {
     const entry: Entry = { listener, wantsEvent, once, isRemoved: false };
     entry.unlisten = signal && onAbort(signal, () => this.remove(type, listener));
     this.lists.set(type, [...list, entry]);
-    if (list.length === 0) this.onChange(type, true);
+    if (list.length === 0 && type === 'message') this.onHeard((this.hearsMessages = true));
   }
 
   remove(type: string, listener: unknown): void {
@@ -67,7 +71,7 @@ export class Listeners {
     entry.unlisten?.();
     if (list.length > 1) return void this.lists.set(type, list.toSpliced(list.indexOf(entry), 1));
     this.lists.delete(type);
-    this.onChange(type, false);
+    if (type === 'message') this.onHeard((this.hearsMessages = false));
   }
 
   removeAll(type?: string): void {
@@ -80,14 +84,17 @@ export class Listeners {
   /** False if nobody listens. */
   emit(type: string, data: unknown): boolean {
     const list = this.lists.get(type);
-    if (!list) return false;
+    if (list) this.context.runInAsyncScope(this.callAll, undefined, list, type, data);
+    return list !== undefined;
+  }
+
+  private readonly callAll = (list: readonly Entry[], type: string, data: unknown): void => {
     for (const entry of list) {
       if (entry.isRemoved) continue;
       if (entry.once) this.remove(type, entry.listener);
       callUserCode(() => this.call(entry, type, data));
     }
-    return true;
-  }
+  };
 
   private call({ listener, wantsEvent }: Entry, type: string, data: unknown): void {
     const { target } = this;

@@ -5,7 +5,7 @@ import { Listeners, type ChannelEvent, type ChannelListenerOptions } from './lis
 export interface ChannelEvents<In> {
   message: In;
   messageerror: KfifoError;
-  /** `ERR_KFIFO_PEER_DIED` if the peer died, and nothing if either side closed. */
+  /** Nothing if either side closed. Else the failure, such as `ERR_KFIFO_PEER_DIED`. */
   close: KfifoError | undefined;
 }
 
@@ -23,9 +23,7 @@ interface HandlerSlot {
 /** The calls by which Node's MessagePort takes listeners. */
 export abstract class PortEvents<In> {
   /** @internal */
-  protected readonly listeners = new Listeners(this, (type, isHeard) => {
-    if (type === 'message') this.onMessagesHeard(isHeard);
-  });
+  protected readonly listeners = new Listeners(this, (isHeard) => this.onMessagesHeard(isHeard));
   /** @internal */
   private readonly slots: { [T in Slot]?: HandlerSlot } = {};
 

@@ -1,5 +1,6 @@
 import { reasonOf } from '../base/errors.js';
-import { CHANNEL_FORMAT } from '../channel/protocol.js';
+import { DOOR_FORMAT } from '../channel/door.js';
+import { CHANNEL_FORMAT } from '../channel/rings.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { NameOptions } from '../kinds/placement.js';
 import { unlink } from '../queues/shared-object.js';
@@ -20,14 +21,17 @@ async function remove(name: string, where: NameOptions): Promise<Exit> {
   }
 }
 
+/** What a channel's ring or a listener holds is of no use once its parties have gone. */
+const isForOnePeer = (format: string): boolean =>
+  format === CHANNEL_FORMAT || format.startsWith(DOOR_FORMAT);
+
 async function removeOrphans(where: NameOptions, force = false): Promise<Exit> {
   const removed: string[] = [];
   let worst = Exit.Ok;
   for (const entry of survey(where)) {
     if ('error' in entry) await warn(`kept '${entry.name}': ${entry.error}`);
     else if (!entry.orphan) continue;
-    // What a channel holds was for one peer, which did not come while its creator lived.
-    else if (entry.length > 0 && !force && entry.format !== CHANNEL_FORMAT) {
+    else if (entry.length > 0 && !force && !isForOnePeer(entry.format)) {
       const unread = counted(entry.length, `unread ${entry.unit}`);
       await warn(`kept '${entry.name}': it holds ${unread}; --force removes it`);
     } else {

@@ -49,10 +49,14 @@ export abstract class Reader<T> extends End {
   private readonly takeNow = (): T | Miss => this.take(Flag.NoWait);
 
   /** @internal */
-  constructor(attachment: Attachment, coding: Coding<T>) {
+  constructor(
+    attachment: Attachment,
+    coding: Coding<T>,
+    wrap = (transport: ReadTransport<T>) => transport,
+  ) {
     super(attachment);
     this.coding = coding;
-    this.transport = readTransport(attachment, coding);
+    this.transport = wrap(readTransport(attachment, coding));
   }
 
   /** The next value, which is the caller's to keep, or undefined if there is none now. */

@@ -154,7 +154,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     const timeout = checkSyncWait(wait);
     const deadline = deadlineAfter(timeout);
     this.waits.blockForQueued(timeout, deadline);
-    this.waits.block(Goal.Flushed, this.check(this.core.mark()), timeout, deadline);
+    this.waits.block(Goal.Flushed, this.check(this.mark()), timeout, deadline);
   }
 
   /**
@@ -383,13 +383,18 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     return { goal: Goal.Ready, amount, keepsOrder: true, attempt };
   }
 
+  /** @internal What a flush waits for the readers to reach. */
+  protected mark(): Answer {
+    return this.core.mark();
+  }
+
   private flushJob(): Job<void> {
     const job: Job<void> = {
       goal: Goal.Flushed,
       amount: -1,
       keepsOrder: false,
       attempt: () => {
-        if (job.amount < 0) job.amount = this.check(this.core.mark());
+        if (job.amount < 0) job.amount = this.check(this.mark());
         const status = this.core.check(Goal.Flushed, job.amount);
         return status === Status.Pending ? NOT_YET : void this.check(status);
       },

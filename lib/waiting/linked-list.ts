@@ -6,7 +6,7 @@ export interface ListNode<T> {
 /** First come, first served; anyone can leave in constant time. */
 export class LinkedList<T extends ListNode<T>> {
   first: T | undefined = undefined;
-  private last: T | undefined = undefined;
+  last: T | undefined = undefined;
 
   join(item: T): void {
     item.ahead = this.last;

@@ -226,9 +226,14 @@ napi_value Prefault(napi_env, Call<4> &call, const End &) {
   return nullptr;
 }
 
-// With a flag set, the end leaves as if it had died.
+napi_value HasMetPeer(napi_env, Call<1> &call, const End &end) {
+  return call.Answer(KFIFO_OK, kfifo_end_has_met_peer(end.end));
+}
+
+// With the flag 1, the end leaves as if it had died; with 2, as if it had never come.
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
-  (call.flags() ? kfifo_end_abandon : kfifo_end_close)(end.end);
+  unsigned how = call.flags();
+  (how == 0 ? kfifo_end_close : how == 1 ? kfifo_end_abandon : kfifo_end_retreat)(end.end);
   call.state().ends.Remove(call.Number(0) >> 5);
   return call.Answer(KFIFO_OK);
 }
@@ -270,6 +275,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"openBell", OnEnd<1, OpenBell>},
       {"holdBells", OnEnd<1, HoldBells>},
       {"tidyBells", OnEnd<1, TidyBells>},
+      {"hasMetPeer", OnEnd<1, HasMetPeer>},
       {"checkName", OnEnd<1, Plain<kfifo_end_check_name>>},
       {"length", OnEnd<1, Level<&kfifo_stats::length>>},
       {"available", OnEnd<1, Level<&kfifo_stats::available>>},

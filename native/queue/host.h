@@ -94,6 +94,10 @@ void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint3
 /* kfifo_queue_stats without the ends and `unlinked`, which cost system calls. The length is what
  * waits for `viewer`, unless that is NULL. */
 kfifo_status kfifo_queue_level(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_stats *stats);
+/* Closes a side's only end, which has moved nothing, as if it had never attached. */
+void kfifo_end_retreat(kfifo_end *end);
+/* Whether the other side has an end, or has had one. */
+bool kfifo_end_has_met_peer(kfifo_end *end);
 /* Marks this object's ends as dead rather than closed, for a thread that is going away. */
 void kfifo_queue_abandon(kfifo_queue *queue);
 

@@ -169,6 +169,7 @@ struct kfifo_end {
   struct kfifo_armed armed;
   uint64_t next_probe; /* when to look for dead peers again */
   kfifo_peer_rule peer_rule;
+  uint32_t change_before;  /* its side's `last_change` before it attached */
   uint32_t departure_seen; /* the other side's last death or close that this end need not report */
 
   /* See replacement.h. The times are kfifo_os_coarse_ms. */

@@ -18,6 +18,12 @@ useTextDecoder((bytes, at, size) =>
   bytes === scratch ? decodeScratch(at, size) : decodeText(bytes, at, size),
 );
 
+const enum Leaving {
+  Closed,
+  Dead,
+  Unseen,
+}
+
 export class NativeEnd implements EndCore, BellOwner {
   readonly sleeper: Sleeper;
   private readonly bell: BellSleeper | undefined;
@@ -156,9 +162,21 @@ export class NativeEnd implements EndCore, BellOwner {
     return missed(this.id) || (ahead ? results[0] + results[1] : results[0]);
   }
 
+  hasMetPeer(): boolean {
+    return addon.hasMetPeer(this.id) === 1;
+  }
+
   close(died = false): void {
+    this.leave(died ? Leaving.Dead : Leaving.Closed);
+  }
+  /** Leaves as if this end had never attached. */
+  retreat(): void {
+    this.leave(Leaving.Unseen);
+  }
+
+  private leave(how: Leaving): void {
     this.bell?.close();
-    detach(this.id | Number(died));
+    detach(this.id | how);
     this.id = 0;
     this.onClose();
   }

@@ -30,7 +30,7 @@ static kfifo_status join(kfifo_end *end) {
   KFIFO_TRY(end->alone ? join_alone(end) : kfifo_seat_take(end));
   kfifo_roster_enter(end);
   kfifo_bells_arrive(end);
-  atomic_store(&end->header->sides[end->side].last_change, end->token);
+  end->change_before = atomic_exchange(&end->header->sides[end->side].last_change, end->token);
   end->departure_seen = atomic_load(&end->header->sides[!end->side].reported);
   end->kind->join(end);
   return KFIFO_OK;
@@ -89,6 +89,15 @@ void kfifo_end_close(kfifo_end *end) {
   atomic_store(&end->header->sides[end->side].last_change,
                kfifo_token_as(end->token, KFIFO_SEAT_FREE));
   depart(end, false);
+}
+
+void kfifo_end_retreat(kfifo_end *end) {
+  atomic_store(&end->header->sides[end->side].last_change, end->change_before);
+  depart(end, false);
+}
+
+bool kfifo_end_has_met_peer(kfifo_end *end) {
+  return atomic_load(&end->header->sides[!end->side].last_change) != 0;
 }
 
 void kfifo_end_abandon(kfifo_end *end) {

@@ -1,5 +1,11 @@
 import { wrap, type Endpoint } from 'comlink';
-import { Channel, RecordFifo, type ChannelHandle, type KfifoError } from 'kfifo';
+import {
+  Channel,
+  RecordFifo,
+  type ChannelHandle,
+  type ChannelListener,
+  type KfifoError,
+} from 'kfifo';
 import * as pure from 'kfifo/pure';
 import { exactly } from './exactly';
 
@@ -53,3 +59,27 @@ Channel.open(RecordFifo.create({ capacity: 64 }).handle);
 new Channel();
 // @ts-expect-error it needs the addon
 pure.Channel.create();
+
+const buffers = Channel.create({ codec: 'buffer' });
+exactly<Channel<Uint8Array, Buffer>>()(Channel.open(buffers.handle));
+exactly<Channel<Uint8Array, Buffer>>()(Channel.open(handle, { codec: 'buffer' }));
+exactly<Channel<Uint8Array>>()(Channel.open(handle, { codec: 'bytes' }));
+exactly<Channel<Uint8Array>>()(Channel.open(buffers.handle, { codec: 'bytes' }));
+exactly<Channel<Buffer>>()(Channel.open(Channel.create<Buffer>({ codec: 'cbor' }).handle));
+exactly<Channel>()(Channel.open(JSON.parse('{}')));
+exactly<boolean>()(port.opened);
+port.postMessage({ n: 1 }, new Set([new ArrayBuffer(1)]));
+
+exactly<ChannelListener>()(Channel.listen({ name: 'geo' }, (port) => exactly<Channel>()(port)));
+Channel.listen<Reply, Ask>({ name: 'geo' }, (port) => exactly<Channel<Reply, Ask>>()(port));
+Channel.listen({ name: 'geo', codec: 'cbor' }, (port: Channel<Reply, Ask>) => port.close());
+Channel.listen({ name: 'geo', codec: 'utf8' }, (port) => exactly<Channel<string>>()(port));
+Channel.listen({ name: 'geo', codec }, (port) => exactly<Channel<Date>>()(port));
+Channel.listen({ name: 'geo', codec: 'buffer' }, (port) => exactly<typeof buffers>()(port));
+exactly<Promise<Channel>>()(Channel.connect('geo', { timeout: 1 }));
+exactly<Promise<Channel<Ask, Reply>>>()(Channel.connect<Ask, Reply>('geo'));
+exactly<Promise<Channel<Date>>>()(Channel.connect('geo', { codec }));
+// @ts-expect-error a listener has a name
+Channel.listen({}, () => {});
+// @ts-expect-error the listener's options hold
+Channel.connect('geo', { capacity: 64 });
