@@ -297,8 +297,8 @@ describe('Channel.listen and Channel.connect', () => {
     });
 
     it('for which the listener has no descriptors', async () => {
-      const daemon = limited('-n 100', (Channel, directory) => {
-        const fs = require('node:fs');
+      const daemon = limited('-n 100', async (Channel, directory) => {
+        const fs = await import('node:fs');
         const held = [];
         const listener = Channel.listen({ name: 'geo', directory }, (port) =>
           port.on('message', (order) => {

@@ -163,7 +163,7 @@ describe('a Channel.open that runs out of descriptors', () => {
     const port = create().ref();
     port.postMessage('kept');
     async function main(Channel, handle) {
-      const fs = require('node:fs');
+      const fs = await import('node:fs');
       const [held, codes] = [[], []];
       try {
         for (;;) held.push(fs.openSync('/dev/null'));

@@ -31,6 +31,7 @@ const SUITE = [
   'test/runtime/wakes.test.mjs',
   'test/channel/sizes.test.mjs',
   'test/channel/closing.test.mjs',
+  'test/channel/meeting.test.mjs',
   'test/packaging/platforms/default-directory.test.mjs',
 ];
 const WORKER_TESTS = ['test/runtime/workers.test.mjs', 'test/channel/parties.test.mjs'];
