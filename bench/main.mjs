@@ -13,7 +13,7 @@ import { ROWS } from './suites/index.mjs';
 const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--against DIR] [--json FILE] [--svg FILE]
        npm run bench -- [FILTER...] --smoke   (checks that the trials work, and gives no figures)
 A FILTER is a row's or an entry's name, or part of one, such as cbor: or threads.
-A colon alone picks the rows of every codec, the streams and the ceiling.
+A colon alone picks every row that has such a prefix.
 DIR holds another kfifo, built or installed, on which kfifo's entries run too.
 rows:\n${ROWS.map(({ name }) => `  ${name}`).join('\n')}`;
 

@@ -25,6 +25,8 @@ export interface Settings {
   broadcast: boolean;
   /** Creates the queue with `writers: 'many'`, even for one writer. */
   locked: boolean;
+  /** Drives a `Channel` with the code of Node's channel, whose receipts bound what is in flight. */
+  receipts: boolean;
   engine: 'kfifo' | 'kfifo/pure';
   /** How Node's channel packs a batch. Without it, each value is posted alone. */
   packing: 'frames' | 'json' | 'array' | 'float64';
@@ -36,7 +38,7 @@ export interface Settings {
   /** How many far sides there are: the larger of these two. */
   writers: number;
   readers: number;
-  /** How many readers one far side attaches. */
+  /** How many readers one far side attaches, or how many clients it connects. */
   attached: number;
   inFlight: number;
   /** A pool's `concurrentTasksPerWorker`. */
@@ -56,7 +58,7 @@ export interface Settings {
 export interface Trial extends Settings {
   /** For named queues and other files; removed afterwards. */
   scratch: string;
-  /** Set by a work that has warmed up in its own way. */
+  /** Set by a row that needs longer, or by a work that has warmed up in its own way. */
   warmUpMs?: number;
 }
 
@@ -161,6 +163,17 @@ export interface Contender<Address = any> {
   reader(trial: Trial, address: Address, links: Link[]): Reader | Promise<Reader>;
 }
 
+/** A contender that listens under a name, and answers each client on its own connection. */
+export interface Service extends Pick<Contender, 'prepare'> {
+  listen(trial: Trial, name: string, answer: (ask: any) => unknown): Promise<void> | void;
+  /** Gives the function that sends. */
+  connect(
+    trial: Trial,
+    name: string,
+    onAnswer: (answer: any) => void,
+  ): Promise<(ask: unknown) => void>;
+}
+
 /** What a work is given on each side. */
 export interface Side {
   trial: Trial;
@@ -173,6 +186,8 @@ export interface Side {
 export interface Work<Report = any> {
   /** How many channels lead to each side. Without it there is no far side. */
   channels?: { near: number; far: number };
+  /** Runs on the near side, before any far side starts. */
+  start?(trial: Trial): Promise<void>;
   /** `reports` settles with what each far side returned. */
   near(side: Side, reports: Promise<Report[]>): Promise<Outcome> | Outcome;
   far?(side: Side, index: number): Promise<Report>;

@@ -9,7 +9,7 @@ export class Link extends EventEmitter {
   /** @type {(message: unknown) => void} */
   #listener = (message) => void this.#early.push(message);
 
-  /** @param {any} port a worker or a child process, or in one of those `parentPort` or `process` */
+  /** @param {any} port a worker, a child process, `parentPort`, `process` or a `Channel` */
   constructor(port) {
     super();
     /** @type {(message: unknown, transfer?: ArrayBuffer[]) => void} */

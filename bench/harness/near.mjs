@@ -47,6 +47,7 @@ export async function runTrial(trial) {
   const { work, contender, attach } = await loadParts(trial);
   const skipped = contender?.prepare?.(trial);
   if (skipped !== undefined) return { skipped };
+  await work.start?.(trial);
 
   /** @param {'near' | 'far'} side */
   const createFor = (side) =>

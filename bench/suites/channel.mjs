@@ -1,5 +1,6 @@
-// A Channel where a pool, a MessagePort or child.send would be.
+// A Channel where a pool, a MessagePort, child.send or a socket would be.
 /** @import { Entry, Row } from '../harness/contract.js' */
+import { IS_SMOKE } from '../harness/meter.mjs';
 import { CHILD_SEND, POST_MESSAGE, compare } from './entries.mjs';
 
 const section = 'Channel';
@@ -17,6 +18,13 @@ const CBOR = { ...PROCESSES, name: "Channel 'cbor', processes", codec: 'cbor' };
 const PISCINA = { name: 'piscina', work: 'pool', between: 'threads' };
 /** @type {Entry} */
 const TINYPOOL = { name: 'tinypool, processes', work: 'pool', between: 'processes' };
+/** @type {Entry} */
+const LISTENER = { name: 'Channel.listen', role: 'ours', contender: 'channel-listener' };
+/** @type {Entry} */
+const SOCKET = { name: 'Unix socket', role: 'best', contender: 'unix-socket' };
+
+/** Node 26 takes about this long over the 20,000 waits after which it has compiled their path. */
+const LONG_WARM_UP = { warmUpMs: IS_SMOKE ? 0 : 2000 };
 
 /** @type {Omit<Row, 'name' | 'entries' | 'targets'>} */
 const CALLS = { section, unit: 'thousand a second', better: 'higher', codec: 'json' };
@@ -43,36 +51,61 @@ function againstPools(inFlight) {
   };
 }
 
-/** @type {(inFlight: number) => Row} */
-const underBirpc = (inFlight) => ({
-  ...CALLS,
-  name: `birpc, ${inFlight} in flight`,
-  work: 'birpc',
-  inFlight,
-  entries: [THREADS, PROCESSES, CBOR, POST_MESSAGE, CHILD_SEND],
-  targets: [
-    ...compare([THREADS], POST_MESSAGE, { atLeast: 2 }),
-    ...compare([PROCESSES], CHILD_SEND, { atLeast: 3 }),
-  ],
-});
-
 /** @type {Row[]} */
 export default [
-  ...[1, 64].map(againstPools),
-  ...[1, 64].map(underBirpc),
   {
-    name: 'Buffers of 5 MB',
+    name: 'channel: small objects, one way',
     section,
-    unit: 'MB a second',
+    unit: 'million a second',
     better: 'higher',
+    ...LONG_WARM_UP,
     work: 'flow',
-    values: 'buffers',
-    codec: 'buffer',
-    calls: 'await',
-    size: 5e6,
-    maxSize: 5e6,
+    values: 'objects',
+    codec: 'cbor',
+    receipts: true,
+    entries: [THREADS, POST_MESSAGE, PROCESSES, CHILD_SEND],
+    targets: [
+      ...compare([THREADS], POST_MESSAGE, { atLeast: 4 }),
+      ...compare([PROCESSES], CHILD_SEND, { atLeast: 8 }),
+    ],
+  },
+  {
+    ...CALLS,
+    name: 'channel: calls that carry 1 MiB',
+    work: 'uploads',
+    codec: 'cbor',
+    // Leaves the channel its default capacity.
+    ringBytes: undefined,
+    inFlight: 1,
     seconds: 0.5,
     entries: [PROCESSES, CHILD_SEND],
-    targets: compare([PROCESSES], CHILD_SEND, { atLeast: 3 }),
+    targets: compare([PROCESSES], CHILD_SEND, { atLeast: 1.5 }),
+  },
+  {
+    ...CALLS,
+    name: 'channel: calls from 50 clients',
+    codec: 'cbor',
+    ...LONG_WARM_UP,
+    work: 'clients',
+    between: 'processes',
+    writers: 5,
+    attached: 10,
+    inFlight: 1,
+    ringBytes: 1 << 16,
+    seconds: 0.4,
+    entries: [LISTENER, SOCKET],
+    targets: compare([LISTENER], SOCKET, { atLeast: 1 }),
+  },
+  ...[1, 64].map(againstPools),
+  {
+    ...CALLS,
+    name: 'birpc, 64 in flight',
+    work: 'birpc',
+    inFlight: 64,
+    entries: [THREADS, PROCESSES, CBOR, POST_MESSAGE, CHILD_SEND],
+    targets: [
+      ...compare([THREADS], POST_MESSAGE, { atLeast: 2 }),
+      ...compare([PROCESSES], CHILD_SEND, { atLeast: 3 }),
+    ],
   },
 ];

@@ -17,8 +17,6 @@ export default ({ size, maxSize }) => {
     source.subarray(offset(sequence), offset(sequence) + sizes[sequence & MASK]);
   return {
     make,
-    // Few of these pass in a trial, so each is timed, and the rate counts bytes.
-    ...(size > 2 ** 20 && { stride: 1, elements: size }),
     matches(bytes, sequence) {
       const at = offset(sequence);
       const last = sizes[sequence & MASK] - 1;

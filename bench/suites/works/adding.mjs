@@ -1,9 +1,12 @@
-// The far side adds two numbers. Here, a reader loop of its own resolves each caller's promise.
+// The far side adds two numbers, or does another operation. Here, a reader loop of its own resolves
+// each caller's promise.
 /** @import { Outcome, Side, Work } from '../../harness/contract.js' */
+/** @import { Operation } from './calling.mjs' */
 import { IS_SMOKE, LAST } from '../../harness/meter.mjs';
+import { ADDITION } from './calling.mjs';
 import { block } from './schedule.mjs';
 
-/** @typedef {(a: number, b: number) => Promise<number>} Add no two calls in flight share an `a` */
+/** @typedef {(a: number, b: any) => Promise<number>} Add no two calls in flight share an `a` */
 
 // Node 26 compiles the path of a wait for the last time only after some 20,000 waits.
 const [BURST, WAKES] = IS_SMOKE ? [10, 10] : [20_000, 2000];
@@ -46,22 +49,23 @@ function connect({ writers: [{ send }], readers: [read] }) {
 
 /**
  * @param {(trial: Side['trial'], add: Add) => Promise<Outcome>} measure makes the calls
+ * @param {Operation} operation
  * @returns {Work<void>}
  */
-export const adding = (measure) => ({
+export const adding = (measure, { operand, result } = ADDITION) => ({
   channels: { near: 1, far: 1 },
 
   async near(side) {
     const { add, reading } = connect(side);
     const outcome = await measure(side.trial, add);
-    await Promise.all([add(LAST, 0), reading]);
+    await Promise.all([add(LAST, operand(0)), reading]);
     return outcome;
   },
 
   async far({ writers: [{ send }], readers: [read] }) {
     await read(({ id, a, b }) => {
       if (id === SLOW) block(PAUSE_MS);
-      send({ id, sum: a + b });
+      send({ id, sum: result(a, b) });
       return id !== LAST;
     });
   },
