@@ -46,6 +46,8 @@ export interface Settings {
   busyProcesses: number;
   /** Confines the trial to so many cores. */
   cores: number;
+  /** Set by a row that needs longer, or by a work that has warmed up in its own way. */
+  warmUpMs?: number;
   /** How long is measured, after the warm-up. */
   seconds: number;
   /** A program in contenders/c, and its mode. */
@@ -58,8 +60,6 @@ export interface Settings {
 export interface Trial extends Settings {
   /** For named queues and other files; removed afterwards. */
   scratch: string;
-  /** Set by a row that needs longer, or by a work that has warmed up in its own way. */
-  warmUpMs?: number;
 }
 
 export interface Entry extends Partial<Settings> {
