@@ -85,7 +85,8 @@ export default [
     ...CALLS,
     name: 'channel: calls from 50 clients',
     codec: 'cbor',
-    ...LONG_WARM_UP,
+    // Six processes compile on as few as two cores.
+    warmUpMs: 2 * LONG_WARM_UP.warmUpMs,
     work: 'clients',
     between: 'processes',
     writers: 5,

@@ -1,6 +1,6 @@
 /** The client's part in a meeting at a listener's door. */
 import { checkOptions } from '../base/arguments.js';
-import { abortError, failure, show, type KfifoError } from '../base/errors.js';
+import { abortError, corrupt, failure, show, type KfifoError } from '../base/errors.js';
 import { builtin } from '../base/host.js';
 import { checkCodec } from '../codecs/codecs.js';
 import { MessageReader } from '../ends/message-reader.js';
@@ -30,7 +30,8 @@ const crowded = ({ name }: QueueCore): KfifoError =>
     `the listener ${show(name)} has ${MOST_KNOCKS} connects that it has not accepted yet; connect again later`,
   );
 
-function knock(door: QueueCore, codec: unknown): Rings {
+/** Undefined: the door is no longer the listener's. */
+function knock(door: QueueCore, codec: unknown): Rings | undefined {
   const options = optionsOf(door);
   const terms = acceptTerms(`the listener's`, options, codec);
   const id = builtin('crypto', 'a Channel').randomBytes(ID_BYTES);
@@ -40,9 +41,12 @@ function knock(door: QueueCore, codec: unknown): Rings {
     writer = door.attach(Side.Writer, PeerRule.Never);
     if (writer.available() === 0) throw crowded(door);
     const rings = offerRings(place, checkCapacity(options.capacity), terms);
-    if (writer.put(id, Flag.None) === Status.Ok) return rings;
+    const status = writer.put(id, Flag.None);
+    if (status === Status.Ok) return rings;
     closeRings(rings);
-    throw crowded(door);
+    if (status === Status.Corrupt) throw corrupt();
+    if (status === Status.Full && isListening(door)) throw crowded(door);
+    return undefined;
   } catch (error) {
     throw isOneOf(error, 'END_TAKEN') ? crowded(door) : error;
   } finally {
@@ -78,7 +82,7 @@ async function meet(door: QueueCore, codec: unknown, deadline: number, signal?: 
   try {
     if (!isListening(door)) return undefined;
     rings = knock(door, codec);
-    isAccepted = await isGreeted(door, rings, deadline, signal);
+    isAccepted = rings && (await isGreeted(door, rings, deadline, signal));
     return isAccepted ? rings : undefined;
   } finally {
     if (rings && !isAccepted) closeRings(rings);

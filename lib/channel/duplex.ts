@@ -84,14 +84,23 @@ export class Duplex<Out, In> {
 
   flush(wait: WaitOptions | undefined): Promise<void> {
     const { outbox } = this;
-    return outbox.wasAllRead ? outbox.waits.pacer.done() : outbox.flush(wait).catch(this.failWrite);
+    try {
+      if (outbox.wasAllRead) return outbox.waits.pacer.done();
+      return outbox.flush(wait && checkWait(wait)).catch(this.failWrite);
+    } catch (error) {
+      return outbox.waits.pacer.failure(error);
+    }
   }
 
   receive(wait: WaitOptions | undefined): Promise<In | undefined> {
-    return this.inbox.receive(wait).then(
-      (value) => (this.afterRead(value === undefined), value),
-      (error) => (this.noteCallsError(error), this.endOrThrow(error, 'PEER_LEFT')),
-    );
+    try {
+      return this.inbox.receive(wait && checkWait(wait)).then(
+        (value) => (this.afterRead(value === undefined), value),
+        (error) => (this.noteCallsError(error), this.endOrThrow(error, 'PEER_LEFT')),
+      );
+    } catch (error) {
+      return this.inbox.waits.pacer.failure(error);
+    }
   }
 
   iterate(): () => Promise<IteratorResult<In>> {

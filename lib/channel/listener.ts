@@ -2,7 +2,6 @@
 /** The listener's part in a meeting at its door. */
 import { checkOptions } from '../base/arguments.js';
 import { failure, reasonOf, show } from '../base/errors.js';
-import { builtin } from '../base/host.js';
 import { checkCodec } from '../codecs/codecs.js';
 import type { Coding } from '../codecs/coding.js';
 import { MessageReader } from '../ends/message-reader.js';
@@ -12,16 +11,23 @@ import { nativeEngine } from '../engine/native/native-engine.js';
 import type { Attachment } from '../lifecycle/end.js';
 import { NO_BYTES } from '../lifecycle/state.js';
 import { orClose } from '../queues/shared-object.js';
-import { callUserCode, setTimerRef, startTimer, stopTimer, type Timer } from '../waiting/clock.js';
-import { checkDoorPlace, doorShape, isRingOf, openDoor, ringsName } from './door.js';
+import {
+  callUserCode,
+  setTimerRef,
+  soon,
+  startTimer,
+  stopTimer,
+  type Timer,
+} from '../waiting/clock.js';
+import { checkDoorPlace, doorShape, openDoor, ringsName } from './door.js';
 import { isOneOf } from './failures.js';
-import { CHANNEL_FORMAT, CHANNEL_OPTIONS, checkCapacity, chooseTerms } from './rings.js';
+import { CHANNEL_OPTIONS, checkCapacity, chooseTerms } from './rings.js';
 import { claimRings, withdraw, type Location, type Rings, type Terms } from './rings.js';
+import { Sweeper } from './sweeper.js';
 
 const MOST_ROUNDS = 100;
 const LONGEST_BACK_OFF_MS = 2;
-const SWEEP_MS = 1000;
-const SUFFIX = '.kfifo';
+const LOOK_MS = 1000;
 
 function createDoor(shape: Shape, place: Place): QueueCore | undefined {
   try {
@@ -63,36 +69,31 @@ function ownDoor(shape: Shape, place: Place): Attachment {
   );
 }
 
-function removeIfDeserted(place: Place): boolean {
-  const ring = nativeEngine.open(place);
-  const { writers, readers } = orClose(ring, () => ring.countEnds());
-  ring.close();
-  if (ring.shape.format !== CHANNEL_FORMAT) return true;
-  return writers + readers === 0 && nativeEngine.unlink(place);
-}
-
 /** Accepts the `Channel.connect`s to one name. */
 export class ChannelListener {
   /** @internal */
-  private readonly door: QueueCore;
-  /** @internal */
   private readonly location: Location;
   /** @internal */
-  private readonly knocks: MessageReader<Uint8Array>;
+  private readonly shape: Shape;
   /** @internal */
-  private sweeper: Timer | undefined = undefined;
+  private readonly accept: (name: string) => void;
+  /** @internal */
+  private readonly sweeper = new Sweeper();
+  /** @internal The door's reader. */
+  private knocks: MessageReader<Uint8Array>;
+  /** @internal */
+  private timer: Timer | undefined = undefined;
 
   /** @internal */
   constructor(given: unknown, onRings: (rings: Rings) => void) {
     const options = checkOptions('the options of listen', given, ['name', ...CHANNEL_OPTIONS]);
     const place = checkDoorPlace(options.name, options.directory);
     const [terms, coding] = chooseTerms(options, 'cbor');
-    const attachment = ownDoor(doorShape(checkCapacity(options.capacity), terms), place);
-    this.door = attachment.queue;
-    this.location = this.door.share() as Location;
-    this.knocks = new MessageReader(attachment, checkCodec('bytes') as Coding<Uint8Array>);
-    this.sweepSoon();
-    void this.acceptAll(terms, coding, onRings);
+    this.shape = doorShape(checkCapacity(options.capacity), terms);
+    this.accept = (name) => accept({ ...this.location, ...terms, name }, coding, onRings);
+    this.knocks = this.openUp(place);
+    this.location = this.knocks.queue.share() as Location;
+    this.lookAfterLater();
   }
 
   get closed(): boolean {
@@ -102,10 +103,11 @@ export class ChannelListener {
   /** Gives up the name. The channels that it has accepted stay open. */
   close(): void {
     if (this.closed) return;
-    stopTimer(this.sweeper);
-    this.sweep();
+    const door = this.knocks.queue;
+    stopTimer(this.timer);
+    this.sweeper.sweep(door);
     try {
-      if (!this.door.countEnds().unlinked) nativeEngine.unlink(this.location);
+      if (!door.countEnds().unlinked) nativeEngine.unlink(this.location);
     } catch {
       // The next listener takes the name over, as after a death.
     }
@@ -127,54 +129,53 @@ export class ChannelListener {
     return this;
   }
 
-  private async acceptAll(terms: Terms, coding: Coding<unknown>, onRings: (rings: Rings) => void) {
-    const { door, location } = this;
-    // A knock may be there already, and `onChannel` may need the listener.
-    await this.knocks.waits.pacer.done();
-    while (!this.closed) {
+  private openUp(place: Place): MessageReader<Uint8Array> {
+    const coding = checkCodec('bytes') as Coding<Uint8Array>;
+    const knocks = new MessageReader(ownDoor(this.shape, place), coding);
+    // Not at once: a knock may be there already, and `onChannel` may need the listener.
+    soon(() => void this.acceptAll(knocks));
+    return knocks;
+  }
+
+  private async acceptAll(knocks: MessageReader<Uint8Array>): Promise<void> {
+    while (!knocks.closed) {
       try {
-        const id = await this.knocks.receive();
-        if (this.closed) return;
-        if (id) accept({ ...location, ...terms, name: ringsName(door, id) }, coding, onRings);
-        else door.reopen();
+        const id = await knocks.receive();
+        if (knocks.closed) return;
+        if (id) this.accept(ringsName(knocks.queue, id));
+        else knocks.queue.reopen();
       } catch (error) {
-        if (this.closed) return;
-        if (!isOneOf(error, 'PEER_DIED')) this.giveUp(error);
+        if (!knocks.closed && !isOneOf(error, 'PEER_DIED')) this.giveUp(error);
       }
-      this.sweepSoon();
+      this.sweeper.isDue = true;
     }
+  }
+
+  private lookAfterLater(): void {
+    this.timer = startTimer(() => this.lookAfter(), LOOK_MS);
+    setTimerRef(this.timer, false);
+  }
+
+  /** A cleaner of temporary files may have removed the door. */
+  private lookAfter(): void {
+    const old = this.knocks;
+    try {
+      if (old.queue.countEnds().unlinked) {
+        this.knocks = this.openUp(this.location);
+        if (!old.waits.keepsAlive) this.unref();
+        old.close();
+      }
+    } catch (error) {
+      return this.giveUp(error);
+    }
+    if (this.sweeper.isDue) this.sweeper.sweep(this.knocks.queue);
+    this.lookAfterLater();
   }
 
   private giveUp(error: unknown): void {
     this.close();
     const message = `the listener ${show(this.location.name)} has closed: ${reasonOf(error)}`;
     process.emitWarning(message, 'KfifoListenerWarning');
-  }
-
-  private sweepSoon(): void {
-    if (this.sweeper || this.closed) return;
-    this.sweeper = startTimer(() => {
-      this.sweeper = undefined;
-      if (!this.sweep()) this.sweepSoon();
-    }, SWEEP_MS);
-    setTimerRef(this.sweeper, false);
-  }
-
-  /** Removes the rings of clients that died before they were accepted. True: no rings are left. */
-  private sweep(): boolean {
-    const { door } = this;
-    const { directory } = this.location;
-    try {
-      const names = builtin('fs', 'a listener')
-        .readdirSync(directory)
-        .flatMap((file) => (file.endsWith(SUFFIX) ? file.slice(0, -SUFFIX.length) : []))
-        .filter((name) => isRingOf(door, name));
-      // A client is the door's writer from before it makes its rings until it is attached to them.
-      if (door.countEnds().writers > 0) return false;
-      return names.map((name) => removeIfDeserted({ name, directory })).every(Boolean);
-    } catch {
-      return false;
-    }
   }
 }
 

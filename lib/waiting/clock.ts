@@ -49,9 +49,11 @@ export function later(callback: () => void): void {
   else setTimeout(callback);
 }
 
+const RESOLVED = Promise.resolve();
+
 /** Calls back once the microtasks that are pending now have run. */
 export function soon(callback: () => void): void {
-  void Promise.resolve().then(callback);
+  void RESOLVED.then(callback);
 }
 
 const nextTick = host.nextTick ?? soon;

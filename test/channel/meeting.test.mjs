@@ -187,9 +187,11 @@ describe('Channel.listen and Channel.connect', () => {
       assert.equal(queuesIn(directory).length, 3);
     });
 
-    it('once another listener has run a while', async () => {
+    it('once another has listened a while, despite a stuck client and a damaged file', async () => {
+      fs.writeFileSync(join(directory, `geo.${'0'.repeat(16)}.in.kfifo`), '');
       listen();
-      await until(() => queuesIn(directory).length === 1);
+      closedAfterTest(SlotQueue.open(name, { directory, codec: 'bytes' })).writer();
+      await until(() => queuesIn(directory).length === 2);
     });
 
     it("once another listener has closed, which spares others' files", () => {
@@ -224,6 +226,13 @@ describe('Channel.listen and Channel.connect', () => {
       await connect();
       assert.equal(await party.next(), 'mine');
     }
+  });
+
+  it('meet again after the file of a live listener has been removed', async () => {
+    listen();
+    SlotQueue.unlink(name, { directory });
+    await expectEcho(await connect());
+    throwsCode('END_TAKEN', listen);
   });
 
   it('keep the process alive unless the listener is unref’d', async () => {

@@ -157,6 +157,19 @@ describe('an unforeseen error on a Channel', () => {
   });
 });
 
+describe("an error from a call's own options", () => {
+  it('leaves the channel open', async () => {
+    const [a, b] = pair();
+    const wait = Object.defineProperty({}, 'timeout', { enumerable: true, get: assert.fail });
+    for (const call of [a.receive(wait), a.flush(wait), a.send(0, wait)].map((each) =>
+      assert.rejects(each, { code: 'ERR_ASSERTION' }),
+    ))
+      await call;
+    a.postMessage(1);
+    assert.equal(await b.receive(), 1);
+  });
+});
+
 describe('a Channel.open that runs out of descriptors', () => {
   it('changes nothing, so that a later try works', async function () {
     if (process.platform === 'win32') this.skip(); // there is no ulimit
