@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { collectGarbage } from '../support/peers/garbage.mjs';
+import { BroadcastLifecycle } from '../support/broadcast-lifecycle.mjs';
 import { Lifecycle, steps } from '../support/lifecycle.mjs';
 import { describeEach, subjects } from '../support/subjects.mjs';
 
@@ -15,7 +16,7 @@ const script = fc.array(fc.tuple(fc.constantFrom(...names), fc.nat(255)), {
 
 /** Garbage is collected before step `collectAt`, under the pending calls of every run. */
 async function play(subject, chosen, collectAt) {
-  const life = new Lifecycle(subject);
+  const life = subject.can.handsOver ? new Lifecycle(subject) : new BroadcastLifecycle(subject);
   try {
     for (const [index, [name, n]] of chosen.entries()) {
       if (index === collectAt) collectGarbage();
@@ -29,7 +30,7 @@ async function play(subject, chosen, collectAt) {
   }
 }
 
-describeEach('lifecycles', ['handsOver'], (subject) => {
+describeEach('lifecycles', [], (subject) => {
   it(`lose nothing, settle every promise and end cleanly only if whole (seed ${seed})`, async () => {
     const own = seed + subjects.indexOf(subject);
     const scripts = fc.sample(fc.noBias(script), { seed: own, numRuns });

@@ -33,7 +33,7 @@ export class Lifecycle {
   lastSeenDone = 0;
   /** One long pause is all that a run has time for. */
   hasPaused = false;
-  /** By side: the end in use, with what is known of it. */
+  /** By seat: the end in use, with what is known of it. */
   users = {};
   signal = new AbortController();
 
@@ -56,13 +56,24 @@ export class Lifecycle {
     return (this.era.ended = true);
   }
 
+  /** Which end of that side a step means. Here a side has only one. */
+  seatOf(side) {
+    return side;
+  }
+
+  attach(side, options) {
+    return this.queue[side](options);
+  }
+
   user(side, n = 0) {
-    if (this.users[side]) return this.users[side];
+    const seat = this.seatOf(side, n);
+    if (this.users[seat]) return this.users[seat];
     const failWhenPeer = POLICIES[n % POLICIES.length];
-    this.log.push(`${side}({ failWhenPeer: ${failWhenPeer} })`);
-    const end = this.queue[side]({ failWhenPeer });
+    this.log.push(`${seat}({ failWhenPeer: ${failWhenPeer} })`);
+    const end = this.attach(side, { failWhenPeer });
     this.supersede(side);
-    return (this.users[side] = { side, end, policy: failWhenPeer ?? 'dies', since: ++this.now });
+    const policy = failWhenPeer ?? 'dies';
+    return (this.users[seat] = { side, seat, n, end, policy, since: ++this.now });
   }
 
   supersede(side) {
@@ -78,7 +89,7 @@ export class Lifecycle {
 
   call(user, verb, wait, act, facts = {}) {
     const call = { user, verb, wait, began: ++this.now, era: this.era, ...facts };
-    const name = `#${this.calls.push(call)} ${user.side}.${verb}`;
+    const name = `#${this.calls.push(call)} ${user.seat}.${verb}`;
     const settle = (outcome, result) => {
       this.look();
       const { now, length, lastSeenDone, writes } = this;
@@ -119,17 +130,17 @@ export class Lifecycle {
     if (ahead.length === 0) assert.ok(this.look(), 'an end() behind no send takes effect at once');
   }
 
-  leave(side, verb) {
-    const user = this.users[side];
+  leave(n, verb) {
+    const user = this.users[this.seatOf(n % 2 ? 'writer' : 'reader', n)];
     if (!user) return;
-    this.log.push(`${side}.${verb}()`);
+    this.log.push(`${user.seat}.${verb}()`);
     const [at, era] = [++this.now, this.era];
     user.end[verb]();
     assert.ok(user.end.closed);
     user.departure = { user, verb, at, era, ended: this.look(), length: this.length };
     this.departures.push(user.departure);
     // The collector may have it now, and that must not disturb its successor.
-    user.end = this.users[side] = undefined;
+    user.end = this.users[user.seat] = undefined;
   }
 
   takeBack(verb) {
@@ -189,28 +200,33 @@ export class Lifecycle {
         () => !this.hasOpenCalls(writer) || !this.owedTo(writer),
       );
     }
-    const reader = this.user('reader');
+    this.user('reader');
+    const readers = Object.values(this.users).filter((user) => user?.side === 'reader');
     await this.until('all that was sent is read', () => {
-      while (this.length > 0) this.read(0, 'get');
+      for (const reader of readers) this.drain(reader);
       return !this.hasOpenCalls(writer);
     });
     await turn();
     const isDue = (ending) => !isVoid(ending) && ending.user.departure?.verb !== 'abort';
     if (this.era.endings.some(isDue)) await this.until('end() takes effect', () => this.look());
-    if (!this.look() && !writer) await this.listen(reader);
+    if (!this.look() && !writer) await Promise.all(readers.map((it) => this.listen(it)));
     if (!this.look()) this.end(0);
-    const last = this.read(0, 'receive');
+    const lasts = readers.map(({ n }) => this.read(n, 'receive'));
     await this.until('every call settles', () => !this.calls.some(isOpen));
-    assert.deepEqual([last.outcome, last.result], ['ok', undefined]);
+    for (const last of lasts) assert.deepEqual([last.outcome, last.result], ['ok', undefined]);
+  }
+
+  drain(reader) {
+    while (this.length > 0) this.read(reader.n, 'get');
   }
 
   /** With no writer: a wait hears what it is owed, and `audit` sees whether one hears more. */
   async listen(reader) {
     if (this.owedTo(reader)) {
-      this.read(0, 'receive');
+      this.read(reader.n, 'receive');
       await this.until('the reader hears that the writer has gone', () => !this.owedTo(reader));
     }
-    const call = this.read(0, 'receive', { timeout: SECOND_LOOK_MS });
+    const call = this.read(reader.n, 'receive', { timeout: SECOND_LOOK_MS });
     await this.until('a receive times out', () => !isOpen(call));
   }
 
@@ -276,10 +292,17 @@ export class Lifecycle {
     }
   }
 
-  auditDeliveries() {
-    const accepted = this.writes.filter((call) => call.outcome === 'ok' && call.result !== false);
-    const reads = this.calls.filter((call) => call.reads && call.result !== undefined);
-    const places = new Map(accepted.map(({ value }, place) => [value, place]));
+  get accepted() {
+    return this.writes.filter((call) => call.outcome === 'ok' && call.result !== false);
+  }
+
+  /** The calls that gave a value. */
+  get reads() {
+    return this.calls.filter((call) => call.reads && call.result !== undefined);
+  }
+
+  auditOrder(reads) {
+    const places = new Map(this.accepted.map(({ value }, place) => [value, place]));
     for (const read of reads) {
       assert.ok(places.has(read.result), `${read.name} gave a value that was not accepted`);
       for (const other of reads.filter(({ began }) => began < read.began)) {
@@ -291,6 +314,11 @@ export class Lifecycle {
         assert.ok(inOrder, `${other.name} and ${read.name} are out of order`);
       }
     }
+  }
+
+  auditDeliveries() {
+    const { accepted, reads } = this;
+    this.auditOrder(reads);
     const missing = accepted.filter(({ value }) => !reads.some(({ result }) => result === value));
     assert.equal(missing.length, this.erased, `undelivered: ${missing.map(({ name }) => name)}`);
     for (const { began, name } of missing) assert.ok(began < this.lastErasure, `${name} is lost`);
@@ -335,8 +363,8 @@ export const steps = {
     },
   ],
   end: [4, (life, n) => life.end(n)],
-  close: [4, (life, n) => life.leave(n % 2 ? 'writer' : 'reader', 'close')],
-  abort: [2, (life, n) => life.leave(n % 2 ? 'writer' : 'reader', 'abort')],
+  close: [4, (life, n) => life.leave(n, 'close')],
+  abort: [2, (life, n) => life.leave(n, 'abort')],
   reset: [1, (life) => life.takeBack('reset')],
   reopen: [2, (life) => life.takeBack('reopen')],
   signal: [
