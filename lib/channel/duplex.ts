@@ -38,6 +38,8 @@ export class Duplex<Out, In> {
   isRefd = false;
   private state = State.Due;
   private reason: KfifoError | undefined = undefined;
+  /** The calls whose message, if they have one, has not been handed over. No listener passes them. */
+  private receives = 0;
   private readonly outbox: Outbox<Out>;
   private readonly inbox: Inbox<In>;
   private readonly keepAlive = new KeepAlive();
@@ -94,7 +96,9 @@ export class Duplex<Out, In> {
 
   receive(wait: WaitOptions | undefined): Promise<In | undefined> {
     try {
-      return this.inbox.receive(wait && checkWait(wait)).then(
+      const receiving = this.inbox.receive(wait && checkWait(wait));
+      this.receives++;
+      return receiving.then(
         (value) => (this.afterRead(value === undefined), value),
         (error) => (this.noteCallsError(error), this.endOrThrow(error, 'PEER_LEFT')),
       );
@@ -110,7 +114,10 @@ export class Duplex<Out, In> {
       this.noteCallsError(error)
         ? next()
         : { done: true, value: this.endOrThrow(error, 'PEER_LEFT', 'CLOSED') };
-    const next = (): Promise<IteratorResult<In>> => messages.next().then(pass, recover);
+    const next = (): Promise<IteratorResult<In>> => (
+      this.receives++,
+      messages.next().then(pass, recover)
+    );
     return next;
   }
 
@@ -177,7 +184,7 @@ export class Duplex<Out, In> {
   /** One message. As on a MessagePort, the microtasks that it causes run before the next. */
   private readonly deliver = (): void => {
     if (this.closed) return;
-    if (!this.audience.hearsMessages) return this.awaitMessage();
+    if (!this.audience.hearsMessages || this.receives > 0) return this.awaitMessage();
     try {
       const value = this.inbox.takeIfFirst();
       if (isMiss(value)) return this.awaitMessage();
@@ -190,6 +197,7 @@ export class Duplex<Out, In> {
   };
 
   private afterRead(mayHaveEnded: boolean): void {
+    this.receives--;
     if (mayHaveEnded) this.watch();
     else if (this.state === State.Paused) this.pause(State.Due);
   }

@@ -27,6 +27,8 @@ export class Outbox<T> extends Writer<T> {
   declare protected transport: FragmentWrites;
   /** What calls reject with once this end is closed. */
   private reason: KfifoError | undefined = undefined;
+  /** Why a posted message will never arrive. No flush succeeds after that. */
+  private loss: KfifoError | undefined = undefined;
   /** Unref'd, and no peer has been seen yet. */
   private isUnrefd = false;
 
@@ -114,14 +116,15 @@ export class Outbox<T> extends Writer<T> {
   }
 
   protected override mark(): Answer {
+    if (this.loss) throw this.loss;
     return this.transport.mark();
   }
 
   /** Before closing: a flush whose messages have all been read succeeds, now or later. */
   private settleFlushes(): void {
     this.waits.pump();
-    this.wasAllRead =
-      this.backlog === 0 && this.core.check(Goal.Flushed, this.mark()) === Status.Ok;
+    const isAllStored = !this.loss && !this.waits.queued.first;
+    this.wasAllRead = isAllStored && this.core.check(Goal.Flushed, this.mark()) === Status.Ok;
   }
 
   private defer(parcel: Parcel, limits: WaitLimits | undefined): Promise<void> {
@@ -136,14 +139,15 @@ export class Outbox<T> extends Writer<T> {
         this.lookForPeer();
         return NOT_YET;
       },
+      onFailed: (error) => {
+        if (!limits) this.loss = error as KfifoError;
+        this.backlog -= parcel.size;
+        this.transport.withdraw(parcel.message);
+        parcel.discard();
+      },
     };
     this.backlog += parcel.size;
-    return this.waits.submit(job, limits ?? FOREVER).catch((error) => {
-      this.backlog -= parcel.size;
-      this.transport.withdraw(parcel.message);
-      parcel.discard();
-      throw error;
-    });
+    return this.waits.submit(job, limits ?? FOREVER);
   }
 
   private retry(parcel: Parcel): boolean {

@@ -82,7 +82,7 @@ export class FragmentWrites implements WriteTransport {
     return status;
   }
 
-  /** Has the reader drop what it has of a message that will not be finished. */
+  /** Call for a message that will not be finished, before the next. The reader drops its pieces. */
   withdraw(message: Unsent): void {
     if (message !== this.unfinished) return;
     this.unfinished = undefined;
@@ -95,8 +95,7 @@ export class FragmentWrites implements WriteTransport {
   }
 
   private begin(message: Unsent): Answer {
-    const { core, unfinished } = this;
-    if (unfinished) this.withdraw(unfinished);
+    const { core } = this;
     const size = message.rest.length;
     if (size > 0 && size <= this.piece) return Status.Ok;
     const status = this.roomFor(3 * FIELD);

@@ -20,6 +20,8 @@ export interface Job<Result> {
   /** True: later jobs wait until it is done. False: after its first try they may pass it. */
   keepsOrder: boolean;
   attempt(): Result | typeof NOT_YET;
+  /** Called at once if it fails or is withdrawn, before any later job is tried. */
+  onFailed?(error: unknown): void;
 }
 
 /** The end that the waits belong to. */
@@ -273,6 +275,7 @@ export class Waits implements Spinning, Ticked {
   private withdraw(entry: Entry, error: unknown): void {
     if (entry === this.attempting) entry.withdrawal ??= { error };
     if (!entry.group || entry === this.attempting) return;
+    entry.job.onFailed?.(error);
     this.remove(entry);
     this.handOver();
     entry.reject(error);
@@ -317,6 +320,11 @@ export class Waits implements Spinning, Ticked {
     else settle(outcome);
   }
 
+  private reject(entry: Entry, error: unknown): void {
+    entry.job.onFailed?.(error);
+    this.settle(entry.reject, error);
+  }
+
   private handOver(): void {
     if (this.outcomes.length > 0) for (const settle of this.outcomes.splice(0)) settle();
   }
@@ -327,11 +335,11 @@ export class Waits implements Spinning, Ticked {
     try {
       const result = entry.job.attempt();
       if (result !== NOT_YET) this.settle(entry.resolve, result as never);
-      else if (entry.withdrawal) this.settle(entry.reject, entry.withdrawal.error);
+      else if (entry.withdrawal) this.reject(entry, entry.withdrawal.error);
       else return false;
     } catch (error) {
       if (entry.job.keepsOrder) this.waiter.onOrderedFailed();
-      this.settle(entry.reject, error);
+      this.reject(entry, error);
     } finally {
       this.attempting = undefined;
     }
