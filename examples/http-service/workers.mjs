@@ -20,7 +20,11 @@ function startWorker(onExit) {
   );
   port.on('close', (cause) => call.$close(new Error('the worker has gone', { cause })));
   // A child that fails before it has opened the channel is no peer yet, so no 'close' tells of it.
-  child.on('exit', () => (port.close(), onExit()));
+  // Otherwise 'close' comes by itself, after the answers that are still unread.
+  child.on('exit', () => {
+    if (!port.opened) port.close();
+    onExit();
+  });
   return { call, pid: child.pid, stop: () => port.close() };
 }
 

@@ -1,71 +1,117 @@
 // The guide's recipes, saved as it says and run against what it promises of them.
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { RecordFifo, SlotQueue } from 'kfifo';
-import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
+import { Channel, RecordFifo, SlotQueue } from 'kfifo';
+import { closedAfterTest } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
+import { launchIn, readGuide, saveProject } from '../support/guide.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const NAMES = ['log', 'changes', 'jobs', 'jobs-2', 'samples', 'events', 'events-2'];
 const nameOf = (name) => `app-${process.pid}-${name}`;
 
 // The names get this process's id, so that runs side by side do not meet.
-const guide = fs
-  .readFileSync(join(ROOT, 'docs/guide.md'), 'utf8')
-  .replace(/(?<=['"`])app-/g, nameOf(''));
-const blocks = [...guide.matchAll(/^```(\w+)\r?\n(.*?)^```/gms)];
-const files = new Map(
-  blocks
-    .filter(([, language]) => language !== 'sh')
-    .map(([, , code]) => [/^\/\/ ([\w.-]+)/.exec(code)[1], code]),
-);
+const { blocks, files } = readGuide(nameOf(''));
 
 describe('the guide', function () {
   this.timeout(scaled(60_000));
   let project;
 
-  before(() => {
-    project = fs.mkdtempSync(join(tmpdir(), 'kfifo-guide-'));
-    for (const [name, code] of files) fs.writeFileSync(join(project, name), code);
-    fs.writeFileSync(join(project, 'package.json'), '{}');
-    fs.mkdirSync(join(project, 'node_modules'));
-    for (const [name, path] of Object.entries({ kfifo: '', birpc: 'node_modules/birpc' }))
-      fs.symlinkSync(join(ROOT, path), join(project, 'node_modules', name), 'junction');
-  });
+  before(() => void (project = saveProject(files)));
   afterEach(() => NAMES.forEach((name) => RecordFifo.unlink(nameOf(name))));
   after(() => fs.rmSync(project, { recursive: true }));
 
-  function launch(program, args) {
-    const child = spawn(program, args, { cwd: project });
-    const exited = once(child, 'close').then(([code, signal]) => code ?? signal);
-    const stop = (signal = 'SIGKILL') => (child.kill(signal), exited);
-    afterTest(stop);
-    const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-    let errors = '';
-    child.stderr.on('data', (text) => (errors += text));
-    const line = async () => (await lines.next()).value;
-    async function output(status = 0) {
-      const all = [];
-      for (let next; (next = await line()) !== undefined;) all.push(next);
-      assert.equal(await exited, status, errors);
-      return status === 0 ? all : errors;
-    }
-    return { pid: child.pid, line, output, stop };
-  }
+  const launch = (...args) => launchIn(project, ...args);
   const start = (...args) => launch(process.execPath, args);
   const run = (...args) => start(...args).output();
   const opened = (Queue, name) => closedAfterTest(Queue.open(nameOf(name)));
 
   it('calls another process', async () => {
     assert.deepEqual(await run('caller.mjs'), ['3']);
+  });
+
+  /** Runs caller.mjs with another child, and with `ending` in place of its call. */
+  function callerWith(callee, ending) {
+    const [setUp] = files.get('caller.mjs').split('console.log(');
+    fs.writeFileSync(join(project, 'other-callee.mjs'), callee);
+    fs.writeFileSync(join(project, 'other.mjs'), setUp.replace('callee', 'other-callee') + ending);
+    return run('other.mjs');
+  }
+
+  it('hears all that a child posted before it exited', async () => {
+    const callee = `import { Channel } from 'kfifo';
+      const port = Channel.open(JSON.parse(process.argv[2]));
+      for (let n = 0; n < 200; n++) port.postMessage(n);
+      process.exit();`;
+    const slowListener = `port.on('message', (n) => {
+      for (const end = performance.now() + 0.5; performance.now() < end; );
+      console.log(n);
+    });`;
+    const expected = Array.from({ length: 200 }, (_, n) => `${n}`);
+    assert.deepEqual(await callerWith(callee, slowListener), expected);
+  });
+
+  it('rejects the call to a child that never opens the channel', async () => {
+    const call = 'await remote.add(1, 2).catch((error) => console.log(error.message));';
+    assert.match((await callerWith('', call))[0], /rpc is closed/);
+  });
+
+  describe('with a daemon', () => {
+    let directory;
+    beforeEach(function () {
+      if (process.platform === 'win32') this.skip(); // SIGTERM cannot be caught there
+      directory = fs.mkdtempSync(join(project, 'queues-'));
+    });
+    const startHere = (...args) => launch(process.execPath, args, { QUEUE_DIRECTORY: directory });
+
+    async function daemonWith(functions) {
+      const source = files.get('daemon.mjs').replace(/(?<=const functions = ).*/, `${functions};`);
+      fs.writeFileSync(join(project, 'other-daemon.mjs'), source);
+      const daemon = startHere('other-daemon.mjs');
+      assert.equal(await daemon.line(), 'listening');
+      return daemon;
+    }
+
+    it('serves a client that came first, rejects its call at a death, and serves it again', async () => {
+      const client = startHere('client.mjs', '3');
+      const doomed = await daemonWith('{ square: (n) => (console.log(n), sleep(1e9)) }');
+      assert.equal(await doomed.line(), '3');
+      await doomed.stop();
+      const daemon = startHere('daemon.mjs');
+      assert.equal(await client.line(), '4 squared is 16');
+      assert.equal(client.errors(), '3 failed: the connection has closed\n');
+      for (const { stop } of [client, daemon]) assert.equal(await stop('SIGTERM'), 0);
+      assert.deepEqual(fs.readdirSync(directory), []);
+    });
+
+    it('answers the call under way at SIGTERM, and lets a waiting client stop', async () => {
+      const daemon = await daemonWith(`{ async square(n) {
+        await new Promise((resolve) => (process.once('SIGTERM', resolve), console.log(n)));
+        return sleep(20, n * n);
+      } }`);
+      const client = startHere('client.mjs', '3');
+      assert.equal(await daemon.line(), '3');
+      assert.equal(await daemon.stop('SIGTERM'), 0);
+      assert.equal(await client.line(), '3 squared is 9');
+      await sleep(100); // by now it waits for the next daemon
+      assert.equal(await client.stop('SIGTERM'), 0);
+      assert.doesNotMatch(client.errors(), /time/i);
+      assert.deepEqual(fs.readdirSync(directory), []);
+    });
+
+    it('outlives a message that is no call, and a result that cannot be sent', async () => {
+      await daemonWith('{ square: (n) => (n === 3 ? Symbol() : n * n) }');
+      const port = closedAfterTest(await Channel.connect(nameOf('math'), { directory }));
+      port.postMessage(null);
+      await port.flush();
+      const client = startHere('client.mjs', '3');
+      assert.equal(await client.line(), '4 squared is 16');
+      assert.match(client.errors(), /^3 failed: .*symbol/i);
+    });
   });
 
   it("collects every service's lines, across a killed collector", async () => {
