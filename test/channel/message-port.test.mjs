@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { on, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MessageChannel } from 'node:worker_threads';
+import { MessageChannel, Worker, receiveMessageOnPort } from 'node:worker_threads';
 import { closedAfterTest } from '../support/cleanup.mjs';
 import { closeOf, collect, freshDirectory, pair, startParty } from './support/parties.mjs';
 
@@ -376,6 +376,51 @@ const differences = [
     'sent',
     'KfifoError',
     (a, b) => nameOf(() => echo(a, b, 1, [makers.MessagePort()[0]])),
+  ],
+  [
+    'nor can a port in a Set',
+    'sent',
+    'KfifoError',
+    (a, b) => nameOf(() => echo(a, b, 1, new Set([makers.MessagePort()[0]]))),
+  ],
+  [
+    "it cannot be in a Worker's transfer list",
+    'moved',
+    'refused',
+    async (a) => {
+      try {
+        await once(new Worker('', { eval: true, workerData: 1, transferList: [a] }), 'exit');
+        return 'moved';
+      } catch (error) {
+        // The error differs with the version of Node.js.
+        assert.match(error.message, /invalid \w+ in transferList/);
+        return 'refused';
+      }
+    },
+  ],
+  [
+    'receiveMessageOnPort does not take it',
+    1,
+    'TypeError',
+    (a, b) => {
+      a.postMessage(1);
+      try {
+        return receiveMessageOnPort(b).message;
+      } catch (error) {
+        return error.name;
+      }
+    },
+  ],
+  [
+    'a value that cannot be sent is no DOMException',
+    [true, 'DataCloneError', DOMException.DATA_CLONE_ERR],
+    [false, 'KfifoError', 'ERR_KFIFO_CODEC'],
+    (a, b) =>
+      echo(a, b, () => {}).catch((error) => [
+        error instanceof DOMException,
+        error.name,
+        error.code,
+      ]),
   ],
   [
     'it is no EventTarget, and its events are plain',

@@ -43,6 +43,8 @@ const promises = {
   'crashes-1': (output) => assert.equal(output, 'resize 17.png\n'),
   'c-library-1': (output) => assert.equal(output, '7\nhello\n'),
   'channel-1': (output) => assert.equal(output, 'HELLO\n'),
+  'channel-2': (output) => assert.equal(output, 'HELLO\n'),
+  'channel-3': (output) => assert.equal(output, '1\n2\n3\n'),
 };
 
 describe('the manual', function () {
