@@ -7,7 +7,7 @@ import { KeepAlive } from '../waiting/keep-alive.js';
 import { noteResult } from '../waiting/pacer.js';
 import { Ticker } from '../waiting/ticker.js';
 import { checkWait, type WaitLimits, type WaitOptions } from '../waiting/wait-options.js';
-import { channelFailure, isDeparture, isOneOf } from './failures.js';
+import { channelFailure, isDeparture, isOneOf, isWithdrawal } from './failures.js';
 import { Inbox } from './inbox.js';
 import { lookBeforeExit } from './last-look.js';
 import { Outbox } from './outbox.js';
@@ -32,7 +32,7 @@ export interface Audience {
 
 /** The failure of one call, which leaves the channel as it was. */
 const isCallersOwn = (error: unknown): boolean =>
-  isOneOf(error, 'TIMEOUT', 'INVALID_ARGUMENT', 'CLOSED') || (error as Error).name === 'AbortError';
+  isWithdrawal(error) || isOneOf(error, 'INVALID_ARGUMENT', 'CLOSED');
 
 export class Duplex<Out, In> {
   isRefd = false;

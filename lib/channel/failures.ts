@@ -9,6 +9,9 @@ export function isOneOf(error: unknown, ...kinds: string[]): boolean {
 
 export const isDeparture = (error: unknown): boolean => isOneOf(error, 'PEER_LEFT', 'PEER_DIED');
 
+export const isWithdrawal = (error: unknown): boolean =>
+  isOneOf(error, 'TIMEOUT') || (error as Error).name === 'AbortError';
+
 /** The error for a status that means that a channel is over. */
 export function channelFailure(status: Answer): KfifoError | undefined {
   switch (status) {

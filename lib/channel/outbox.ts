@@ -6,7 +6,7 @@ import { Flag, Goal, Status, type Answer } from '../engine/contract.js';
 import { BYTES_PER_TRY, FragmentWrites, type Unsent } from '../transport/fragments.js';
 import { FOREVER, type WaitLimits } from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
-import { channelFailure } from './failures.js';
+import { channelFailure, isWithdrawal } from './failures.js';
 import { Parcel } from './parcel.js';
 import type { Rings } from './rings.js';
 
@@ -27,7 +27,7 @@ export class Outbox<T> extends Writer<T> {
   declare protected transport: FragmentWrites;
   /** What calls reject with once this end is closed. */
   private reason: KfifoError | undefined = undefined;
-  /** Why a posted message will never arrive. No flush succeeds after that. */
+  /** Why a message will never arrive, though its sender has not withdrawn it. No flush succeeds after that. */
   private loss: KfifoError | undefined = undefined;
   /** Unref'd, and no peer has been seen yet. */
   private isUnrefd = false;
@@ -140,7 +140,7 @@ export class Outbox<T> extends Writer<T> {
         return NOT_YET;
       },
       onFailed: (error) => {
-        if (!limits) this.loss = error as KfifoError;
+        if (!isWithdrawal(error)) this.loss = error as KfifoError;
         this.backlog -= parcel.size;
         this.transport.withdraw(parcel.message);
         parcel.discard();
