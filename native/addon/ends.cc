@@ -230,10 +230,16 @@ napi_value HasMetPeer(napi_env, Call<1> &call, const End &end) {
   return call.Answer(KFIFO_OK, kfifo_end_has_met_peer(end.end));
 }
 
-// With the flag 1, the end leaves as if it had died; with 2, as if it had never come.
+// Flags of Detach: the end leaves as if it had died, or as if it had never come.
+constexpr unsigned kDead = 1, kUnseen = 2;
+
 napi_value Detach(napi_env, Call<1> &call, const End &end) {
   unsigned how = call.flags();
-  (how == 0 ? kfifo_end_close : how == 1 ? kfifo_end_abandon : kfifo_end_retreat)(end.end);
+  if (how == kUnseen) {
+    kfifo_end_retreat(end.end);
+  } else {
+    (how == kDead ? kfifo_end_abandon : kfifo_end_close)(end.end);
+  }
   call.state().ends.Remove(call.Number(0) >> 5);
   return call.Answer(KFIFO_OK);
 }
