@@ -15,6 +15,7 @@ export type {
 export type { FifoReader } from './ends/element-reader.js';
 export type { FifoWriter } from './ends/element-writer.js';
 export type { EndOptions } from './lifecycle/end.js';
+export type { LoopOptions } from './ends/loop.js';
 export type { RecordWriter } from './ends/message-writer.js';
 export type { PollResult, Reader } from './ends/reader.js';
 export type { RecordReader } from './ends/record-reader.js';

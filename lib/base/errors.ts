@@ -74,6 +74,12 @@ export function failure(
   return new KfifoError(`ERR_KFIFO_${kind}`, printable(message), details);
 }
 
+/** The same failure, in words that say which queue it is about. */
+export function naming(name: string | undefined, error: KfifoError): KfifoError {
+  if (name === undefined) return error;
+  return new KfifoError(error.code, `queue '${printable(name)}': ${error.message}`);
+}
+
 /** A value as an error quotes it. Runs none of the value's own code. */
 export function show(value: unknown): string {
   switch (typeof value) {

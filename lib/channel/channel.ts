@@ -176,12 +176,7 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
 
   /** Yields messages until either side closes. A bad one throws, unless 'messageerror' is heard. */
   [Symbol.asyncIterator](): AsyncIterableIterator<In> {
-    return {
-      next: this.duplex.iterate(),
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
+    return this.duplex.iterate();
   }
 
   /**

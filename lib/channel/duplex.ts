@@ -1,5 +1,6 @@
 /** Two rings as one connection: what it delivers, when it is over, and what keeps the process alive. */
 import type { KfifoError } from '../base/errors.js';
+import { iteratorOf } from '../ends/loop.js';
 import { isMiss } from '../ends/reader.js';
 import { Status } from '../engine/contract.js';
 import { later, whenDrained } from '../waiting/clock.js';
@@ -107,7 +108,7 @@ export class Duplex<Out, In> {
     }
   }
 
-  iterate(): () => Promise<IteratorResult<In>> {
+  iterate(): AsyncIterableIterator<In> {
     const messages = this.inbox[Symbol.asyncIterator]();
     const pass = (result: IteratorResult<In>) => (this.afterRead(result.done === true), result);
     const recover = (error: unknown): Promise<IteratorResult<In>> | IteratorResult<In> =>
@@ -118,7 +119,7 @@ export class Duplex<Out, In> {
       this.receives++,
       messages.next().then(pass, recover)
     );
-    return next;
+    return iteratorOf(next);
   }
 
   close(): void {

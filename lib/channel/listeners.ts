@@ -13,8 +13,8 @@ export interface ChannelEvent<Data> {
 }
 
 export interface ChannelListenerOptions {
-  once?: boolean;
-  signal?: AbortSignal;
+  once?: boolean | undefined;
+  signal?: AbortSignal | undefined;
 }
 
 type Callback = (argument: unknown) => void;

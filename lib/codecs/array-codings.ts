@@ -12,7 +12,7 @@ export interface Codec<T> {
   encode(value: T): Uint8Array;
   decode(bytes: Uint8Array): T;
   /** `decode` gets a Buffer cut from a pool, which is much cheaper than an array of its own. */
-  readonly pooled?: boolean;
+  readonly pooled?: boolean | undefined;
 }
 
 abstract class ArrayCoding<T> extends Coding<T, Uint8Array> {

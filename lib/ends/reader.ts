@@ -15,12 +15,12 @@ import {
   checkWait,
   deadlineAfter,
   timeLeft,
-  timedOut,
   type SyncWaitOptions,
   type WaitLimits,
   type WaitOptions,
 } from '../waiting/wait-options.js';
 import { NOT_YET } from '../waiting/waits.js';
+import { iteratorOf, loop, type LoopOptions, type Recover } from './loop.js';
 
 export type PollResult<T> = { status: 'ok'; value: T } | { status: 'empty' | 'busy' | 'ended' };
 
@@ -143,10 +143,15 @@ export abstract class Reader<T> extends End {
     return this.iterate(this.takeNow);
   }
 
+  /** As `for await`, for a loop that is to stop at a signal, or to go on past a bad message. */
+  values(options?: LoopOptions): AsyncIterableIterator<T> {
+    return this.iterate(this.takeNow, options);
+  }
+
   /** Yields all that waits, up to `max` values at a time. It never waits to fill an array. */
-  batches(max = 1024): AsyncIterableIterator<T[]> {
+  batches(max = 1024, options?: LoopOptions): AsyncIterableIterator<T[]> {
     const most = max === Infinity ? max : checkInteger('max', max, 1);
-    return this.iterate(() => this.takeBatch(most));
+    return this.iterate(() => this.takeBatch(most), options);
   }
 
   /**
@@ -287,23 +292,26 @@ export abstract class Reader<T> extends End {
     }
   }
 
-  private iterate<V>(take: () => V | Miss): AsyncIterableIterator<V> {
-    return {
-      next: () => {
-        try {
-          const value = this.waits.mayAnswerNow() ? take() : BUSY;
-          if (!isMiss(value)) return resultNow({ value, done: false });
-          return value === ENDED
-            ? resultNow(stepFor<V>(value))
-            : this.takeLater(take, FOREVER, stepFor);
-        } catch (error) {
-          return failureNow(error);
-        }
-      },
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
+  private iterate<V>(take: () => V | Miss, options?: LoopOptions): AsyncIterableIterator<V> {
+    if (options === undefined) return iteratorOf(() => this.step(take, FOREVER, undefined));
+    const next = (limits: WaitLimits, recover?: Recover<V>) => this.step(take, limits, recover);
+    return loop({ next, takeKeptError: () => this.state.takeUndecodable() }, options);
+  }
+
+  private step<V>(
+    take: () => V | Miss,
+    limits: WaitLimits,
+    recover: Recover<V> | undefined,
+  ): Promise<IteratorResult<V>> {
+    let step: Promise<IteratorResult<V>>;
+    try {
+      const value = this.waits.mayAnswerNow() ? take() : BUSY;
+      if (!isMiss(value)) return resultNow({ value, done: false });
+      step = value === ENDED ? resultNow(stepFor<V>(value)) : this.takeLater(take, limits, stepFor);
+    } catch (error) {
+      step = failureNow(error);
+    }
+    return recover ? step.catch(recover) : step;
   }
 
   private takeLater<V, Result>(
@@ -323,7 +331,8 @@ export abstract class Reader<T> extends End {
     const timeout = checkSyncWait(wait);
     let answer = answerFor(take());
     for (let deadline: number | undefined; answer === NOT_YET; answer = answerFor(take())) {
-      if (deadline !== undefined && timeLeft(deadline) <= 0) throw timedOut(timeout);
+      if (deadline !== undefined && timeLeft(deadline) <= 0)
+        throw this.failure(Status.Pending, timeout);
       this.waits.block(Goal.Ready, 1, timeout, (deadline ??= deadlineAfter(timeout)));
     }
     return answer;

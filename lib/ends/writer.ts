@@ -16,7 +16,6 @@ import {
   checkWait,
   deadlineAfter,
   timeLeft,
-  timedOut,
   type SyncWaitOptions,
   type WaitOptions,
 } from '../waiting/wait-options.js';
@@ -284,7 +283,7 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     for (;;) {
       this.waits.block(job.goal, job.amount, timeout, deadline);
       if (job.attempt() !== NOT_YET) return;
-      if (timeLeft(deadline) <= 0) throw timedOut(timeout);
+      if (timeLeft(deadline) <= 0) throw this.failure(Status.Pending, timeout);
     }
   }
 

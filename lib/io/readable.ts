@@ -2,7 +2,7 @@
 import type { Readable } from 'node:stream';
 import { builtin } from '../base/host.js';
 import type { End } from '../lifecycle/end.js';
-import { callUserCode, whenDrained } from '../waiting/clock.js';
+import { callUserCode, later, whenDrained } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 
 export const NO_CHUNK = Symbol('no chunk');
@@ -57,5 +57,27 @@ export function readable(
       done(error);
     },
   });
+  goOnAfterThrows(stream);
   return stream;
+}
+
+/**
+ * A listener that throws breaks off the stream's own loop, which then asks for no more. If the process
+ * survives that, the stream is started again.
+ */
+function goOnAfterThrows(stream: Readable): void {
+  const emit = stream.emit.bind(stream) as (...given: unknown[]) => boolean;
+  function restart(): void {
+    stream.read(0);
+    while (stream.readableFlowing && stream.read() !== null);
+  }
+  stream.emit = (...given: unknown[]): boolean => {
+    try {
+      return emit(...given);
+    } catch (error) {
+      // Two turns later, since the error may become uncaught only in the next.
+      later(() => later(restart));
+      throw error;
+    }
+  };
 }

@@ -1,10 +1,12 @@
 /** A writer as a Node stream. The stream owns its end, and gives it up when it is destroyed. */
-import { checkChoice, checkOptions } from '../base/arguments.js';
+import { checkChoice, checkFunction, checkOptions } from '../base/arguments.js';
+import type { KfifoError } from '../base/errors.js';
 import { builtin } from '../base/host.js';
 import type { Writable } from '../base/stream-types.js';
+import { Status } from '../engine/contract.js';
 import type { End } from '../lifecycle/end.js';
 import type { StreamBuffer } from '../lifecycle/state.js';
-import { callUserCode } from '../waiting/clock.js';
+import { callUserCode, soon } from '../waiting/clock.js';
 import { noteResult } from '../waiting/pacer.js';
 import { FOREVER } from '../waiting/wait-options.js';
 import { NOT_YET, type Job } from '../waiting/waits.js';
@@ -13,10 +15,19 @@ import { WriteCallbacks, type WriteCallback } from './write-callbacks.js';
 
 export interface WritableOptions {
   /** With false, finishing closes this writer and leaves the queue's stream open. Default: true. */
-  end?: boolean;
+  end?: boolean | undefined;
   /** Block while the queue is full, so that nothing ever waits on the heap. Default: false. */
-  sync?: boolean;
+  sync?: boolean | undefined;
+  /**
+   * Gets each value that cannot be encoded, can never fit, or comes after a close or an end. The
+   * stream then emits no 'error', and lives on. It must not write to this stream.
+   */
+  onRefused?: ((error: KfifoError, value: unknown) => void) | undefined;
 }
+
+type Settings = WritableOptions & { end: boolean; sync: boolean };
+
+const REFUSALS = /^ERR_KFIFO_(CODEC|INVALID_ARGUMENT|TOO_LARGE|CLOSED|ENDED)$/;
 
 type Sink = End & {
   end(): void;
@@ -68,14 +79,18 @@ class WritableAdapter<Chunk> implements StreamBuffer {
 
   constructor(
     private readonly writer: Sink,
-    private readonly options: Required<WritableOptions>,
+    private readonly options: Settings,
     private readonly store: Store<Chunk>,
   ) {
     const stream = (this.stream = new (builtin('stream', 'toStream').Writable)({
       objectMode: store.objectMode,
       write: (chunk: Chunk, encoding, done) =>
-        this.accept([{ chunk }], done, () => store.one(chunk, encoding)),
-      writev: store.run && ((writes, done) => this.acceptRun(writes, done)),
+        this.accept([{ chunk }], this.sparing(chunk, done), () => store.one(chunk, encoding)),
+      // One by one, a value that is refused takes no other with it.
+      writev:
+        store.run && !options.onRefused
+          ? (writes, done) => this.acceptRun(writes, done)
+          : undefined,
       final: (done) => {
         this.finish();
         done();
@@ -96,6 +111,8 @@ class WritableAdapter<Chunk> implements StreamBuffer {
         );
       const behind = this.pending !== undefined;
       if (typeof encoding === 'function') [encoding, callback] = [undefined, encoding];
+      if (options.onRefused && (stream.writableEnded || stream.destroyed))
+        return this.refuseLate(chunk, callback);
       this.writeHasCallback = typeof callback === 'function';
       const wantsMore = this.writeHasCallback
         ? this.callbacks.keepOrder(callback as WriteCallback, write.bind(stream, chunk, encoding))
@@ -131,6 +148,26 @@ class WritableAdapter<Chunk> implements StreamBuffer {
 
   isStored(): boolean {
     return this.buffered() + this.nested.length === 0 && this.pending?.stored !== false;
+  }
+
+  /** A `done` that gives refusals to `onRefused`, and not to the stream. */
+  private sparing(chunk: unknown, done: Done): Done {
+    const { onRefused } = this.options;
+    if (!onRefused) return done;
+    return (error) => {
+      if (!error || !REFUSALS.test((error as KfifoError).code)) return done(error);
+      callUserCode(() => onRefused(error as KfifoError, chunk));
+      done();
+    };
+  }
+
+  private refuseLate(chunk: unknown, callback: unknown): true {
+    const done = (): void => soon(() => callUserCode(() => (callback as WriteCallback)(null)));
+    this.sparing(
+      chunk,
+      typeof callback === 'function' ? done : () => {},
+    )(this.writer.failure(Status.Closed));
+    return true;
   }
 
   /** How much waits in Node's own buffer, behind the pending write. */
@@ -231,18 +268,23 @@ class WritableAdapter<Chunk> implements StreamBuffer {
 
   private finish(): void {
     if (this.finished) return;
-    if (this.options.end) this.writer.end();
+    const { end, onRefused } = this.options;
+    if (end && !(onRefused && this.writer.closed)) this.writer.end();
     this.finished = true;
   }
 }
 
 /** @internal */
 export function writable<Chunk>(writer: Sink, given: unknown = {}, store: Store<Chunk>): Writable {
-  const { end = true, sync = false } = checkOptions('the options of toStream', given, [
-    'end',
-    'sync',
-  ]);
+  const known = ['end', 'sync', 'onRefused'];
+  const {
+    end = true,
+    sync = false,
+    onRefused,
+  } = checkOptions('the options of toStream', given, known);
+  if (onRefused !== undefined) checkFunction('onRefused', onRefused);
   const options = {
+    onRefused: onRefused as WritableOptions['onRefused'],
     end: checkChoice('end', end, [true, false]),
     sync: checkChoice('sync', sync, [true, false]),
   };

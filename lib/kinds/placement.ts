@@ -10,19 +10,19 @@ export interface NameOptions {
    * Default: /dev/shm where there is one. Else on macOS the user's folder for temporary files, on
    * Windows %TEMP%, and elsewhere /tmp.
    */
-  directory?: string;
+  directory?: string | undefined;
   /** A user id to trust besides this process's own, or `'any'`. */
-  owner?: number | 'any';
+  owner?: number | 'any' | undefined;
 }
 
 /** With none of these, a queue has private memory, which workers reach through its `handle`. */
 export interface Placement extends NameOptions {
   /** Shares the queue with other processes. It keeps its content until `unlink`. */
-  name?: string;
+  name?: string | undefined;
   /** Permissions of a new named queue, whatever the umask. Default: `0o600`. */
-  mode?: number;
+  mode?: number | undefined;
   /** Builds the queue in the caller's SharedArrayBuffer, or in a view of one. */
-  memory?: SharedMemory;
+  memory?: SharedMemory | undefined;
 }
 
 declare const carried: unique symbol;

@@ -7,8 +7,8 @@ import type { Placement } from './placement.js';
 
 export interface SideOptions {
   /** With `'many'`, the ends of that side take turns with a lock. Default: `'one'`. */
-  writers?: 'one' | 'many';
-  readers?: 'one' | 'many';
+  writers?: 'one' | 'many' | undefined;
+  readers?: 'one' | 'many' | undefined;
 }
 
 /**
@@ -20,9 +20,9 @@ export type Overflow = 'reject' | 'drop-oldest' | { dropOldestAfter: number };
 /** What both rings take. */
 export interface RingOptions extends Placement, SideOptions {
   /** Rounded up to a power of two. With `memory` it can be left out, to get the most that fits. */
-  capacity?: number;
+  capacity?: number | undefined;
   /** Default: `'reject'`. */
-  overflow?: Overflow;
+  overflow?: Overflow | undefined;
 }
 
 /**

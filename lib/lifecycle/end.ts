@@ -119,7 +119,7 @@ export abstract class End {
 
   /** @internal */
   failure(status: Answer, amount = 0): KfifoError {
-    return endFailure(this.queue.shape, this.attachment.side, status, amount);
+    return endFailure(this.queue, this.attachment.side, status, amount);
   }
 
   /** @internal Returns a count as it is, and 0 for "full" or "empty". Other statuses throw. */

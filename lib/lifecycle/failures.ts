@@ -1,15 +1,26 @@
-import { corrupt, failure, type KfifoError } from '../base/errors.js';
-import { Side, Status, type Answer, type Shape } from '../engine/contract.js';
+import { corrupt, failure, naming, type KfifoError } from '../base/errors.js';
+import { Side, Status, type Answer, type QueueCore, type Shape } from '../engine/contract.js';
 import { tooMany } from '../kinds/description.js';
 import { kindOf } from '../kinds/registry.js';
 
-/** The error for a status that an end cannot carry on from. `amount` is the size in question. */
-export function endFailure(shape: Shape, side: Side, status: Answer, amount: number): KfifoError {
+/** The error for a status that an end cannot carry on from. `amount` is the size or time in question. */
+export function endFailure(
+  queue: QueueCore,
+  side: Side,
+  status: Answer,
+  amount: number,
+): KfifoError {
+  return naming(queue.name, failureFor(queue.shape, side, status, amount));
+}
+
+function failureFor(shape: Shape, side: Side, status: Answer, amount: number): KfifoError {
   const [self, peer] = side === Side.Writer ? ['writer', 'reader'] : ['reader', 'writer'];
   const kind = kindOf(shape);
   switch (status) {
     case Status.Closed:
       return failure('CLOSED', `the ${self} is closed; get a new one with queue.${self}()`);
+    case Status.Pending:
+      return failure('TIMEOUT', `the wait timed out after ${amount} ms, and nothing was moved`);
     case Status.Ended:
       return failure(
         'ENDED',

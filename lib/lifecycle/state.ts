@@ -69,6 +69,13 @@ export class EndState implements Waiter {
     return this.hold?.kind === kind ? this.hold.count : 0;
   }
 
+  takeUndecodable(): KfifoError | undefined {
+    const { hold } = this;
+    if (hold?.kind !== 'undecodable') return undefined;
+    this.hold = undefined;
+    return hold.error;
+  }
+
   /** Ends the stream, at once or when the pending sends are done. */
   end(): void {
     this.cutShort = false;

@@ -13,11 +13,11 @@ export interface BacklogWarning {
 
 export interface BacklogOptions {
   /** Warn when more messages than this wait. Default: 100,000. */
-  threshold?: number;
+  threshold?: number | undefined;
   /** The least milliseconds between two warnings, over all threads. Default: 10,000. */
-  interval?: number;
+  interval?: number | undefined;
   /** Runs in the writer's thread. Default: `process.emitWarning`. */
-  onWarning?: (warning: BacklogWarning) => void;
+  onWarning?: ((warning: BacklogWarning) => void) | undefined;
 }
 
 export type Backlog = Required<BacklogOptions>;

@@ -64,7 +64,7 @@ export class Broadcast<T = unknown, In = T> extends Queue<
   ): Broadcast<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     queue: BroadcastHandle<T> | string | SharedMemory,
-    options?: NameOptions & { codec?: C },
+    options?: NameOptions & { codec?: C | undefined },
   ): Broadcast<Opened<T, C>>;
   static open<T>(
     queue: BroadcastHandle<T> | string | SharedMemory,

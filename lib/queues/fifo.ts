@@ -10,7 +10,7 @@ import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface FifoOptions<T extends ElementType = ElementType> extends RingOptions {
   /** Default: `'uint8'`. */
-  type?: T;
+  type?: T | undefined;
 }
 
 export type FifoHandle<T extends ElementType = ElementType> = Handle<'Fifo', T>;
@@ -35,7 +35,7 @@ export class Fifo<T extends ElementType = ElementType> extends Queue<
   /** Reads every option from the queue's header. A `type` is checked against it. */
   static open<T extends ElementType = ElementType>(
     queue: FifoHandle<T> | string | SharedMemory,
-    options?: NameOptions & { type?: T },
+    options?: NameOptions & { type?: T | undefined },
   ): Fifo<T> {
     return open(this, queue, options) as never;
   }

@@ -24,19 +24,19 @@ import { orClose } from './shared-object.js';
 
 export interface LinkedQueueOptions<C = CodecOption> extends SideOptions {
   /** Default: `'bytes'`. */
-  codec?: C;
+  codec?: C | undefined;
   /** Names the queue in warnings. */
-  label?: string;
+  label?: string | undefined;
   /** The most payload that may wait; at this the queue is full. Default: no limit. */
-  maxBytes?: number;
-  backlog?: BacklogOptions | false;
+  maxBytes?: number | undefined;
+  backlog?: BacklogOptions | false | undefined;
 }
 
 export type LinkedQueueHandle<T = unknown> = Handle<'LinkedQueue', T>;
 
 interface OpenOptions {
   /** A function cannot travel with the handle, so give `onWarning` again where a writer runs. */
-  backlog?: BacklogOptions | false;
+  backlog?: BacklogOptions | false | undefined;
 }
 
 const FOR_BOUNDED_QUEUES = [...PLACEMENT_OPTIONS, 'overflow'];
@@ -85,7 +85,7 @@ export class LinkedQueue<T = unknown, In = T> extends Queue<
   ): LinkedQueue<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     handle: LinkedQueueHandle<T>,
-    options?: OpenOptions & { codec?: C },
+    options?: OpenOptions & { codec?: C | undefined },
   ): LinkedQueue<Opened<T, C>>;
   static open<T>(
     handle: LinkedQueueHandle<T>,

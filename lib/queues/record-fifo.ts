@@ -12,9 +12,9 @@ import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
 export interface RecordFifoOptions<C = CodecOption> extends RingOptions {
   /** The size of each record's length field, which caps its length. Default: 4. */
-  lengthBytes?: 1 | 2 | 4;
+  lengthBytes?: 1 | 2 | 4 | undefined;
   /** Default: `'bytes'`. */
-  codec?: C;
+  codec?: C | undefined;
 }
 
 type Key = keyof RecordFifoOptions;
@@ -52,7 +52,7 @@ export class RecordFifo<T = unknown, In = T> extends Queue<
   ): RecordFifo<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     queue: RecordFifoHandle<T> | string | SharedMemory,
-    options?: NameOptions & { codec?: C },
+    options?: NameOptions & { codec?: C | undefined },
   ): RecordFifo<Opened<T, C>>;
   static open<T>(
     queue: RecordFifoHandle<T> | string | SharedMemory,

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { checkOptions } from '../base/arguments.js';
-import { failure } from '../base/errors.js';
+import { failure, naming } from '../base/errors.js';
 import { PLAIN_SHAPE, type Engine, type QueueCore, type Shape } from '../engine/contract.js';
 import type { Description } from '../kinds/description.js';
 import {
@@ -130,7 +130,11 @@ export abstract class SharedObject<Class extends string, Content> {
   /** @internal */
   protected get core(): QueueCore {
     if (!this.isClosed) return this.openCore;
-    throw failure('CLOSED', `the ${kindOf(this.shape).className} is closed; open it again`);
+    const { className } = kindOf(this.shape);
+    throw naming(
+      this.openCore.name,
+      failure('CLOSED', `the ${className} is closed; open it again`),
+    );
   }
 
   /** @internal */

@@ -19,13 +19,13 @@ export interface SlotQueueOptions<C = CodecOption> extends Placement {
   /** The largest message, in bytes. */
   slotSize: number;
   /** Default: `'bytes'`. */
-  codec?: C;
+  codec?: C | undefined;
   /** Default: `'reject'`. */
-  overflow?: Overflow;
+  overflow?: Overflow | undefined;
   /** How many ends can be stopped in mid-call before the others have fewer slots. Default: 16. */
-  spareSlots?: number;
+  spareSlots?: number | undefined;
   /** Lets readers `lease` messages, which come back unless acknowledged. Default: false. */
-  redeliver?: boolean;
+  redeliver?: boolean | undefined;
 }
 
 export interface SlotQueueStats extends Stats {
@@ -64,7 +64,7 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   ): SlotQueue<NodeBuffer, Uint8Array>;
   static open<T = unknown, C extends CodecOption | undefined = undefined>(
     queue: SlotQueueHandle<T> | string | SharedMemory,
-    options?: NameOptions & { codec?: C },
+    options?: NameOptions & { codec?: C | undefined },
   ): SlotQueue<Opened<T, C>>;
   static open<T>(
     queue: SlotQueueHandle<T> | string | SharedMemory,

@@ -1,19 +1,19 @@
 import { checkOptions } from '../base/arguments.js';
-import { abortError, failure, invalid, type KfifoError } from '../base/errors.js';
+import { abortError, invalid } from '../base/errors.js';
 import { now } from './clock.js';
 
 export interface SyncWaitOptions {
   /** Milliseconds until `ERR_KFIFO_TIMEOUT`. With 0, the call tries once. Default: for ever. */
-  timeout?: number;
+  timeout?: number | undefined;
 }
 
 export interface WaitOptions extends SyncWaitOptions {
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
 }
 
 export interface WaitLimits {
   readonly timeout: number;
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export const FOREVER: WaitLimits = { timeout: Infinity };
@@ -34,13 +34,17 @@ export function checkWait(wait: unknown): WaitLimits {
   if (wait === undefined) return FOREVER;
   const options = checkOptions('the wait options', wait, ['timeout', 'signal']);
   const timeout = checkTimeout(options.timeout);
-  const signal = options.signal as AbortSignal | null | undefined;
-  if (signal === undefined) return { timeout };
-  if (typeof signal?.aborted !== 'boolean' || typeof signal.addEventListener !== 'function') {
-    throw invalid('signal', 'an AbortSignal', signal);
-  }
-  if (signal.aborted) throw abortError(signal);
+  const signal = checkSignal('signal', options.signal);
+  if (signal?.aborted) throw abortError(signal);
   return { timeout, signal };
+}
+
+export function checkSignal(what: string, given: unknown): AbortSignal | undefined {
+  const signal = given as AbortSignal | null | undefined;
+  if (signal === undefined) return signal;
+  if (typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function')
+    return signal;
+  throw invalid(what, 'an AbortSignal', signal);
 }
 
 export function deadlineAfter(timeout: number): number {
@@ -49,8 +53,4 @@ export function deadlineAfter(timeout: number): number {
 
 export function timeLeft(deadline: number): number {
   return deadline === Infinity ? deadline : deadline - now();
-}
-
-export function timedOut(timeout: number): KfifoError {
-  return failure('TIMEOUT', `the wait timed out after ${timeout} ms, and nothing was moved`);
 }

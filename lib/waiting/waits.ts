@@ -9,7 +9,7 @@ import { LinkedList, type ListNode } from './linked-list.js';
 import { Pacer, noteResult } from './pacer.js';
 import { onAbort } from './signals.js';
 import { Ticker, type Ticked } from './ticker.js';
-import { deadlineAfter, timeLeft, timedOut, type WaitLimits } from './wait-options.js';
+import { deadlineAfter, timeLeft, type WaitLimits } from './wait-options.js';
 
 export const NOT_YET = Symbol('not yet');
 
@@ -26,6 +26,7 @@ export interface Job<Result> {
 
 /** The end that the waits belong to. */
 export interface Waiter {
+  /** Status.Pending stands for a timeout, of `amount` milliseconds. */
   explain(status: Answer, amount: number): KfifoError;
   /** A job with `keepsOrder` has failed, other than by its own timeout or signal. */
   onOrderedFailed(): void;
@@ -236,7 +237,7 @@ export class Waits implements Spinning, Ticked {
         const status = core.arm(goal, amount, sleep);
         if (status !== Status.Pending) return status;
         const left = timeLeft(deadline);
-        if (left <= 0) throw timedOut(timeout);
+        if (left <= 0) throw this.waiter.explain(Status.Pending, timeout);
         this.core.sleeper.sleep(sleep.event, sleep.expected, Math.min(left, sleep.limitMs));
       }
     } finally {
@@ -250,7 +251,7 @@ export class Waits implements Spinning, Ticked {
       if (timeLeft(entry.deadline) > 0) return this.startTimer(entry);
       this.pump();
       this.handOver();
-      this.withdraw(entry, timedOut(entry.timeout));
+      this.withdraw(entry, this.waiter.explain(Status.Pending, entry.timeout));
     };
     const ms = Math.max(1, Math.ceil(timeLeft(entry.deadline)));
     entry.timer = startTimer(expire, Math.min(ms, LONGEST_TIMER_MS));
