@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { Fifo, RecordFifo, struct } from 'kfifo';
 import { afterTest, closedAfterTest, freshName } from '../support/cleanup.mjs';
 import { inTime, scaled } from '../support/deadlines.mjs';
+import { readGuide } from '../support/guide.mjs';
 import { cProgram } from '../support/programs.mjs';
 
 const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url));
@@ -36,34 +37,25 @@ describe('examples', () => {
     assert.deepEqual(output, { stdout: '9592 primes below 100000\n', stderr: '' });
   });
 
-  it("shared-log keeps each process's lines whole and in order", async () => {
-    const { directory, name } = freshName();
-    const file = join(directory, `${name}.log`);
-    assert.deepEqual(await runExample('shared-log', [file]), { stdout: '', stderr: '' });
-    const lines = readFileSync(file, 'utf8').split(/(?<=\n)/);
-    assert.equal(lines.length, 3000);
-    for (const service of ['web', 'mail', 'billing']) {
-      assert.deepEqual(
-        lines.filter((line) => line.startsWith(service)),
-        listOf(1000, (i) => `${service}: handled request ${i}\n`),
-      );
-    }
-  });
-
-  it('cluster-log loses no line of pino while its processes are killed', async () => {
-    const { stdout, stderr } = await runExample('cluster-log', [], { timeout: scaled(90_000) });
+  it('cluster-service fails no request through restarts, and finds a stopped worker', async function () {
+    if (process.platform === 'win32') this.skip(); // it has no such signals
+    const { stdout, stderr } = await runExample('cluster-service', [], { timeout: scaled(60_000) });
     assert.equal(stderr, '');
-    assert.match(stdout, /^the collector was killed 10 times$/m);
-    assert.match(stdout, /^\d{5,} lines: none missing, torn or repeated$/m);
-  }).timeout(scaled(100_000));
+    assert.match(stdout, /^\d{3,} requests were answered, and each is in the log once$/m);
+    assert.match(stdout, /^9 workers heard every change in order, and exited with 0$/m);
+    const [, label, pid] = /^(web-\d) is stopped, as process (\d+)$/m.exec(stdout);
+    const verdict = stdout.split('\n').find((line) => /held up/.test(line));
+    assert.ok(verdict?.includes(label) && verdict.includes(pid), stdout);
+  }).timeout(scaled(70_000));
 
-  it('cache-invalidation leaves nothing stale in workers that come and go', async () => {
-    const { stdout, stderr } = await runExample('cache-invalidation');
-    assert.equal(stderr, '');
-    const [summary, ...workers] = stdout.trimEnd().split('\n');
-    assert.match(summary, /^\d{3,} prices changed while 3 workers were replaced$/);
-    assert.equal(workers.length, 3);
-    for (const line of workers) assert.match(line, /^[1-9]\d* cached, 0 stale$/);
+  it("cluster-service has the guide's recipes unchanged", () => {
+    const { files } = readGuide();
+    const folder = pathOf('examples/cluster-service');
+    const own = ['main.mjs', 'worker.mjs', 'audit.mjs'];
+    const copies = readdirSync(folder).filter((name) => !own.includes(name));
+    assert.equal(copies.length, 6);
+    for (const name of copies)
+      assert.equal(readFileSync(join(folder, name), 'utf8'), files.get(name), name);
   });
 
   it('job-queue does every job despite deaths, and sets the poison job aside', async () => {

@@ -5,13 +5,13 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { Channel, RecordFifo, SlotQueue } from 'kfifo';
-import { closedAfterTest } from '../support/cleanup.mjs';
+import { Broadcast, Channel, Fifo, RecordFifo, SlotQueue } from 'kfifo';
+import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
 import { launchIn, readGuide, saveProject } from '../support/guide.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const NAMES = ['log', 'changes', 'jobs', 'jobs-2', 'samples', 'events', 'events-2'];
+const NAMES = ['log', 'changes', 'jobs', 'samples', 'events', 'events-2'];
 const nameOf = (name) => `app-${process.pid}-${name}`;
 
 // The names get this process's id, so that runs side by side do not meet.
@@ -29,6 +29,24 @@ describe('the guide', function () {
   const start = (...args) => launch(process.execPath, args);
   const run = (...args) => start(...args).output();
   const opened = (Queue, name) => closedAfterTest(Queue.open(nameOf(name)));
+  const openedRaw = (Queue, name) => closedAfterTest(Queue.open(nameOf(name), { codec: 'bytes' }));
+  const itWithSignals = process.platform === 'win32' ? it.skip : it; // SIGTERM cannot be caught there
+
+  let scripts = 0;
+  function startSource(source, ...args) {
+    const file = `script-${scripts++}.mjs`;
+    fs.writeFileSync(join(project, file), source);
+    return start(file, ...args);
+  }
+
+  async function until(isDone) {
+    for (const deadline = Date.now() + scaled(20_000); !isDone(); await sleep(5))
+      assert.ok(Date.now() < deadline, `waited in vain for ${isDone}`);
+  }
+
+  async function stopsCleanly({ stop, errors }) {
+    assert.deepEqual([await stop('SIGTERM'), errors()], [0, '']);
+  }
 
   it('calls another process', async () => {
     assert.deepEqual(await run('caller.mjs'), ['3']);
@@ -114,71 +132,192 @@ describe('the guide', function () {
     });
   });
 
-  it("collects every service's lines, across a killed collector", async () => {
-    const pids = [];
-    async function serve() {
-      const services = [start('service.mjs'), start('service.mjs')];
-      pids.push(...services.map(({ pid }) => pid));
-      await Promise.all(services.map(({ output }) => output()));
-    }
-    for (let round = 0; round < 2; round++) {
-      await serve();
-      const collector = start('collector.mjs');
-      await serve();
-      const logs = opened(RecordFifo, 'log');
-      while (!logs.isEmpty) await sleep(5);
-      assert.equal(await collector.stop(), 'SIGKILL');
-    }
-    await serve();
-    opened(RecordFifo, 'log').writer().end();
-    await run('collector.mjs');
-    const lines = fs.readFileSync(join(project, 'app.log'), 'utf8').split('\n');
-    for (const pid of pids) {
+  describe('with a log', () => {
+    const file = () => join(project, 'app.log');
+    beforeEach(() => fs.writeFileSync(file(), ''));
+    const logged = () =>
+      fs
+        .readFileSync(file(), 'utf8')
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line));
+    const service = (body) =>
+      startSource(`import { logger, refusedLines } from './logger.mjs';
+        import { logs } from './log-queue.mjs';
+        ${body}`);
+
+    /** It dies when `share` of its first batch has reached the file. */
+    const doomedCollector = (share) =>
+      startSource(`import fs from 'node:fs';
+        import { syncBuiltinESMExports } from 'node:module';
+        const append = fs.appendFileSync;
+        fs.appendFileSync = (file, bytes) => {
+          append(file, bytes.subarray(0, Math.ceil(bytes.length * ${share})));
+          process.kill(process.pid, 'SIGKILL');
+        };
+        syncBuiltinESMExports();
+        await import('./collector.mjs');`);
+
+    itWithSignals('writes each line once, though services crash and collectors die', async () => {
+      const crash =
+        "for (let n = 0; n < 1000; n++) logger.info({ n }); process.kill(process.pid, 'SIGKILL');";
+      const services = [service(crash), service(crash)];
+      for (const { output } of services) await output('SIGKILL');
+      for (const share of [0.618, 1]) await doomedCollector(share).output('SIGKILL');
+      const [logs, collector] = [opened(RecordFifo, 'log'), start('collector.mjs')];
+      await until(() => logs.isEmpty);
+      await stopsCleanly(collector);
+      const lines = logged();
+      for (const { pid } of services) {
+        assert.deepEqual(
+          lines.filter((line) => line.pid === pid).map(({ n }) => n),
+          Array.from({ length: 1000 }, (_, n) => n),
+        );
+      }
+    });
+
+    it('counts a long line, a late line, and those that no collector came for', async () => {
+      const [dropped, refused] = await service(`logger.info('x'.repeat(logs.capacity));
+        for (let n = 0; n < 1000; n++) logger.info({ n }, 'x'.repeat(10_000));
+        console.log(logs.stats().dropped);
+        logs.close();
+        logger.info('late');
+        setImmediate(() => console.log(refusedLines));`).output();
+      assert.equal(refused, '2');
+      const kept = opened(RecordFifo, 'log').reader().peekMany();
+      assert.ok(dropped > 0);
+      assert.deepEqual([JSON.parse(kept[0]).n, kept.length], [Number(dropped), 1000 - dropped]);
+    });
+
+    itWithSignals('lets a standby take over, or stop while it waits', async () => {
+      await service("logger.info('first');").output();
+      const [logs, first] = [openedRaw(RecordFifo, 'log'), start('collector.mjs')];
+      await until(() => logs.isEmpty);
+      const waiting = "import './collector.mjs'; import './says-so.mjs';";
+      fs.writeFileSync(join(project, 'says-so.mjs'), "console.log('waiting');");
+      const [second, third] = [startSource(waiting), startSource(waiting)];
+      for (const { line } of [second, third]) assert.equal(await line(), 'waiting');
+      await stopsCleanly(third);
+      await first.stop();
+      logs.writer().put(Buffer.from('{"msg":"\xff"}\n', 'latin1'));
+      await until(() => logs.isEmpty);
+      await stopsCleanly(second);
       assert.deepEqual(
-        lines.filter((line) => line.startsWith(`${pid} `)),
-        Array.from({ length: 1000 }, (_, i) => `${pid} handled request ${i}`),
+        logged().map(({ msg }) => msg),
+        ['first', '\ufffd'],
       );
-    }
+    });
+
+    itWithSignals(
+      'runs the recipes in one process, which logs and publishes as it stops',
+      async () => {
+        const recipes = [
+          'daemon',
+          'client',
+          'collector',
+          'subscriber',
+          'consumer',
+          'samples',
+          'metrics',
+        ];
+        fs.writeFileSync(
+          join(project, 'last-words.mjs'),
+          `import { logger } from './logger.mjs';
+        import { publisher } from './topic.mjs';
+        process.once('SIGTERM', () => setTimeout(() => publisher.send(1).then(() => logger.info('bye')), 50));`,
+        );
+        const imports = [...recipes, 'last-words'].map((name) => `import './${name}.mjs';`);
+        const all = startSource(imports.join('\n'), '3');
+        afterTest(() => Fifo.unlink(nameOf('math')));
+        for (let line; (line = await all.line()) !== '3 squared is 9';)
+          assert.ok(line, all.errors());
+        assert.equal(await all.stop('SIGTERM'), 0, all.errors());
+        assert.match(all.errors(), /^(4 failed: .*\n|\d+ failed: the connection has closed\n)?$/);
+        assert.equal(JSON.parse(opened(RecordFifo, 'log').reader().get()).msg, 'bye');
+        assert.equal(Fifo.unlink(nameOf('samples')), true, 'a queue that has not ended must stay');
+      },
+    );
+
+    it('exports metrics', async () => {
+      const lines = await service(`import { register } from 'prom-client';
+        import './metrics.mjs';
+        logger.info('x'.repeat(logs.capacity));
+        logger.info('short');
+        console.log(await register.metrics());`).output();
+      for (const line of [
+        `kfifo_length{queue="logs"} ${opened(RecordFifo, 'log').length}`,
+        'kfifo_capacity{queue="topic"} 1048576',
+        'kfifo_refused{queue="logs"} 1',
+      ])
+        assert.ok(lines.includes(line), line);
+    });
   });
 
-  it('reaches every subscriber, and goes on when one is killed', async () => {
+  itWithSignals('reaches every subscriber, past bad messages and a death', async () => {
     const [first, second] = [start('subscriber.mjs'), start('subscriber.mjs')];
     for (const { line } of [first, second]) assert.equal(await line(), 'listening');
-    await run('announce.mjs', 'a');
+    const writer = opened(Broadcast, 'changes').writer();
+    writer.put({ key: 'a' });
     for (const { line } of [first, second]) assert.equal(await line(), 'a has changed');
     await first.stop();
-    await run('announce.mjs', 'b');
+    openedRaw(Broadcast, 'changes').writer().put(Uint8Array.of(0xff));
+    writer.putMany([null, { key: 'b' }]);
+    for (let bad = 0; bad < 2; bad++)
+      assert.equal(await second.line(), 'anything may have changed');
     assert.equal(await second.line(), 'b has changed');
+    await stopsCleanly(second);
   });
 
-  it("gives a killed consumer's job to another, and gives up after three", async () => {
-    const submitting = start('submit.mjs', 'poison', 'good');
-    // Its work never ends, so each kill comes in mid-job.
-    fs.writeFileSync(join(project, 'slow.mjs'), files.get('consumer.mjs').replace('100', '1e9'));
-    for (let deaths = 0; deaths < 3; deaths++) {
-      const victim = start('slow.mjs');
-      assert.equal(await victim.line(), 'starting poison');
-      await victim.stop();
-    }
-    const { line } = start('consumer.mjs');
-    assert.deepEqual([await line(), await line(), await line()].sort(), [
-      'finished good',
-      'giving up on poison',
-      'starting good',
-    ]);
+  const consumerWith = (work) =>
+    startSource(files.get('consumer.mjs').replace('await sleep(100);', work));
+
+  it('gives up only the job that kills, among several at once', async () => {
+    const submitting = start('submit.mjs', 'poison', 'a', 'b');
+    const work = "await sleep(5); if (file === 'poison') process.exit(1); await sleep(20);";
+    for (let deaths = 0; deaths < 3; deaths++) await consumerWith(work).output(1);
+    const { output } = start('consumer.mjs');
     await submitting.output();
+    opened(SlotQueue, 'jobs').writer().end();
+    assert.deepEqual((await output()).filter((line) => !line.startsWith('starting')).sort(), [
+      'finished a',
+      'finished b',
+      'giving up on poison',
+    ]);
   });
 
-  it('sets only the poison job aside, among several at once, and then exits', async () => {
-    const poisoned =
-      "{ await sleep(5); if (job.value === 'poison') process.exit(1); await sleep(20); }";
-    const source = files.get('busy-consumer.mjs').replace('await sleep(100);', poisoned);
-    fs.writeFileSync(join(project, 'busy-consumer.mjs'), source);
-    const good = Array.from({ length: 30 }, (_, i) => `good-${i}`);
-    assert.deepEqual(
-      (await run('run-all.mjs', 'poison', ...good)).sort(),
-      [...good.map((file) => `${file} done`), 'poison set aside'].sort(),
-    );
+  itWithSignals('outlives bad jobs, and finishes those under way at SIGTERM', async () => {
+    const consumer = consumerWith(`if (file === 'bad') throw new Error('no luck');
+      await new Promise((resolve) => stopping.addEventListener('abort', resolve));
+      await sleep(20);`);
+    const submitting = start('submit.mjs', 'bad');
+    for (let tries = 0; tries < 3; tries++) assert.equal(await consumer.line(), 'starting bad');
+    assert.equal(await consumer.line(), 'giving up on bad');
+    await submitting.output();
+    openedRaw(SlotQueue, 'jobs').writer().put(Uint8Array.of(0xff));
+    const waiting = start('submit.mjs', 'good');
+    assert.equal(await consumer.line(), 'starting good');
+    await stopsCleanly(waiting);
+    assert.equal(await consumer.stop('SIGTERM'), 0);
+    assert.equal(await consumer.line(), 'finished good');
+    assert.equal(opened(SlotQueue, 'jobs').length, 0);
+  });
+
+  itWithSignals('says how many jobs went, if it is stopped at a full queue', async () => {
+    const options = { slots: 1024, slotSize: 4096, codec: 'cbor', redeliver: true };
+    const jobs = closedAfterTest(SlotQueue.create({ name: nameOf('jobs'), ...options }));
+    const { stop, errors } = start('submit.mjs', ...Array(1025).fill('job'));
+    await until(() => jobs.isFull);
+    assert.equal(await stop('SIGTERM'), 1);
+    assert.match(errors(), /^only 1024 jobs were submitted/);
+  });
+
+  itWithSignals('fails a copy at SIGTERM, and leaves no name or process', async () => {
+    const endless = join(project, 'endless');
+    const copy = start('copy.mjs', '/dev/zero', endless);
+    await until(() => fs.statSync(endless, { throwIfNoEntry: false })?.size > 0);
+    // The child shares its pipes, so this also waits for the child.
+    assert.equal(await copy.stop('SIGTERM'), 1);
+    assert.equal(Fifo.unlink(nameOf(`copy-${copy.pid}`)), false);
   });
 
   it('copies a file, and fails if the sender does', async () => {
@@ -195,34 +334,10 @@ describe('the guide', function () {
     assert.deepEqual(await launch('sh', ['-ec', commands]).output(), ['{ id: 1, value: 21.5 }']);
   });
 
-  it('stops a consumer between two jobs', async function () {
-    if (process.platform === 'win32') this.skip(); // SIGTERM cannot be caught there
-    const submitting = start('submit.mjs', 'only');
-    const consumer = start('stoppable.mjs');
-    assert.equal(await consumer.line(), 'starting only');
-    assert.equal(await consumer.stop('SIGTERM'), 0);
-    await submitting.output();
-    assert.equal(opened(SlotQueue, 'jobs').length, 0);
-  });
-
   const events = () =>
     closedAfterTest(
       RecordFifo.openOrCreate({ name: nameOf('events'), capacity: 1 << 20, codec: 'cbor' }),
     );
-
-  it('hears of a death, and reads on from the next writer', async () => {
-    const queue = events();
-    const { line, output } = start('watchful.mjs');
-    const doomed = queue.writer();
-    doomed.put(1);
-    assert.equal(await line(), '1');
-    doomed.abort();
-    assert.equal(await line(), 'the writer died');
-    const next = queue.writer();
-    next.put(2);
-    next.end();
-    assert.deepEqual(await output(), ['2']);
-  });
 
   it('moves unread messages to a queue with other options', async () => {
     events().writer().putMany([1, null, 3]);
@@ -230,22 +345,6 @@ describe('the guide', function () {
     const moved = opened(RecordFifo, 'events-2');
     assert.deepEqual([moved.capacity, moved.reader().peekMany()], [1 << 24, [1, null, 3]]);
     assert.equal(RecordFifo.unlink(nameOf('events')), false);
-  });
-
-  it('moves jobs, among them one that a consumer had', async () => {
-    const options = { slots: 4, slotSize: 64, codec: 'cbor', redeliver: true };
-    const jobs = closedAfterTest(SlotQueue.create({ name: nameOf('jobs'), ...options }));
-    jobs.writer().putMany(['a', 'b']);
-    const reader = jobs.reader();
-    await reader.lease();
-    reader.abort();
-    await run('move-jobs.mjs');
-    const moved = opened(SlotQueue, 'jobs-2').reader();
-    assert.deepEqual([moved.get(), moved.get(), moved.get()], ['a', 'b', undefined]);
-  });
-
-  it('works out a capacity', async () => {
-    assert.deepEqual(await run('sizing.mjs'), ['4194304']);
   });
 
   it('passes under Jest', async () => {

@@ -31,8 +31,10 @@ export function saveProject(files) {
   for (const [name, code] of files) fs.writeFileSync(join(project, name), code);
   fs.writeFileSync(join(project, 'package.json'), '{}');
   fs.mkdirSync(join(project, 'node_modules'));
-  for (const [name, path] of Object.entries({ kfifo: '', birpc: 'node_modules/birpc' }))
-    fs.symlinkSync(join(ROOT, path), join(project, 'node_modules', name), 'junction');
+  for (const name of ['kfifo', 'birpc', 'pino', 'prom-client']) {
+    const target = name === 'kfifo' ? ROOT : join(ROOT, 'node_modules', name);
+    fs.symlinkSync(target, join(project, 'node_modules', name), 'junction');
+  }
   return project;
 }
 

@@ -27,10 +27,7 @@ const STRICT = {
 };
 
 /** AddressSanitizer keeps freed memory, and adds its own. */
-const RESIDENT_MEMORY_TESTS = [
-  'a linked node costs at most 48 bytes beyond its size',
-  'cluster-log loses no line',
-];
+const RESIDENT_MEMORY_TESTS = ['a linked node costs at most 48 bytes beyond its size'];
 
 function runCTests(name, flags) {
   const directory = buildWithClang(name, flags);
