@@ -14,6 +14,7 @@ export type {
 } from './codecs/elements.js';
 export type { FifoReader } from './ends/element-reader.js';
 export type { FifoWriter } from './ends/element-writer.js';
+export type { EndInfo } from './engine/contract.js';
 export type { EndOptions } from './lifecycle/end.js';
 export type { LoopOptions } from './ends/loop.js';
 export type { RecordWriter } from './ends/message-writer.js';

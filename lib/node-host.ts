@@ -35,7 +35,20 @@ function now(): number {
   return time[0] * 1e3 + time[1] / 1e6;
 }
 
+/** Loading node:worker_threads takes milliseconds, and only in a worker is `chdir` disabled. */
+function threadId(): number | undefined {
+  const { bun, deno } = process.versions;
+  if (!bun && !deno && !('disabled' in process.chdir)) return 0;
+  try {
+    return (load('worker_threads') as { threadId: number }).threadId;
+  } catch {
+    return undefined;
+  }
+}
+
 host.load = load;
+host.pid = process.pid;
+host.threadId = threadId;
 // V8 keeps accesses to typed arrays in program order, since any two may be views of the same
 // bytes, and x86-64 lets no store pass an earlier access. Bun has another compiler.
 host.storesInOrder = process.arch === 'x64' && !process.versions.bun;

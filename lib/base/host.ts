@@ -17,6 +17,8 @@ interface Host {
   load?: Loader;
   /** Whether a plain store to a typed array is a release store, which no earlier access passes. */
   storesInOrder?: boolean;
+  pid?: number;
+  threadId?: () => number | undefined;
   now?: () => number;
   nextTick?: (callback: () => void) => void;
   timers?: Pick<typeof globalThis, 'setTimeout' | 'clearTimeout' | 'setImmediate'>;

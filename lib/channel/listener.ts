@@ -6,9 +6,10 @@ import { checkCodec } from '../codecs/codecs.js';
 import type { Coding } from '../codecs/coding.js';
 import { MessageReader } from '../ends/message-reader.js';
 import { Flag, PeerRule, Side } from '../engine/contract.js';
-import type { EndCore, Place, QueueCore, Shape } from '../engine/contract.js';
+import type { EndCore, EndInfo, Place, QueueCore, Shape } from '../engine/contract.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { Attachment } from '../lifecycle/end.js';
+import { whoIs } from '../lifecycle/identity.js';
 import { NO_BYTES } from '../lifecycle/state.js';
 import { orClose } from '../queues/shared-object.js';
 import {
@@ -50,11 +51,13 @@ function attachAlone(door: QueueCore): EndCore | undefined {
 
 /** Only a door's one reader may remove its name. A dead listener's has other options, so it goes. */
 function ownDoor(shape: Shape, place: Place): Attachment {
+  let holder: EndInfo | undefined;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const created = createDoor(shape, place);
     const queue = created ?? openDoor(place);
     if (!queue) continue;
-    if (orClose(queue, () => queue.countEnds().readers > 0)) {
+    holder = orClose(queue, () => queue.ends().find(({ side }) => side === 'reader'));
+    if (holder) {
       queue.close();
       break;
     }
@@ -63,9 +66,10 @@ function ownDoor(shape: Shape, place: Place): Attachment {
     if (core) orClose(queue, () => nativeEngine.unlink(place));
     queue.close();
   }
+  const who = holder?.pid ? ` (${whoIs(holder)})` : '';
   throw failure(
     'END_TAKEN',
-    `${show(place.name)} has a listener already; stop that one first, or use another name`,
+    `${show(place.name)} has a listener already${who}; stop that one first`,
   );
 }
 

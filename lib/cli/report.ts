@@ -1,6 +1,6 @@
 /** What can be seen of a queue without attaching an end or storing a byte. */
 import { KfifoError, reasonOf } from '../base/errors.js';
-import { Policy, Side, type Shape } from '../engine/contract.js';
+import { Policy, Side, type EndInfo, type QueueCore, type Shape } from '../engine/contract.js';
 import type { NameOptions } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
 import type { Overflow } from '../kinds/shared-options.js';
@@ -39,35 +39,42 @@ function overflowOf({ overflow, dropAfterMs }: Shape): Overflow {
   return overflow === Policy.Reject ? 'reject' : 'drop-oldest';
 }
 
+export const leasesOf = (ends: EndInfo[]): number =>
+  ends.reduce((sum, { leases = 0 }) => sum + leases, 0);
+
+export function reportOf(name: string, core: QueueCore, ends = core.ends()): Report {
+  const { format, capacity, elementSize } = core.shape;
+  const kind = kindOf(core.shape);
+  // Count ends first, or a writer that stores and leaves in between looks like an empty orphan.
+  const { writers, readers } = core.countEnds();
+  const { length, available, dropped, ended } = core.level();
+  const isPool = kind.carries === 'nothing';
+  return {
+    name,
+    kind: kind.className,
+    format: isPool ? 'bytes' : format,
+    unit: kind.unit,
+    length: isPool ? capacity - available : length,
+    capacity,
+    elementSize,
+    dropped,
+    overflow: overflowOf(core.shape),
+    writers,
+    readers,
+    manyWriters: takesMany(core.shape, Side.Writer),
+    manyReaders: takesMany(core.shape, Side.Reader),
+    ended,
+    // A pool has no ends, so nothing shows whether it is in use.
+    orphan: !isPool && writers + readers === 0,
+    ...(kind.fansOut && { lags: ends.flatMap(({ lag }) => lag ?? []) }),
+    ...(kind.redelivers && { leases: ends.flatMap(({ leases }) => leases ?? []) }),
+  };
+}
+
 export function reportOn(name: string, where: NameOptions): Report {
   const core = openCore(name, where);
   try {
-    const { format, capacity, elementSize } = core.shape;
-    const kind = kindOf(core.shape);
-    // Count ends first, or a writer that stores and leaves in between looks like an empty orphan.
-    const { writers, readers } = core.countEnds();
-    const { length, available, dropped, ended } = core.level();
-    const isPool = kind.carries === 'nothing';
-    return {
-      name,
-      kind: kind.className,
-      format: isPool ? 'bytes' : format,
-      unit: kind.unit,
-      length: isPool ? capacity - available : length,
-      capacity,
-      elementSize,
-      dropped,
-      overflow: overflowOf(core.shape),
-      writers,
-      readers,
-      manyWriters: takesMany(core.shape, Side.Writer),
-      manyReaders: takesMany(core.shape, Side.Reader),
-      ended,
-      // A pool has no ends, so nothing shows whether it is in use.
-      orphan: !isPool && writers + readers === 0,
-      ...(kind.fansOut && { lags: core.readers().map(({ lag }) => lag) }),
-      ...(kind.redelivers && { leases: core.readers().map(({ leases }) => leases) }),
-    };
+    return reportOf(name, core);
   } finally {
     core.close();
   }
@@ -86,8 +93,9 @@ export function* survey(where: NameOptions): Generator<Report | Unreadable> {
   }
 }
 
-/** Only an empty queue shows as empty, and only a full one as full. */
-export function fillBar({ length, capacity }: Report): string {
+/** Only an empty queue shows as empty, and only a full one as full. A leased job keeps its slot. */
+export function fillBar({ length: waiting, leases = [], capacity }: Report): string {
+  const length = leases.reduce((sum, held) => sum + held, waiting);
   const part = (steps: number): number =>
     length > 0 ? Math.max(1, Math.floor((steps * Math.min(length, capacity)) / capacity)) : 0;
   const bar = '#'.repeat(part(BAR_CELLS)).padEnd(BAR_CELLS, '.');

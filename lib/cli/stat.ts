@@ -1,9 +1,38 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { EndInfo } from '../engine/contract.js';
+import type { NameOptions } from '../kinds/placement.js';
+import { whoIs } from '../lifecycle/identity.js';
 import { oneName, onlyWith, whereOf, wholeNumber, type Command } from './command-line.js';
+import { holdUpOf, type HoldUp } from './hold-up.js';
 import { counted, emit, print, printJson, table } from './output.js';
-import { fillBar, reportOn, stateOf, type Report } from './report.js';
+import { openCore } from './queues.js';
+import { fillBar, reportOf, stateOf, type Report } from './report.js';
 
 const HOME_AND_CLEAR = '\x1b[H\x1b[J';
+
+interface FullReport extends Report {
+  ends: EndInfo[];
+  holdUp: HoldUp | null;
+}
+
+async function examine(name: string, where: NameOptions): Promise<FullReport> {
+  const core = openCore(name, where);
+  try {
+    const holdUp = (await holdUpOf(core)) ?? null;
+    const ends = core.ends();
+    return { ...reportOf(name, core, ends), ends, holdUp };
+  } finally {
+    core.close();
+  }
+}
+
+function rowOf(end: EndInfo): string[] {
+  const facts = [whoIs(end)];
+  if (end.holdsLock) facts.push('has the lock');
+  if (end.lag !== undefined) facts.push(`${counted(end.lag, 'message')} behind`);
+  if (end.leases !== undefined) facts.push(counted(end.leases, 'lease'));
+  return [end.side, facts.join(', ')];
+}
 
 function eachReader(title: string, counts: number[] | undefined, unit: string): string[][] {
   return counts
@@ -11,7 +40,7 @@ function eachReader(title: string, counts: number[] | undefined, unit: string): 
     : [];
 }
 
-function describe(report: Report): string[] {
+function describe(report: FullReport): string[] {
   const { overflow, unit } = report;
   const side = (live: number, many: boolean): string => `${live} live, of ${many ? 'many' : 'one'}`;
   const size = unit === 'byte' ? '' : ` of ${counted(report.elementSize, 'byte')}`;
@@ -32,6 +61,8 @@ function describe(report: Report): string[] {
     ...eachReader('lags', report.lags, 'message'),
     ...eachReader('leases', report.leases, 'lease'),
     ['state', stateOf(report) || 'open'],
+    ...report.ends.map(rowOf),
+    ...(report.holdUp ? [['held up', report.holdUp.message]] : []),
   ]);
 }
 
@@ -44,7 +75,7 @@ export const stat: Command = {
     const redraws = options.watch && !options.json && process.stdout.isTTY;
     for (;;) {
       // Opened afresh each time, so that a queue that is replaced or removed shows as such.
-      const report = reportOn(name, whereOf(options));
+      const report = await examine(name, whereOf(options));
       if (redraws) await emit(HOME_AND_CLEAR);
       await (options.json ? printJson(report) : print(describe(report)));
       if (!options.watch) return;

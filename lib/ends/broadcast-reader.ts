@@ -21,6 +21,7 @@ export function checkReaderOptions(given: unknown = {}): BroadcastReaderOptions 
     'from',
     'onMissed',
     'failWhenPeer',
+    'label',
   ]);
   if (options.from !== undefined) checkChoice('from', options.from, ['now', 'oldest']);
   if (options.onMissed !== undefined) checkFunction('onMissed', options.onMissed);

@@ -137,6 +137,24 @@ export interface EndCounts {
   unlinked: boolean;
 }
 
+/** A live end. What is not known of it is left out. */
+export interface EndInfo {
+  side: 'writer' | 'reader';
+  /** As the end's own process sees it. */
+  pid?: number;
+  /** Present if `pid` counts in another PID namespace, and means another process here, or none. */
+  otherPidNamespace?: true;
+  /** As in `node:worker_threads`: 0 for a main thread. */
+  threadId?: number;
+  label?: string;
+  /** It has the turn, at this instant, on a side whose `'many'` ends take turns with a lock. */
+  holdsLock: boolean;
+  /** A broadcast's reader: the messages written since its position. */
+  lag?: number;
+  /** A reader of a queue that redelivers: the leases that it holds. */
+  leases?: number;
+}
+
 export interface Engine {
   create(shape: Shape, place: Place): QueueCore;
   open(place: Place): QueueCore;
@@ -179,7 +197,9 @@ export interface QueueCore {
   level(): Level;
   /** Separate from `level`, because it costs system calls. */
   countEnds(): EndCounts;
-  attach(side: Side, rule: PeerRule): EndCore;
+  /** The writers come first. */
+  ends(): EndInfo[];
+  attach(side: Side, rule: PeerRule, label?: string): EndCore;
   /** Wakes an event's sleepers. */
   wakeAll(event: QueueEvent): void;
   reset(): void;

@@ -8,6 +8,7 @@ import { kindOf } from '../kinds/registry.js';
 import type { Pacer } from '../waiting/pacer.js';
 import { NOT_YET, type Job, type Waits } from '../waiting/waits.js';
 import { endFailure } from './failures.js';
+import { checkLabel } from './identity.js';
 import { INSPECT, inspected, type InspectCall } from './inspection.js';
 import { EndState, Phase } from './state.js';
 
@@ -17,17 +18,21 @@ export interface EndOptions {
    * default), if that end `'leaves'` in any way, or `'never'`, to wait for a new one.
    */
   failWhenPeer?: 'dies' | 'leaves' | 'never';
+  /** How `ends()`, `kfifo stat` and errors call this end. At most 44 bytes of UTF-8. */
+  label?: string | undefined;
 }
 
 /** In the order of PeerRule. */
 const PEER_RULES = ['dies', 'leaves', 'never'] as const;
 
 /** @internal */
-export function checkEndOptions(options: unknown = {}): PeerRule {
-  const { failWhenPeer = 'dies' } = checkOptions('the options of an end', options, [
+export function checkEndOptions(options: unknown = {}): [rule: PeerRule, label: string] {
+  const { failWhenPeer = 'dies', label } = checkOptions('the options of an end', options, [
     'failWhenPeer',
+    'label',
   ]);
-  return PEER_RULES.indexOf(checkChoice('failWhenPeer', failWhenPeer, PEER_RULES));
+  const rule = PEER_RULES.indexOf(checkChoice('failWhenPeer', failWhenPeer, PEER_RULES));
+  return [rule, checkLabel(label)];
 }
 
 /** What a queue gives a new end. */

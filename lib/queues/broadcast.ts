@@ -8,7 +8,6 @@ import {
 } from '../ends/broadcast-reader.js';
 import { RecordWriter } from '../ends/message-writer.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
-import type { NativeQueue } from '../engine/native/native-queue.js';
 import type { Handle, NameOptions, SharedMemory } from '../kinds/placement.js';
 import { BROADCAST } from '../kinds/rings.js';
 import type { Sized } from '../kinds/shared-options.js';
@@ -103,13 +102,14 @@ export class Broadcast<T = unknown, In = T> extends Queue<
   }
 
   override stats(): BroadcastStats {
-    return { ...super.stats(), lags: (this.core as NativeQueue).readers().map(({ lag }) => lag) };
+    return { ...super.stats(), lags: this.ends().flatMap(({ lag }) => lag ?? []) };
   }
 
   /** Attaches a reader, one of up to 128. */
   override reader(options?: BroadcastReaderOptions): BroadcastReader<T> {
     const checked = checkReaderOptions(options);
-    return super.reader({ failWhenPeer: checked.failWhenPeer }).start(checked);
+    const { failWhenPeer, label } = checked;
+    return super.reader({ failWhenPeer, label }).start(checked);
   }
 
   /** @internal */

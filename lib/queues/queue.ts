@@ -1,4 +1,4 @@
-import { Side } from '../engine/contract.js';
+import { Side, type EndInfo } from '../engine/contract.js';
 import { checkEndOptions, type Attachment, type End, type EndOptions } from '../lifecycle/end.js';
 import { KeepAlive } from '../waiting/keep-alive.js';
 import { SharedObject } from './shared-object.js';
@@ -24,7 +24,7 @@ export abstract class Queue<
   R extends End,
 > extends SharedObject<Class, Content> {
   /** @internal */
-  private readonly ends = new Set<End>();
+  private readonly ownEnds = new Set<End>();
   /** @internal */
   private readonly keepAlive = new KeepAlive();
 
@@ -61,6 +61,11 @@ export abstract class Queue<
     return { capacity: this.capacity, length, dropped, writers, readers, ended, unlinked };
   }
 
+  /** The live ends in all threads and processes, the writers first. It disturbs none of them. */
+  ends(): EndInfo[] {
+    return this.core.ends();
+  }
+
   /** Attaches a writer. `ERR_KFIFO_END_TAKEN` if the queue is for one writer and has it. */
   writer(options?: EndOptions): W {
     return this.adopt(this.newWriter(this.attach(Side.Writer, options)));
@@ -73,46 +78,46 @@ export abstract class Queue<
 
   /** Empties and reopens the queue. `ERR_KFIFO_END_TAKEN` if another queue object has an end. */
   reset(): void {
-    for (const end of this.ends) end.state.checkResettable();
+    for (const end of this.ownEnds) end.state.checkResettable();
     this.core.reset();
-    for (const end of this.ends) end.onReset();
+    for (const end of this.ownEnds) end.onReset();
   }
 
   /** Takes back `end()`. Unread messages stay, and attached ends go on. */
   reopen(): void {
     this.core.reopen();
-    for (const end of this.ends) end.state.reopen();
+    for (const end of this.ownEnds) end.state.reopen();
   }
 
   /** Keeps the process alive until this queue is closed, even while it is idle. */
   ref(): this {
     if (!this.closed) this.keepAlive.set(true);
-    for (const end of this.ends) end.ref();
+    for (const end of this.ownEnds) end.ref();
     return this;
   }
 
   /** Lets the process exit even while this queue's ends wait. */
   unref(): this {
     this.keepAlive.set(false);
-    for (const end of this.ends) end.unref();
+    for (const end of this.ownEnds) end.unref();
     return this;
   }
 
   /** Closes this object's ends too. A name keeps its content until `unlink`. */
   override close(): void {
-    for (const end of this.ends) end.close();
+    for (const end of this.ownEnds) end.close();
     this.keepAlive.set(false);
     super.close();
   }
 
   private attach(side: Side, options: unknown): Attachment {
     const queue = this.core;
-    const core = queue.attach(side, checkEndOptions(options));
-    return { queue, core, side, onClose: (end) => this.ends.delete(end) };
+    const core = queue.attach(side, ...checkEndOptions(options));
+    return { queue, core, side, onClose: (end) => this.ownEnds.delete(end) };
   }
 
   private adopt<E extends End>(end: E): E {
-    this.ends.add(end);
+    this.ownEnds.add(end);
     return this.keepAlive.duringWaits ? end : end.unref();
   }
 }

@@ -4,7 +4,6 @@ import type { Coding } from '../codecs/coding.js';
 import { MessageWriter } from '../ends/message-writer.js';
 import { SlotReader } from '../ends/slot-reader.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
-import type { NativeQueue } from '../engine/native/native-queue.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
 import type { Overflow } from '../kinds/shared-options.js';
@@ -107,8 +106,7 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   override stats(): SlotQueueStats {
     const stats = super.stats();
     if (!this.redeliver) return stats;
-    const readers = (this.core as NativeQueue).readers();
-    return { ...stats, leased: readers.reduce((sum, { leases }) => sum + leases, 0) };
+    return { ...stats, leased: this.ends().reduce((sum, { leases = 0 }) => sum + leases, 0) };
   }
 
   /** @internal */

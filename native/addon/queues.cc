@@ -99,17 +99,33 @@ Napi::Value Measure(Info info, Queue &queue) {
   return Answer(info, status);
 }
 
-// How many readers live. Each one's lag and leases go to the scratch array, as doubles.
-Napi::Value Readers(Info info, Queue &queue) {
-  kfifo_reader_stats readers[KFIFO_MAX_ENDS];
+// An EndInfo of lib/engine/contract.ts.
+Napi::Object InfoOf(Napi::Env env, const kfifo_end_info &end, kfifo_kind kind) {
+  Napi::Object object = Napi::Object::New(env);
+  bool reads = end.side == KFIFO_READER;
+  object.Set("side", reads ? "reader" : "writer");
+  if (end.pid) object.Set("pid", end.pid);
+  if (end.other_pid_namespace) object.Set("otherPidNamespace", true);
+  if (end.has_thread_id) object.Set("threadId", end.thread_id);
+  if (end.label[0]) object.Set("label", static_cast<const char *>(end.label));
+  object.Set("holdsLock", end.holds_lock);
+  if (reads && kind == KFIFO_BROADCAST) object.Set("lag", static_cast<double>(end.reader.lag));
+  if (reads && kind == KFIFO_LEASED_SLOTS) object.Set("leases", end.reader.leases);
+  return object;
+}
+
+// The live ends, or a status.
+Napi::Value Ends(Info info, Queue &queue) {
+  kfifo_end_info ends[2 * KFIFO_MAX_ENDS];
   uint32_t count = 0;
-  kfifo_status status = kfifo_queue_readers(queue.get(), readers, &count);
-  auto *result = reinterpret_cast<double *>(StateOf(info).scratch);
+  kfifo_status status = kfifo_queue_ends(queue.get(), ends, &count);
+  if (status != KFIFO_OK) return Answer(info, status);
+  kfifo_kind kind = kfifo_queue_options(queue.get())->kind;
+  Napi::Array list = Napi::Array::New(info.Env(), count);
   for (uint32_t index = 0; index < count; index++) {
-    *result++ = static_cast<double>(readers[index].lag);
-    *result++ = readers[index].leases;
+    list.Set(index, InfoOf(info.Env(), ends[index], kind));
   }
-  return Answer(info, status, count);
+  return list;
 }
 
 template <kfifo_status (*Act)(kfifo_queue *)>
@@ -117,11 +133,13 @@ Napi::Value Plain(Info info, Queue &queue) {
   return Answer(info, Act(queue.get()));
 }
 
-// (id, side, kfifo_peer_rule)
+// (id, side, kfifo_peer_rule, label, threadId)
 Napi::Value Attach(Info info, Queue &queue) {
   End end = {nullptr, &queue, kfifo_queue_memory(queue.get())};
   kfifo_side side = WordAt(info, 1) ? KFIFO_READER : KFIFO_WRITER;
-  kfifo_status status = kfifo_queue_attach(queue.get(), side, &end.end);
+  std::string label = info[3].IsString() ? info[3].As<Napi::String>().Utf8Value() : "";
+  uint32_t thread = info[4].IsNumber() ? WordAt(info, 4) + 1 : 0;
+  kfifo_status status = kfifo_queue_attach_as(queue.get(), side, label.c_str(), thread, &end.end);
   if (end) kfifo_end_fail_when_peer(end.end, static_cast<kfifo_peer_rule>(WordAt(info, 2) & 3));
   return Answer(info, status, end ? StateOf(info).ends.Add(end) : 0);
 }
@@ -207,7 +225,7 @@ void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"expose", OnQueue<Expose>},
       {"level", OnQueue<Measure<false>>},
       {"stats", OnQueue<Measure<true>>},
-      {"readers", OnQueue<Readers>},
+      {"ends", OnQueue<Ends>},
       {"reset", OnQueue<Plain<kfifo_queue_reset>>},
       {"reopen", OnQueue<Plain<kfifo_queue_reopen>>},
       {"attach", OnQueue<Attach>},

@@ -92,6 +92,12 @@ void kfifo_os_sleep(kfifo_os_file *file, const void *word, uint32_t expected, ui
  */
 void kfifo_os_wake(kfifo_os_file *file, const void *word, uint32_t was);
 
+/* Processes */
+
+uint32_t kfifo_os_pid(void);
+/* A number for the set of processes among which that pid counts, or 0 if unknown. */
+uint32_t kfifo_os_pid_namespace(void);
+
 /* Time and threads */
 
 /* Monotonic, and the same for all processes. */

@@ -6,7 +6,9 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 enum { STACK_BYTES = 256 * 1024 };
 
@@ -15,6 +17,19 @@ struct kfifo_os_thread {
   void (*run)(void *);
   void *argument;
 };
+
+uint32_t kfifo_os_pid(void) {
+  return (uint32_t)getpid();
+}
+
+/* Never kept, since a forked child may be in another. */
+uint32_t kfifo_os_pid_namespace(void) {
+#ifdef __linux__
+  struct stat info;
+  if (stat("/proc/self/ns/pid", &info) == 0) return (uint32_t)info.st_ino;
+#endif
+  return 0;
+}
 
 uint64_t kfifo_os_now_ns(void) {
   struct timespec now;

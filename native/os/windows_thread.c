@@ -14,6 +14,14 @@ struct kfifo_os_thread {
   void *argument;
 };
 
+uint32_t kfifo_os_pid(void) {
+  return GetCurrentProcessId();
+}
+
+uint32_t kfifo_os_pid_namespace(void) {
+  return 0;
+}
+
 uint64_t kfifo_os_now_ns(void) {
   LARGE_INTEGER count, frequency;
   QueryPerformanceCounter(&count);

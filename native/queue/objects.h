@@ -107,6 +107,7 @@ struct kfifo_queue {
   struct kfifo_options options;
   struct kfifo_os_mapping mapping; /* `file` is NULL unless the queue is named */
   bool owns_memory;
+  char title[272]; /* what errors call it */
   void (*wake)(void *context, uint32_t event);
   void *wake_context;
   /* The seats that this object holds. The system does not show us our own locks. */
@@ -177,6 +178,11 @@ struct kfifo_end {
   bool deserted;
   uint64_t deserted_since; /* or, while it is not deserted, when that was last seen */
   uint64_t next_name_check;
+
+  /* See identity.h. */
+  struct kfifo_identity identity;
+  bool is_listed;
+  kfifo_end *next_unlisted;
 };
 
 /* Takes over `plan` and `mapping`, whether it succeeds or not. */

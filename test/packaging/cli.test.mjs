@@ -2,9 +2,11 @@ import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { BlockPool, Broadcast, Fifo, RecordFifo, SlotQueue } from 'kfifo';
 import { LineSplitter } from '../../dist/internals.js';
+import { expectsRoster } from '../support/bells.mjs';
 import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
 import { needing } from '../support/needs.mjs';
 import { launch, until } from '../support/programs.mjs';
@@ -343,6 +345,67 @@ describe('the kfifo command', () => {
       gaps.reduce((sum, gap) => sum + gap, stdout.split('\n').length - 2),
       200,
     );
+  });
+
+  /** The line of `stat` and the `holdUp` of its JSON, which must agree. */
+  async function holdUpOf(run) {
+    const [text, json] = await Promise.all([run('stat q'), run('stat q --json')]);
+    const { holdUp } = JSON.parse(json.stdout);
+    assert.equal(/^held up +(.*)$/m.exec(text.stdout)?.[1], holdUp?.message);
+    return holdUp && [holdUp.cause, ...holdUp.ends.map(({ label }) => label)];
+  }
+  const withRoster = expectsRoster
+    ? it
+    : (title) => globalThis.it.skip(`${title} (needs a roster)`);
+
+  withRoster('lists the ends, escaped, and says that there is no reader', async () => {
+    const { run, make } = scene();
+    const queue = make(RecordFifo, TEXT);
+    queue.writer({ label: 'a\x1b[J' }).put('x');
+    const { stdout } = await run('stat q');
+    assert.ok(stdout.includes(`pid ${process.pid}, label 'a\\u001b[J'\n`), stdout);
+    assert.match(stdout, /^held up +no reader, with 5 bytes waiting$/m);
+    queue.reader();
+    const { ends, holdUp } = JSON.parse((await run('stat q --json')).stdout);
+    assert.deepEqual([ends, holdUp], [queue.ends(), null]);
+  });
+
+  withRoster('names the slowest reader once a write is refused', async () => {
+    const { run, make } = scene();
+    const topic = make(Broadcast, TEXT);
+    const [quick] = ['quick', 'slow'].map((label) => topic.reader({ label }));
+    const writer = topic.writer();
+    writer.put('x'.repeat(20));
+    quick.get();
+    assert.equal(JSON.parse((await run('stat q --json')).stdout).holdUp, null);
+    assert.equal(writer.put('x'.repeat(50)), false);
+    assert.deepEqual(await holdUpOf(run), ['slow-reader', 'slow']);
+  });
+
+  withRoster('names the holder of a lock, unless it gets on with its work', async () => {
+    const { run, make } = scene();
+    const queue = make(Fifo, { capacity: 1 << 16, writers: 'many' });
+    queue.reader();
+    const [, writer] = ['idle', 'holder'].map((label) => queue.writer({ label }));
+    writer.reserve(1);
+    assert.deepEqual(await holdUpOf(run), ['lock', 'holder']);
+    let isLooking = true;
+    const look = run('stat q --json').finally(() => (isLooking = false));
+    for (; isLooking; await sleep(1)) {
+      writer.commit(1);
+      writer.reserve(1);
+    }
+    assert.equal(JSON.parse((await look).stdout).holdUp, null);
+  });
+
+  withRoster('shows a queue as full when every slot is leased, and by whom', async () => {
+    const { run, make } = scene();
+    const jobs = make(SlotQueue, JOBS);
+    const [a, , b] = ['a', 'idle', 'b'].map((label) => jobs.reader({ label }));
+    jobs.writer().putMany(['1', '2', '3', '4']);
+    for (const worker of [a, a, a, b]) worker.leaseSync();
+    assert.match((await run('ls')).stdout, /\[#{10}\] 100%/);
+    assert.deepEqual(await holdUpOf(run), ['leases', 'a', 'b']);
   });
 
   it("shows each reader's lag and leases", async () => {

@@ -13,12 +13,10 @@ function usesGenericLayer() {
   return readFileSync(addon).includes('.kfifo-side-');
 }
 
+export const expectsRoster = process.platform === 'linux' && !usesGenericLayer();
+
 /** Whether there should be bells. It never tries one, so broken bells cannot skip their tests. */
-export const expectsBells =
-  process.platform === 'linux' &&
-  !process.versions.bun &&
-  !process.versions.deno &&
-  !usesGenericLayer();
+export const expectsBells = expectsRoster && !process.versions.bun && !process.versions.deno;
 
 /** A directory for this test alone, which other users may enter. */
 export function freshDirectory() {

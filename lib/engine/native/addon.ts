@@ -1,5 +1,5 @@
 /** The addon's calls: see native/addon. A queue or an end is an id. */
-import type { Answer, Place, Shape } from '../contract.js';
+import type { Answer, EndInfo, Place, Shape } from '../contract.js';
 import { loadAddon } from './load.js';
 
 /** An end's id times 32, plus the call's flags or goal. */
@@ -8,7 +8,7 @@ type Notify = (event: number) => void;
 
 /** The calls that share a signature. */
 type Calls = Record<
-  'level' | 'stats' | 'reset' | 'reopen' | 'close' | 'forget' | 'allocBlock' | 'readers',
+  'level' | 'stats' | 'reset' | 'reopen' | 'close' | 'forget' | 'allocBlock',
   (queue: number) => Answer
 > &
   Record<'finish' | 'getShort' | 'clear' | 'length' | 'available', (end: EndId) => Answer> &
@@ -39,7 +39,8 @@ interface Addon extends Calls {
 
   describe(queue: number): Shape & { dataOffset: number; id: number };
   expose(queue: number, offset: number, size: number): ArrayBuffer | undefined;
-  attach(queue: number, side: number, peerRule: number): Answer;
+  attach(queue: number, side: number, peerRule: number, label: string, threadId?: number): Answer;
+  ends(queue: number): EndInfo[] | Answer;
   freeBlock(queue: number, index: number): Answer;
   backlog(queue: number, threshold: number, intervalMs: number): Answer;
   wakeAll(queue: number, event: number): Answer;

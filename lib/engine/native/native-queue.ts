@@ -1,10 +1,12 @@
-import { failure } from '../../base/errors.js';
+import { corrupt, failure } from '../../base/errors.js';
+import { host } from '../../base/host.js';
 import { kindOf } from '../../kinds/registry.js';
 import { AtomicsSleeper } from '../../waiting/sleeper.js';
 import type {
   Answer,
   EndCore,
   EndCounts,
+  EndInfo,
   Level,
   Memory,
   PeerRule,
@@ -36,7 +38,7 @@ export class NativeQueue implements QueueCore {
   private readonly dataOffset: number;
   /** Null until it is first asked for. */
   private views: Memory | undefined | null = null;
-  private ends = 0;
+  private ownEnds = 0;
   private pinned = false;
   private closed = false;
 
@@ -92,19 +94,14 @@ export class NativeQueue implements QueueCore {
     return { writers: results[5], readers: results[6], unlinked: results[7] !== 0 };
   }
 
-  /** For a broadcast, or a slot queue that redelivers: its live readers. */
-  readers(): { lag: number; leases: number }[] {
-    const count = addon.readers(this.id);
-    intact(count);
-    const numbers = new Float64Array(addon.scratch);
-    return Array.from({ length: count }, (_, at) => ({
-      lag: numbers[2 * at],
-      leases: numbers[2 * at + 1],
-    }));
+  ends(): EndInfo[] {
+    const ends = addon.ends(this.id);
+    if (typeof ends === 'number') throw corrupt();
+    return ends;
   }
 
-  attach(side: Side, rule: PeerRule): EndCore {
-    const id = explained(addon.attach(this.id, side, rule));
+  attach(side: Side, rule: PeerRule, label = ''): EndCore {
+    const id = explained(addon.attach(this.id, side, rule, label, host.threadId?.()));
     const end = new NativeEnd(id, this.sleeper, hasBells && this.name !== undefined, () =>
       this.countEnd(-1),
     );
@@ -171,8 +168,8 @@ export class NativeQueue implements QueueCore {
   }
 
   private countEnd(change: number): void {
-    this.ends += change;
-    if (this.pinned || (this.visible && this.ends > 0)) inUse.add(this);
+    this.ownEnds += change;
+    if (this.pinned || (this.visible && this.ownEnds > 0)) inUse.add(this);
     else inUse.delete(this);
   }
 }

@@ -1,4 +1,5 @@
 import { failure, show } from '../../base/errors.js';
+import { kindOf } from '../../kinds/registry.js';
 import { now } from '../../waiting/clock.js';
 import type { Engine, Place, Shape } from '../contract.js';
 import { Limit, Word } from '../layout.js';
@@ -53,11 +54,17 @@ function build(plan: Plan, memory: Uint8Array, replace: boolean): boolean {
 }
 
 function checkMatch(wanted: Shape, found: Shape): void {
-  for (const key of Object.keys(found) as (keyof Shape)[]) {
-    if (wanted[key] === found[key]) continue;
+  const spelled = (shape: Shape): Record<string, unknown> => {
+    const { className, contentOption = 'format' } = kindOf(shape);
+    const { format, capacity, elementSize, lengthBytes } = shape;
+    return { class: className, [contentOption]: format, capacity, elementSize, lengthBytes };
+  };
+  const asked = spelled(wanted);
+  for (const [option, value] of Object.entries(spelled(found))) {
+    if (asked[option] === value) continue;
     throw failure(
       'MISMATCH',
-      `the queue exists with ${key} ${show(found[key])}, not ${show(wanted[key])}; open it as it is`,
+      `the queue exists with ${option}: ${show(value)}, not ${show(asked[option])}; open it as it is`,
     );
   }
 }

@@ -1,10 +1,12 @@
 import { corrupt, failure } from '../../base/errors.js';
+import { host } from '../../base/host.js';
 import { AtomicsSleeper } from '../../waiting/sleeper.js';
 import {
   PeerRule,
   Side,
   Status,
   type EndCounts,
+  type EndInfo,
   type Level,
   type Memory,
   type Place,
@@ -18,12 +20,23 @@ import { PureEnd } from './pure-end.js';
 import { Ring } from './ring.js';
 import { countSeats, forgetDeparture, sideWord } from './seats.js';
 
+function identityOf(label: string): Partial<EndInfo> {
+  const [pid, threadId] = [host.pid, host.threadId?.()];
+  return {
+    ...(pid && { pid }),
+    ...(threadId !== undefined && { threadId }),
+    ...(label && { label }),
+  };
+}
+
 export class PureQueue implements QueueCore {
   readonly shape: Shape;
   readonly name = undefined;
   private readonly sleeper: AtomicsSleeper;
   private readonly ring: Ring;
-  private readonly ends = new Map<Side, PureEnd>();
+  private readonly own = new Map<Side, PureEnd>();
+  /** By side: what the last end that this object attached was called. */
+  private readonly labels = ['', ''];
 
   constructor(
     { shape, dataOffset, size }: Plan,
@@ -64,9 +77,20 @@ export class PureQueue implements QueueCore {
     };
   }
 
-  attach(side: Side, rule: PeerRule): PureEnd {
-    const end = new PureEnd(this.ring, this.sleeper, side, rule, () => this.ends.delete(side));
-    this.ends.set(side, end);
+  /** A side has one end, and only this object's own say who they are. */
+  ends(): EndInfo[] {
+    const sides = [Side.Writer, Side.Reader].filter((side) => countSeats(this.ring.header, side));
+    return sides.map((side) => ({
+      side: side === Side.Writer ? 'writer' : 'reader',
+      ...(this.own.has(side) && identityOf(this.labels[side])),
+      holdsLock: false,
+    }));
+  }
+
+  attach(side: Side, rule: PeerRule, label = ''): PureEnd {
+    const end = new PureEnd(this.ring, this.sleeper, side, rule, () => this.own.delete(side));
+    this.own.set(side, end);
+    this.labels[side] = label;
     return end;
   }
 
@@ -76,10 +100,10 @@ export class PureQueue implements QueueCore {
 
   reset(): void {
     const { writers, readers } = this.countEnds();
-    if (writers + readers > this.ends.size)
+    if (writers + readers > this.own.size)
       throw failure('END_TAKEN', 'another queue object holds an end; close it before a reset');
-    for (const end of this.ends.values()) end.held = 0;
-    const own = this.ends.get(Side.Reader);
+    for (const end of this.own.values()) end.held = 0;
+    const own = this.own.get(Side.Reader);
     const reader = own ?? this.attach(Side.Reader, PeerRule.Dies);
     const status = reader.clear();
     if (!own) reader.close();

@@ -96,6 +96,10 @@ kfifo_status kfifo_queue_unlink(const struct kfifo_place *place);
 kfifo_status kfifo_queue_bytes_needed(const struct kfifo_options *options, uint64_t *bytes);
 /* KFIFO_END_TAKEN if the side is for one end and has it, or already has KFIFO_MAX_ENDS. */
 kfifo_status kfifo_queue_attach(kfifo_queue *queue, kfifo_side side, kfifo_end **end);
+/* The same, with a text by which operators know the end, or NULL. KFIFO_INVALID if it is too long.
+ */
+kfifo_status kfifo_queue_attach_labeled(kfifo_queue *queue, kfifo_side side, const char *label,
+                                        kfifo_end **end);
 /* Empties the queue and reopens its stream. This object's ends must be idle meanwhile;
  * KFIFO_END_TAKEN while another object holds an end. */
 kfifo_status kfifo_queue_reset(kfifo_queue *queue);
@@ -103,6 +107,7 @@ kfifo_status kfifo_queue_reset(kfifo_queue *queue);
 kfifo_status kfifo_queue_reopen(kfifo_queue *queue);
 
 #define KFIFO_MAX_ENDS 128 /* on each side */
+#define KFIFO_MAX_LABEL 44 /* bytes of UTF-8, without the terminator */
 
 /* /dev/shm where there is one. Else on macOS the user's folder for temporary files, on Windows
  * %TEMP%, and elsewhere /tmp. TMPDIR counts only where none of those can be used. */
@@ -121,6 +126,22 @@ struct kfifo_reader_stats {
 kfifo_status kfifo_queue_readers(kfifo_queue *queue,
                                  struct kfifo_reader_stats readers[KFIFO_MAX_ENDS],
                                  uint32_t *count);
+
+/* What an end has said about itself is zero where it is not known, and is not verified. */
+struct kfifo_end_info {
+  kfifo_side side;
+  bool holds_lock;          /* it has the turn on a side whose many ends take turns */
+  bool other_pid_namespace; /* `pid` means another process, or none, to the caller */
+  bool has_thread_id;
+  uint32_t pid;       /* as its own process sees it */
+  uint32_t thread_id; /* Node's `threadId`; an end that a C program attached has none */
+  struct kfifo_reader_stats reader;
+  char label[KFIFO_MAX_LABEL + 1]; /* terminated; escape it before printing it */
+};
+
+/* Each live end, the writers first. Changes nothing in the queue. */
+kfifo_status kfifo_queue_ends(kfifo_queue *queue, struct kfifo_end_info ends[2 * KFIFO_MAX_ENDS],
+                              uint32_t *count);
 
 /* Closes its ends too. Accepts NULL. */
 void kfifo_queue_close(kfifo_queue *queue);

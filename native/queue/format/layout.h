@@ -112,15 +112,21 @@ struct kfifo_claims {
   uint8_t padding[56];
 };
 
+/* Tells operators which end this is. Zero means unknown. */
+struct kfifo_identity {
+  uint32_t pid;
+  uint32_t pid_namespace;
+  uint32_t thread;             /* Node's threadId, plus 1 */
+  char label[KFIFO_MAX_LABEL]; /* padded with zeros, so the longest has no terminator */
+};
+
+#define KFIFO_IDENTITY_WORDS (sizeof(struct kfifo_identity) / 4)
+
 /* What the end in a seat says about itself. See roster.h. */
 struct kfifo_roster_entry {
   _Atomic uint32_t token; /* stored last; the rest but `bell` counts while the seat holds this */
   _Atomic uint32_t bell;  /* the edition of the seat's bell, or 0 */
-  /* Kept for telling operators which end this is. Zero means unknown. */
-  uint32_t pid;
-  uint32_t pid_namespace;
-  uint32_t thread;
-  char label[44];
+  _Atomic uint32_t identity[KFIFO_IDENTITY_WORDS];
 };
 
 struct kfifo_roster {
@@ -155,8 +161,9 @@ kfifo_status kfifo_plan_read(const void *memory, size_t size, const char *what,
                              struct kfifo_plan *plan);
 /* Writes all of a new header but its magic. */
 void kfifo_plan_write(const struct kfifo_plan *plan, void *memory);
-/* KFIFO_MISMATCH, naming the first option that differs. */
-kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kfifo_plan *found);
+/* KFIFO_MISMATCH, naming the first option that differs. `what` names the queue that was found. */
+kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kfifo_plan *found,
+                                const char *what);
 struct kfifo_options kfifo_plan_options(const struct kfifo_plan *plan);
 void kfifo_plan_free(struct kfifo_plan *plan);
 

@@ -155,45 +155,6 @@ void kfifo_plan_write(const struct kfifo_plan *plan, void *memory) {
   memcpy((uint8_t *)memory + sizeof *header, plan->format, plan->shape.format_length);
 }
 
-kfifo_status kfifo_plan_compare(const struct kfifo_plan *wanted, const struct kfifo_plan *found) {
-  const struct kfifo_shape *a = &wanted->shape, *b = &found->shape;
-  const struct {
-    const char *name;
-    uint32_t wanted, found;
-  } fields[] = {
-      {"capacity", a->capacity, b->capacity},
-      {"element size", a->element_size, b->element_size},
-      {"length bytes", a->length_bytes, b->length_bytes},
-      {"many writers set to", a->many & 1, b->many & 1},
-      {"many readers set to", a->many >> 1, b->many >> 1},
-      {"overflow policy", a->overflow, b->overflow},
-      {"milliseconds before a drop", a->drop_after_ms, b->drop_after_ms},
-      {"spare slots", a->spare_slots, b->spare_slots},
-  };
-  const char *remedy =
-      "open it with its own options, or use another name. Unlinking it discards its unread "
-      "messages and strands those who have it open";
-  if (a->kind == KFIFO_SLOTS && b->kind == KFIFO_LEASED_SLOTS) {
-    return kfifo_fail(KFIFO_MISMATCH, "the queue exists with redeliver; %s", remedy);
-  }
-  if (a->kind == KFIFO_LEASED_SLOTS && b->kind == KFIFO_SLOTS) {
-    return kfifo_fail(KFIFO_MISMATCH, "the queue exists without redeliver; %s", remedy);
-  }
-  if (a->kind != b->kind) {
-    return kfifo_fail(KFIFO_MISMATCH, "the queue exists, but is of another kind; %s", remedy);
-  }
-  if (strcmp(wanted->format, found->format) != 0) {
-    return kfifo_fail(KFIFO_MISMATCH, "the queue exists with format %.200s, not %.200s; %s",
-                      found->format, wanted->format, remedy);
-  }
-  for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
-    if (fields[i].wanted == fields[i].found) continue;
-    return kfifo_fail(KFIFO_MISMATCH, "the queue exists with %s %" PRIu32 ", not %" PRIu32 "; %s",
-                      fields[i].name, fields[i].found, fields[i].wanted, remedy);
-  }
-  return KFIFO_OK;
-}
-
 void kfifo_plan_free(struct kfifo_plan *plan) {
   free(plan->format);
   plan->format = NULL;

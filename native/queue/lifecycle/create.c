@@ -122,7 +122,7 @@ static kfifo_status open_matching(const struct kfifo_options *options,
   kfifo_queue *found = NULL;
   KFIFO_TRY(make_plan(options, place, &wanted));
   kfifo_status status = kfifo_queue_open(place, &found);
-  if (status == KFIFO_OK) status = kfifo_plan_compare(&wanted, &found->plan);
+  if (status == KFIFO_OK) status = kfifo_plan_compare(&wanted, &found->plan, found->title);
   kfifo_plan_free(&wanted);
   if (status == KFIFO_OK) {
     *queue = found;

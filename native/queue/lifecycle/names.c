@@ -82,11 +82,18 @@ static kfifo_status create(const struct kfifo_plan *plan, const struct kfifo_pla
   return kfifo_fail(status, "%s exists already; open it, or use openOrCreate", location.path);
 }
 
+static kfifo_status new_named(struct kfifo_plan *plan, struct kfifo_os_mapping mapping,
+                              const char *name, kfifo_queue **queue) {
+  KFIFO_TRY(kfifo_queue_new(plan, mapping, true, queue));
+  snprintf((*queue)->title, sizeof(*queue)->title, "the queue '%.255s'", name);
+  return KFIFO_OK;
+}
+
 kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place *place,
                                kfifo_queue **queue) {
   struct kfifo_os_mapping mapping = {0};
   kfifo_status status = create(plan, place, &mapping);
-  if (status == KFIFO_OK) return kfifo_queue_new(plan, mapping, true, queue);
+  if (status == KFIFO_OK) return new_named(plan, mapping, place->name, queue);
   kfifo_plan_free(plan);
   return status;
 }
@@ -103,7 +110,7 @@ kfifo_status kfifo_name_open(const struct kfifo_place *place, kfifo_queue **queu
   }
   KFIFO_TRY(status);
   status = kfifo_plan_read(mapping.memory, mapping.size, location.path, &plan);
-  if (status == KFIFO_OK) return kfifo_queue_new(&plan, mapping, true, queue);
+  if (status == KFIFO_OK) return new_named(&plan, mapping, place->name, queue);
   kfifo_mapping_release(mapping, true);
   return status;
 }

@@ -1,8 +1,10 @@
 /* An open queue: looking at it, resetting it and closing it. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "../kinds/linked/linked_queues.h"
 #include "../liveness/bells.h"
+#include "../liveness/identity.h"
 #include "../liveness/roster.h"
 #include "../liveness/seats.h"
 
@@ -24,6 +26,7 @@ kfifo_status kfifo_queue_new(struct kfifo_plan *plan, struct kfifo_os_mapping ma
   queue->options = kfifo_plan_options(plan);
   queue->mapping = mapping;
   queue->owns_memory = owns_memory;
+  snprintf(queue->title, sizeof queue->title, "the queue");
   queue->kind = plan->kind;
   queue->kind->lay_out(queue);
   *result = queue;
@@ -89,6 +92,23 @@ kfifo_status kfifo_queue_readers(kfifo_queue *queue,
     if (!kfifo_seat_seems_alive(queue, token)) continue;
     readers[*count] = (struct kfifo_reader_stats){0};
     KFIFO_TRY(queue->kind->describe_reader(queue, token, &readers[(*count)++]));
+  }
+  return KFIFO_OK;
+}
+
+kfifo_status kfifo_queue_ends(kfifo_queue *queue, struct kfifo_end_info ends[2 * KFIFO_MAX_ENDS],
+                              uint32_t *count) {
+  *count = 0;
+  for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
+    uint32_t token = atomic_load(&queue->header->seats[seat]);
+    if (kfifo_token_seat(token) != seat || !kfifo_seat_seems_alive(queue, token)) continue;
+    struct kfifo_end_info info = {.side = seat < KFIFO_MAX_ENDS ? KFIFO_WRITER : KFIFO_READER};
+    info.holds_lock = (queue->plan.shape.many >> info.side & 1) &&
+                      atomic_load(&queue->header->sides[info.side].lock) == token;
+    kfifo_identity_find(queue, token, &info);
+    if (info.side == KFIFO_READER && queue->kind->describe_reader)
+      KFIFO_TRY(queue->kind->describe_reader(queue, token, &info.reader));
+    if (kfifo_seat_is_occupied(queue, token)) ends[(*count)++] = info;
   }
   return KFIFO_OK;
 }

@@ -12,8 +12,10 @@
 struct kfifo_roster *kfifo_roster_find(kfifo_queue *queue);
 /* Call before an end takes its seat. Without room for a roster, the end will be unlisted. */
 void kfifo_roster_make(kfifo_queue *queue);
-/* Call once it has its seat. */
-void kfifo_roster_enter(kfifo_end *end);
+/* Call once it has its seat. False if there is no roster. */
+bool kfifo_roster_enter(kfifo_end *end);
+/* False unless the token's end is listed, and kept its seat throughout the call. */
+bool kfifo_roster_read(kfifo_queue *queue, uint32_t token, struct kfifo_identity *identity);
 /*
  * Whether every end that has a seat is listed, and so was the last to come or go on `side`: an end
  * that only stays for a message or two is likely to be followed by its like.

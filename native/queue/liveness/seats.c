@@ -104,8 +104,9 @@ kfifo_status kfifo_seat_take(kfifo_end *end) {
     kfifo_status status = try_seat(end, first + i % KFIFO_MAX_ENDS, i >= KFIFO_MAX_ENDS);
     if (status != KFIFO_BUSY) return status;
   }
-  return kfifo_fail(KFIFO_END_TAKEN, "the queue already has %d %ss, which is the limit; close one",
-                    KFIFO_MAX_ENDS, end->side == KFIFO_WRITER ? "writer" : "reader");
+  return kfifo_fail(KFIFO_END_TAKEN, "%s already has %d %ss, which is the limit; close one",
+                    end->queue->title, KFIFO_MAX_ENDS,
+                    end->side == KFIFO_WRITER ? "writer" : "reader");
 }
 
 void kfifo_seat_leave(kfifo_end *end, bool died) {

@@ -86,6 +86,23 @@ describe('the released build and this one', () => {
         }
       }
 
+      it('whose released ends are listed without the pid or label of a predecessor', async () => {
+        const handle = await createIn(released);
+        const [old, queue] = [await released.open(handle), await current.open(handle)];
+        const known = async () =>
+          (await queue.call('ends')).map(({ side, pid, label }) => [side, pid, label]);
+        const first = await queue.make('reader', { label: 'first' });
+        await old.make('writer');
+        const oldWriter = ['writer', undefined, undefined];
+        assert.deepEqual(await known(), [oldWriter, ['reader', current.pid, 'first']]);
+        assert.equal((await old.call('stats')).readers, 1);
+        await first.call('close');
+        await old.make('reader');
+        assert.deepEqual(await known(), [oldWriter, ['reader', undefined, undefined]]);
+        if (kind === 'RecordFifo')
+          await assert.rejects(queue.make('reader'), /'q' already has its one reader; stop/);
+      });
+
       for (const creating of ['released', 'current']) {
         it(`that ${creating} created, before and after its file has grown`, async () => {
           const handle = await createIn(builds[creating]);

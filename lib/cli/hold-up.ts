@@ -1,0 +1,89 @@
+/** What keeps a queue from moving, as far as someone who only looks can tell. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Policy, Side, type EndInfo, type QueueCore } from '../engine/contract.js';
+import { QueueEvent, SideWord, Word } from '../engine/layout.js';
+import { kindOf } from '../kinds/registry.js';
+import { whoIs } from '../lifecycle/identity.js';
+import { counted } from './output.js';
+import { leasesOf } from './report.js';
+
+export interface HoldUp {
+  cause: 'lock' | 'leases' | 'no-reader' | 'slow-reader';
+  message: string;
+  /** Those to look at. */
+  ends: EndInfo[];
+}
+
+/** Together well over the time for which a holder is merely off its core. */
+const LOCK_LOOKS = 20;
+const LOCK_LOOK_MS = 5;
+
+const wordOf = (core: QueueCore, word: number): number => core.memory()?.header[word] ?? 0;
+
+const holderOf = (core: QueueCore, side: Side): EndInfo | undefined =>
+  core.ends().find((end) => end.holdsLock && (end.side === 'reader') === (side === Side.Reader));
+
+/** A busy end may have the lock at every look, but then its side's counter moves. */
+async function stuckHolder(core: QueueCore, side: Side): Promise<EndInfo | undefined> {
+  const holder = holderOf(core, side);
+  if (!holder) return undefined;
+  const lock = Word.Sides + side * SideWord.Stride + SideWord.Lock;
+  const counter = side === Side.Writer ? Word.In : Word.Out;
+  const state = (end: EndInfo | undefined): string =>
+    JSON.stringify([end, wordOf(core, lock), wordOf(core, counter)]);
+  const first = state(holder);
+  for (let look = 0; look < LOCK_LOOKS; look++) {
+    await sleep(LOCK_LOOK_MS);
+    if (state(holderOf(core, side)) !== first) return undefined;
+  }
+  return holder;
+}
+
+/** A ring of records is seldom full to the byte, so this goes by what its writers have met. */
+function lacksRoom(core: QueueCore): boolean {
+  const { length, full } = core.level();
+  const { unit } = kindOf(core.shape);
+  if (core.shape.overflow === Policy.DropOldest) return false;
+  if (full) return true;
+  if (length === 0) return false;
+  if (wordOf(core, Word.Events + QueueEvent.Room) & 1) return true;
+  return (
+    unit !== 'message' &&
+    wordOf(core, Word.Refused + 1) >>> 0 === length &&
+    wordOf(core, Word.Refused) === wordOf(core, Word.In)
+  );
+}
+
+function readersHoldUp(core: QueueCore): HoldUp | undefined {
+  const { fansOut, unit } = kindOf(core.shape);
+  const readers = core.ends().filter(({ side }) => side === 'reader');
+  if (leasesOf(readers) >= core.shape.capacity) {
+    const ends = readers.filter(({ leases }) => leases);
+    const shares = ends.map((end) => `${end.leases} by ${whoIs(end)}`);
+    return { cause: 'leases', message: `every slot is leased: ${shares.join('; ')}`, ends };
+  }
+  if (readers.length === 0) {
+    const { length } = core.level();
+    const message = `no reader, with ${counted(length, unit)} waiting`;
+    return length > 0 && !fansOut ? { cause: 'no-reader', message, ends: [] } : undefined;
+  }
+  if (!lacksRoom(core)) return undefined;
+  const mostLag = Math.max(...readers.map(({ lag = 0 }) => lag));
+  const ends = readers.filter(({ lag = 0 }) => lag === mostLag);
+  const who = ends.map(whoIs).join('; ');
+  const message = fansOut
+    ? `the slowest reader is ${counted(mostLag, 'message')} behind: ${who}`
+    : `writers must wait for ${ends.length > 1 ? 'the readers' : 'the reader'}: ${who}`;
+  return { cause: 'slow-reader', message, ends };
+}
+
+export async function holdUpOf(core: QueueCore): Promise<HoldUp | undefined> {
+  if (kindOf(core.shape).carries === 'nothing') return undefined;
+  for (const side of [Side.Reader, Side.Writer]) {
+    const holder = await stuckHolder(core, side);
+    if (!holder) continue;
+    const message = `the ${holder.side}s' lock is held by ${whoIs(holder)}`;
+    return { cause: 'lock', message, ends: [holder] };
+  }
+  return readersHoldUp(core);
+}
