@@ -7,7 +7,7 @@ import assert from 'node:assert/strict';
 import { execFileSync, fork } from 'node:child_process';
 import cluster from 'node:cluster';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -21,6 +21,7 @@ const STALL_MS = 30_000;
 const PACKAGE = dirname(createRequire(import.meta.url).resolve('kfifo/package.json'));
 
 const directory = mkdtempSync(join(tmpdir(), 'cluster-service-'));
+const file = join(directory, 'app.log');
 process.env.QUEUE_DIRECTORY = directory;
 
 /** @type {ChildProcess[]} */
@@ -75,7 +76,7 @@ async function ask(path) {
 
 /** Lets every worker serve and hear some more. */
 async function serveAWhile() {
-  const goal = asked.length + 20;
+  const goal = asked.length + 15;
   await until(() => asked.length >= goal);
 }
 
@@ -96,7 +97,7 @@ const witness = topic.reader({ label: 'main', failWhenPeer: 'never' });
 
 let isLoaded = true;
 const clients = [0, 1, 2].map(async () => {
-  for (; isLoaded; await sleep(10)) await ask(`/item-${asked.length}`);
+  for (; isLoaded; await sleep(25)) await ask(`/item-${asked.length}`);
 });
 
 await serveAWhile();
@@ -118,7 +119,11 @@ for await (const change of witness.values({ onError: () => {} })) {
   if (changes.push(/** @type {{ key: string }} */ (change).key) === asked.length) break;
 }
 witness.close();
-await until(() => topic.isEmpty);
+
+// A worker that was stopped in the middle of a line would hold up the log as well.
+const lastHeard = `"key":"${changes.at(-1)}","msg":"heard"`;
+await until(() => readFileSync(file, 'utf8').split(lastHeard).length > workers.length);
+await until(() => !logs.ends().some(({ holdsLock }) => holdsLock));
 
 // Fill the ring behind a worker that has stopped, and ask who is to blame.
 const stuck = workers[1];
@@ -134,4 +139,4 @@ stuck.kill('SIGCONT');
 await Promise.all(workers.map(stop));
 await until(() => logs.isEmpty);
 await stop(collector);
-audit(join(directory, 'app.log'), asked, changes);
+audit(file, asked, changes);

@@ -1,6 +1,6 @@
 // service.mjs
 export const directory = process.env.QUEUE_DIRECTORY; // if unset, the default one
-export const label = process.env.SERVICE_NAME ?? 'app'; // what `kfifo stat` calls our ends
+export const label = process.env.SERVICE_NAME ?? 'app'; // for `kfifo stat`; at most 44 bytes
 
 const stop = new AbortController();
 for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => stop.abort());
