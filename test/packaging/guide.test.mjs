@@ -273,7 +273,7 @@ describe('the guide', function () {
 
   it('gives up only the job that kills, among several at once', async () => {
     const submitting = start('submit.mjs', 'poison', 'a', 'b');
-    const work = "await sleep(5); if (file === 'poison') process.exit(1); await sleep(20);";
+    const work = "await sleep(50); if (file === 'poison') process.exit(1); await sleep(20);";
     for (let deaths = 0; deaths < 3; deaths++) await consumerWith(work).output(1);
     const { output } = start('consumer.mjs');
     await submitting.output();
