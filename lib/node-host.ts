@@ -26,8 +26,8 @@ function timers(): typeof globalThis {
   }
 }
 
-// eslint-disable-next-line @typescript-eslint/unbound-method -- neither uses `this`
-const { hrtime, nextTick } = process;
+// eslint-disable-next-line @typescript-eslint/unbound-method -- none uses `this`
+const { abort, hrtime, nextTick } = process;
 
 /** As fast as performance.now(), without the module that its first use has to load. */
 function now(): number {
@@ -35,10 +35,10 @@ function now(): number {
   return time[0] * 1e3 + time[1] / 1e6;
 }
 
-/** Loading node:worker_threads takes milliseconds, and only in a worker is `chdir` disabled. */
+/** Loading node:worker_threads takes milliseconds, and only in a worker is `abort` disabled. */
 function threadId(): number | undefined {
   const { bun, deno } = process.versions;
-  if (!bun && !deno && !('disabled' in process.chdir)) return 0;
+  if (!bun && !deno && !Reflect.has(abort, 'disabled')) return 0;
   try {
     return (load('worker_threads') as { threadId: number }).threadId;
   } catch {
