@@ -1,18 +1,18 @@
 /* Labels, and the list of a queue's ends. */
-#include <kfifo/queue.h>
+#ifndef _WIN32
+#define _XOPEN_SOURCE 700
+#include <signal.h>
+#include <sys/time.h>
+#endif
 
 #include "../../native/os/bells.h"
+#include "../../native/queue/liveness/roster.h"
 #include "harness.h"
-#include "threads.h"
-
-enum { SUCCESSIONS = 10000 };
 
 static const struct kfifo_options records = {.kind = KFIFO_RECORDS, .capacity = 64};
-static kfifo_queue *queue, *onlooker;
+static kfifo_queue *queue;
 static struct kfifo_end_info ends[2 * KFIFO_MAX_ENDS];
 static uint32_t count;
-static atomic_bool is_over;
-static atomic_uint labels_seen;
 
 static const char *repeated(char letter, size_t length, char *text) {
   memset(text, letter, length);
@@ -50,50 +50,50 @@ static void an_error_escapes_the_holders_label(void) {
   kfifo_queue_close(queue);
 }
 
-static void take_one_seat_in_turn(void) {
-  char label[KFIFO_MAX_LABEL + 1];
-  for (uint32_t round = 0; !test_broken && (round < SUCCESSIONS || labels_seen == 0); round++) {
-    kfifo_end *end;
-    repeated((char)('a' + round % 26), KFIFO_MAX_LABEL, label);
-    OK(kfifo_queue_attach_labeled(queue, KFIFO_WRITER, label, &end));
-    if (round >= SUCCESSIONS) yield_thread();
-    kfifo_end_close(end);
-  }
-  is_over = true;
-}
+#if KFIFO_OS_HAS_BELLS
+enum { SUCCESSIONS = 500, INTERVAL_US = 300 };
 
-static void look_on(void) {
-  char whole[KFIFO_MAX_LABEL + 1];
-  while (!is_over && !test_broken) {
-    OK(kfifo_queue_ends(onlooker, ends, &count));
-    if (count == 0 || ends[0].pid == 0) continue;
-    EQUAL(strcmp(ends[0].label, repeated(ends[0].label[0], KFIFO_MAX_LABEL, whole)), 0);
-    labels_seen++;
-  }
-}
+static kfifo_end *occupant;
+static atomic_uint successions, token;
 
-static void watch_successions(const struct kfifo_place *place) {
-  OK(kfifo_queue_create(&records, place, &queue));
-  onlooker = queue;
-  if (place && KFIFO_OS_HAS_BELLS) OK(kfifo_queue_open(place, &onlooker));
-  is_over = false;
-  labels_seen = 0;
-  run_together(take_one_seat_in_turn, look_on);
-  if (onlooker != queue) kfifo_queue_close(onlooker);
-  kfifo_queue_close(queue);
-  if (place) kfifo_queue_unlink(place);
+/* An attach's steps, less its malloc. As a signal's handler it cuts into a look even on one core.
+ */
+static void succeed(int signal) {
+  enum { GENERATION = 1 << 10 };
+  (void)signal;
+  if (successions == SUCCESSIONS) return;
+  occupant->header->seats[0] = token = occupant->token += GENERATION;
+  memset(occupant->identity.label, (int)('a' + successions++ % 26), KFIFO_MAX_LABEL);
+  kfifo_roster_enter(occupant);
 }
 
 static void a_label_is_never_torn(void) {
   char name[32];
+  uint32_t whole = 0, torn = 0;
+  struct kfifo_place place = {.name = name};
   snprintf(name, sizeof name, "kfifo-ends-%u", (unsigned)kfifo_os_pid());
-  STEP(watch_successions(NULL));
-  STEP(watch_successions(&(struct kfifo_place){.name = name}));
+  OK(kfifo_queue_create(&records, &place, &queue));
+  OK(kfifo_queue_unlink(&place));
+  OK(kfifo_queue_attach(queue, KFIFO_WRITER, &occupant));
+  succeed(0);
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = succeed}, NULL);
+  setitimer(ITIMER_REAL, &(struct itimerval){{0, INTERVAL_US}, {0, INTERVAL_US}}, NULL);
+  while (successions < SUCCESSIONS || whole + torn == 0) {
+    struct kfifo_identity seen;
+    if (!kfifo_roster_read(queue, token, &seen)) continue;
+    ++*(seen.label[0] == seen.label[KFIFO_MAX_LABEL - 1] ? &whole : &torn);
+  }
+  setitimer(ITIMER_REAL, &(struct itimerval){{0, 0}, {0, 0}}, NULL);
+  kfifo_queue_close(queue);
+  EQUAL(torn, 0);
 }
+#endif
 
 int main(void) {
   RUN(lists_labels_and_the_turn);
   RUN(an_error_escapes_the_holders_label);
+#if KFIFO_OS_HAS_BELLS
   RUN(a_label_is_never_torn);
+#endif
   return summary();
 }
