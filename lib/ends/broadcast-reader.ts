@@ -10,9 +10,9 @@ import { RecordReader } from './record-reader.js';
 
 export interface BroadcastReaderOptions extends EndOptions {
   /** `'now'`, the default: what is written after it attaches. `'oldest'`: all that the ring holds. */
-  from?: 'now' | 'oldest';
+  from?: 'now' | 'oldest' | undefined;
   /** Gets the size of each gap, before the message that follows the gap is delivered. */
-  onMissed?: (count: number) => void;
+  onMissed?: ((count: number) => void) | undefined;
 }
 
 /** @internal */

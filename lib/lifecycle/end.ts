@@ -17,7 +17,7 @@ export interface EndOptions {
    * When a wait fails because the other side has no end left: if its last end `'dies'` (the
    * default), if that end `'leaves'` in any way, or `'never'`, to wait for a new one.
    */
-  failWhenPeer?: 'dies' | 'leaves' | 'never';
+  failWhenPeer?: 'dies' | 'leaves' | 'never' | undefined;
   /** How `ends()`, `kfifo stat` and errors call this end. At most 44 bytes of UTF-8. */
   label?: string | undefined;
 }

@@ -21,7 +21,7 @@ declare const refusingUndefined: StrictIn<
     kfifo.LinkedQueueOptions,
     kfifo.BlockPoolOptions,
     kfifo.BacklogOptions,
-    // LATER kfifo.BroadcastReaderOptions,
+    kfifo.BroadcastReaderOptions,
     kfifo.WaitOptions,
     kfifo.LoopOptions,
     kfifo.WritableOptions,
