@@ -28,6 +28,10 @@ export const HELP = `Usage: kfifo COMMAND [OPTIONS]
     --quote                  print text messages as JSON strings
     --raw                    print messages back to back, without newlines
     --stop-on-death          fail if the writer dies, rather than wait
+  peek NAME                print waiting messages, one a line; it takes nothing
+                             and holds nobody up
+    --follow                 and those that come later, until the end
+    --count N                stop after N messages or elements
   rm NAME...               remove queues, whatever they hold
   rm --orphans             remove the empty queues that have no live end
     --force                  and those with unread data too
@@ -65,6 +69,7 @@ const OPTIONS = {
   readers: text,
   'stop-on-death': flag,
   'no-follow': flag,
+  follow: flag,
   count: text,
   from: text,
   quote: flag,

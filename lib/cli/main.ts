@@ -8,7 +8,7 @@ import { Exit, exitOf } from './exit.js';
 import { Interruption } from './interrupts.js';
 import { ClosedPipe, emit, print, warn } from './output.js';
 
-const QUEUE_VERBS = ['ls', 'stat', 'write', 'read', 'rm'] as const;
+const QUEUE_VERBS = ['ls', 'stat', 'write', 'read', 'peek', 'rm'] as const;
 
 /** The addon loads only for a command that needs it, so `build` and --help work without one. */
 async function commandFor(verb: string | undefined): Promise<Command> {

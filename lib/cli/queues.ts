@@ -56,6 +56,12 @@ export function openCore(name: string, where: NameOptions, ifMissing?: string): 
   }
 }
 
+export function checkCarries(name: string, shape: Shape): void {
+  const { className, carries } = kindOf(shape);
+  if (carries === 'nothing')
+    throw new Refusal(Exit.Unusable, `'${name}' is a ${className}, which carries no messages`);
+}
+
 export function openRaw(
   name: string,
   where: NameOptions,
@@ -64,9 +70,8 @@ export function openRaw(
   const core = openCore(name, where, ifMissing);
   const { shape } = core;
   const queue = orClose(core, (): RawQueue => {
+    checkCarries(name, shape);
     const { className, carries } = kindOf(shape);
-    if (carries === 'nothing')
-      throw new Refusal(Exit.Unusable, `'${name}' is a ${className}, which carries no messages`);
     const content = carries === 'elements' ? fixedBytes(shape.elementSize) : checkCodec('bytes');
     return new CLASSES[className](core, content as never);
   });

@@ -1,8 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { printable, reasonOf, show } from '../base/errors.js';
-import { Area } from '../codecs/area.js';
-import { decodeCbor } from '../codecs/cbor/decode.js';
-import type { Shape } from '../engine/contract.js';
+import { Policy, Side, type Shape } from '../engine/contract.js';
 import type { Broadcast, Reader } from '../index.js';
 import { kindOf } from '../kinds/registry.js';
 import { Pacer } from '../waiting/pacer.js';
@@ -16,30 +14,27 @@ import {
 } from './command-line.js';
 import { Exit, Refusal } from './exit.js';
 import { untilSignal } from './interrupts.js';
-import { toJson } from './json/print.js';
 import { counted, emit, warn } from './output.js';
-import { holdsElements, holdsLines, openRaw, retryAfterDeaths, type RawQueue } from './queues.js';
+import {
+  holdsElements,
+  holdsLines,
+  openRaw,
+  retryAfterDeaths,
+  takesMany,
+  type RawQueue,
+} from './queues.js';
+import { bufferOf, cborAsJson, jsonOnOneLine } from './render.js';
 import { sourceOf } from './source.js';
 
 const NEWLINE = Buffer.from('\n');
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** A message as one line, or why it cannot be one. */
 type Line = Buffer | { fault: string };
 
 function lineOfCbor(message: Buffer): Line {
   try {
-    const value = decodeCbor(new Area(message), 0, message.length);
     // The escapes of `printable` are JSON's own.
-    return Buffer.from(`${printable(toJson(value))}\n`);
+    return Buffer.from(`${printable(cborAsJson(message))}\n`);
   } catch (error) {
     return { fault: `cannot be read as CBOR: ${reasonOf(error)}; use --raw` };
   }
@@ -52,8 +47,8 @@ function lineOf(message: Buffer, format: string, quote = false): Line {
   if (!isUtf8(message)) return { fault: 'is not valid UTF-8; use --raw' };
   const text = message.toString();
   if (quote) return Buffer.from(`${JSON.stringify(text)}\n`);
-  // In valid JSON a line break can only be white space.
-  if (format === 'json' && isJson(text)) return Buffer.from(`${text.replace(/[\r\n]/g, ' ')}\n`);
+  const json = format === 'json' ? jsonOnOneLine(text) : undefined;
+  if (json !== undefined) return Buffer.from(`${json}\n`);
   return { fault: 'holds a line break; use --quote or --raw' };
 }
 
@@ -74,16 +69,31 @@ function attach(queue: RawQueue, shape: Shape, options: Options): Reader<Uint8Ar
   return (queue as Broadcast<Uint8Array>).reader({ from, onMissed });
 }
 
+/** What this reader does to others, and someone who only wants to look would not expect. */
+function harmOf(queue: RawQueue, shape: Shape): string | undefined {
+  if (kindOf(shape).fansOut) {
+    if (shape.overflow === Policy.DropOldest) return undefined;
+    const bound = shape.overflow === Policy.Reject ? '' : `, for up to ${shape.dropAfterMs} ms`;
+    return `read holds up this Broadcast's writers whenever its output is slow or paused${bound}`;
+  }
+  const others = takesMany(shape, Side.Reader) ? queue.stats().readers - 1 : 0;
+  return others > 0
+    ? `read takes messages away from ${counted(others, 'other reader')}`
+    : undefined;
+}
+
 async function copyOut(queue: RawQueue, shape: Shape, most: number, options: Options) {
   const { format, elementSize } = shape;
   const reader = attach(queue, shape, options);
+  const harm = harmOf(queue, shape);
+  if (harm) await warn(`${harm}; to look without that, use kfifo peek`);
   const source = sourceOf(reader, shape);
   const pacer = new Pacer();
   const asLines = holdsLines(shape) && !options.raw;
 
   function render(bytes: Uint8Array, number: number): Uint8Array {
     if (!asLines) return bytes;
-    const message = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const message = bufferOf(bytes);
     const line = lineOf(message, format, options.quote);
     if (!('fault' in line)) return line;
     const fate = source.keeps

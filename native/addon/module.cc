@@ -89,6 +89,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("onWake", Napi::Function::New(env, OnWake, "onWake", state));
   ExportQueueCalls(env, exports, state);
   ExportEndCalls(env, exports, state);
+  ExportGlanceCalls(env, exports, state);
   ExportCoarseClock(env, exports);
   return exports;
 }

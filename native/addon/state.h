@@ -86,6 +86,7 @@ napi_value DecodeScratch(napi_env env, napi_callback_info info);
 
 void ExportQueueCalls(Napi::Env env, Napi::Object exports, State *state);
 void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state);
+void ExportGlanceCalls(Napi::Env env, Napi::Object exports, State *state);
 // Adds `startCoarseClock`, and `clockSteps`: two 32-bit words, the count and 1 while it runs.
 void ExportCoarseClock(Napi::Env env, Napi::Object exports);
 

@@ -102,6 +102,8 @@ void kfifo_broadcast_free(const struct kfifo_broadcast *self, struct kfifo_point
   if (atomic_load(&self->counters->oldest_number) != oldest.number) {
     atomic_store(&self->counters->oldest, pack(oldest));
     atomic_store(&self->counters->oldest_number, oldest.number);
+    /* [glance] An onlooker has no cursor, so it can be lapped where no reader can. */
+    if (!self->laps) atomic_thread_fence(memory_order_release);
   }
   /* [lap] A reader that sees a byte written after this fence also sees the number. */
   if (self->laps) atomic_thread_fence(memory_order_release);
@@ -139,8 +141,8 @@ static bool swap_position(const struct kfifo_subscriber *reader, uint32_t from, 
 }
 
 /* Only a `history` from the window's own moment can be unpacked: an older one may have wrapped. */
-static kfifo_status look_back(const struct kfifo_broadcast *self, struct kfifo_window *window,
-                              struct kfifo_point *history) {
+kfifo_status kfifo_broadcast_look_back(const struct kfifo_broadcast *self,
+                                       struct kfifo_window *window, struct kfifo_point *history) {
   kfifo_status status;
   uint64_t word;
   do {
@@ -172,7 +174,7 @@ void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_curs
                  (uint32_t)atomic_load(&self->counters->head) + (UINT32_C(1) << 31));
   }
   atomic_store(&cursor->owner, owner);
-  kfifo_status status = look_back(self, &window, &history);
+  kfifo_status status = kfifo_broadcast_look_back(self, &window, &history);
   for (bool placed = at_oldest, settled = false; !settled;) {
     struct kfifo_point start = at_oldest ? history : window.head;
     /* A rewind that went forward would skip messages without counting them. */
@@ -185,7 +187,7 @@ void kfifo_broadcast_place(const struct kfifo_broadcast *self, struct kfifo_curs
     }
     move_to(reader, start);
     placed = true;
-    if (status == KFIFO_OK) status = look_back(self, &window, &history);
+    if (status == KFIFO_OK) status = kfifo_broadcast_look_back(self, &window, &history);
     settled = status != KFIFO_OK || history.number <= start.number;
   }
   /* The next read then meets the corruption. */

@@ -70,6 +70,9 @@ struct kfifo_subscriber {
 
 /* Anyone. */
 kfifo_status kfifo_broadcast_look(const struct kfifo_broadcast *self, struct kfifo_window *window);
+/* Anyone. The same, and the point at which a reader that asks for the oldest starts. */
+kfifo_status kfifo_broadcast_look_back(const struct kfifo_broadcast *self,
+                                       struct kfifo_window *window, struct kfifo_point *history);
 /* Anyone. The bytes of the window that lie after a reader's point. */
 uint32_t kfifo_window_lag(const struct kfifo_window *window, struct kfifo_point point);
 struct kfifo_point kfifo_cursor_load(struct kfifo_cursor *cursor);

@@ -58,6 +58,8 @@ kfifo_status kfifo_overwrite_make_room(const struct kfifo_overwrite *self, uint3
     }
     /* [overwrite] Acquire: a reader whose swap came first has finished its copy. */
     if (atomic_compare_exchange_strong(&self->counters->out, &out, out + size)) {
+      /* [glance] An onlooker makes no swap. If it sees a byte written after this, it sees `out`. */
+      atomic_thread_fence(memory_order_release);
       atomic_fetch_add_explicit(self->dropped, messages, memory_order_relaxed);
       room->count += size;
       return KFIFO_OK;

@@ -28,6 +28,10 @@ static void load_bytes(uint8_t *to, uint8_t *ring, size_t size) {
   }
 }
 
+void kfifo_racing_copy_bytes(uint8_t *to, uint8_t *shared, size_t size) {
+  load_bytes(to, shared, size);
+}
+
 void kfifo_racing_copy_in(const struct kfifo_ring *ring, uint32_t counter, const void *from,
                           uint32_t count) {
   if (count == 0) return;

@@ -27,6 +27,7 @@ struct kfifo_take {
   uint64_t position; /* out: where they began */
 };
 
+void kfifo_racing_copy_bytes(uint8_t *to, uint8_t *shared, size_t size);
 void kfifo_racing_copy_in(const struct kfifo_ring *ring, uint32_t counter, const void *from,
                           uint32_t count);
 void kfifo_racing_copy_out(const struct kfifo_ring *ring, uint32_t counter, void *to,

@@ -6,6 +6,7 @@
 #include "../core/spin_policy.h"
 #include "../os/os.h"
 #include "format/layout.h"
+#include "glance.h"
 #include "host.h"
 
 struct kfifo_level {
@@ -86,6 +87,8 @@ struct kfifo_description {
   /* With KFIFO_FANS_OUT or KFIFO_CAN_LEASE. */
   kfifo_status (*describe_reader)(kfifo_queue *queue, uint32_t token,
                                   struct kfifo_reader_stats *stats);
+  /* Copies what waits, and stores nothing. NULL for a kind that cannot be looked at so. */
+  kfifo_status (*glance)(kfifo_queue *queue, kfifo_glance *glance, struct kfifo_sighting *sighting);
 };
 
 /* NULL if the options name no kind. */

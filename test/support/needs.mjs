@@ -5,6 +5,7 @@ const onLinux = process.platform === 'linux';
 
 const needs = {
   POSIX: () => process.platform !== 'win32',
+  Linux: () => onLinux,
   root: () => process.geteuid?.() === 0,
   'Linux and cc': () => onLinux && runs('cc', '--version'),
   'python3-cbor2': () => runs('/usr/bin/python3', '-c', 'import cbor2'),

@@ -45,6 +45,8 @@ interface Addon extends Calls {
   wakeAll(queue: number, event: number): Answer;
   sleep(queue: number, event: number, expected: number, ms: number): Answer;
   watch(queue: number, event: number, expected: number): Answer;
+  startGlance(queue: number, follows: number): object | Answer;
+  glance(queue: number, progress: object, into: Uint8Array): Answer;
 
   put: (end: EndId, message: Uint8Array) => Answer;
   putMany: (end: EndId, from: ArrayBufferView) => Answer;

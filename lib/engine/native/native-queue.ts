@@ -41,7 +41,7 @@ export class NativeQueue implements QueueCore {
   private closed = false;
 
   constructor(
-    private readonly id: number,
+    readonly id: number,
     private readonly place: Place,
     private visible: boolean,
   ) {

@@ -4,6 +4,7 @@
 
 #include "../../core/framing.h"
 #include "../objects.h"
+#include "glancing.h"
 
 extern const struct kfifo_description kfifo_element_ring, kfifo_record_ring,
     kfifo_dropping_element_ring, kfifo_dropping_record_ring, kfifo_slot_queue, kfifo_block_pool,
@@ -42,7 +43,7 @@ void kfifo_lay_out_ring(kfifo_queue *queue);
   .shape = kfifo_shape_ring, .data_bytes = kfifo_ring_data_bytes,       \
   .prepare = kfifo_prepare_nothing, .lay_out = kfifo_lay_out_ring,      \
   .is_final = kfifo_writers_are_done, .restart = kfifo_restart_nothing, \
-  .recover = kfifo_do_nothing, KFIFO_ONE_HEAD
+  .recover = kfifo_do_nothing, .glance = kfifo_glance_at_ring, KFIFO_ONE_HEAD
 
 /* For all that have blocks; see pool/pool_kind.c. The blocks start at `offset` in the data area. */
 kfifo_status kfifo_shape_blocks(const struct kfifo_options *options, uint64_t room,

@@ -221,7 +221,8 @@ static void let_go(kfifo_end *end) {
   .has_messages = has_messages, .measure = measure, .has_room = kfifo_broadcast_has_room, \
   .drop_delay = kfifo_broadcast_drop_delay, .is_flushed = kfifo_is_read_up_to,            \
   .is_final = kfifo_writers_are_done, .restart = restart, .join = join, .let_go = let_go, \
-  .recover = kfifo_do_nothing, .describe_reader = describe_reader
+  .recover = kfifo_do_nothing, .describe_reader = describe_reader,                        \
+  .glance = kfifo_glance_at_broadcast
 
 const struct kfifo_description kfifo_broadcast_ring = {BOTH_BROADCASTS,
                                                        .features = FEATURES | KFIFO_CAN_ACQUIRE,

@@ -197,4 +197,5 @@ const struct kfifo_description kfifo_lease_queue = {
     .let_go = let_go,
     .recover = kfifo_reclaim,
     .describe_reader = describe_reader,
+    .glance = kfifo_glance_at_slots,
 };

@@ -166,6 +166,7 @@ const struct kfifo_description kfifo_slot_queue = {
     .skip = skip,
     .clear = kfifo_skip_all,
     .measure = kfifo_slot_measure,
+    .glance = kfifo_glance_at_slots,
     .has_room = kfifo_slot_has_room,
     .is_final = kfifo_slot_seal,
     .restart = kfifo_slot_restart,

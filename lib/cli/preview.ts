@@ -1,0 +1,80 @@
+/** Any message as one line that is safe for a terminal. It is for people, and refuses nothing. */
+import { isUtf8 } from 'node:buffer';
+import { inspect } from 'node:util';
+import { deserialize } from 'node:v8';
+import { printable, reasonOf } from '../base/errors.js';
+import { layoutOf, parseFormat } from '../codecs/elements.js';
+import type { Shape } from '../engine/contract.js';
+import { holdsElements } from './queues.js';
+import { bufferOf, cborAsJson, jsonOnOneLine } from './render.js';
+
+/** Escapes can make a text many times as long, and a string has a limit. */
+const MOST_BYTES = 16 * 1024 * 1024;
+const EXCERPT_BYTES = 64;
+
+const IN_FULL = {
+  depth: null,
+  maxArrayLength: null,
+  maxStringLength: null,
+  breakLength: Infinity,
+  compact: true,
+};
+
+type Decode = (message: Buffer) => string;
+
+function quoteBytes(bytes: Buffer): string {
+  const escape = (byte: string): string =>
+    '"\\'.includes(byte) ? `\\${byte}` : `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  return `"${bytes.toString('latin1').replace(/[^ -~]|["\\]/g, escape)}"`;
+}
+
+function textOf(message: Buffer): string {
+  if (isUtf8(message)) return message.toString();
+  throw new Error('it is not valid UTF-8');
+}
+
+function jsonOf(message: Buffer): string {
+  const line = jsonOnOneLine(textOf(message));
+  // As with line breaks, a tab in valid JSON can only be white space.
+  if (line !== undefined) return line.replaceAll('\t', ' ');
+  throw new Error('it is not one JSON value');
+}
+
+const DECODERS = new Map<string, Decode>([
+  ['utf8', textOf],
+  ['json', jsonOf],
+  ['cbor', cborAsJson],
+  // Not as JSON, since these values may have cycles.
+  ['v8', (message) => inspect(deserialize(message), IN_FULL)],
+]);
+
+function printElement(value: unknown): string {
+  if (value instanceof Uint8Array) return quoteBytes(bufferOf(value));
+  if (typeof value === 'number' || typeof value === 'bigint')
+    return Object.is(value, -0) ? '-0' : String(value);
+  const fields = Object.entries(value as object);
+  return `{${fields.map(([name, field]) => `${JSON.stringify(name)}:${printElement(field)}`).join(',')}}`;
+}
+
+function elementDecoder({ format, elementSize }: Shape): Decode | undefined {
+  const type = parseFormat(format);
+  const layout = type && layoutOf(type);
+  if (layout?.size !== elementSize) return undefined;
+  return ({ buffer, byteOffset, length }) =>
+    printElement(layout.read(new DataView(buffer, byteOffset, length), 0));
+}
+
+export function previewerFor(shape: Shape): (message: Uint8Array) => string {
+  const decode =
+    (holdsElements(shape) ? elementDecoder(shape) : DECODERS.get(shape.format)) ?? quoteBytes;
+  return (bytes) => {
+    const message = bufferOf(bytes);
+    if (message.length > MOST_BYTES)
+      return `<${message.length} bytes, too long to show> ${quoteBytes(message.subarray(0, EXCERPT_BYTES))}...`;
+    try {
+      return printable(decode(message));
+    } catch (error) {
+      return `<undecodable: ${printable(reasonOf(error))}> ${quoteBytes(message)}`;
+    }
+  };
+}
