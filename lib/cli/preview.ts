@@ -10,6 +10,7 @@ import { bufferOf, cborAsJson, jsonOnOneLine } from './render.js';
 
 /** Escapes can make a text many times as long, and a string has a limit. */
 const MOST_BYTES = 16 * 1024 * 1024;
+const MOST_VALUES = 1 << 20;
 const EXCERPT_BYTES = 64;
 
 const IN_FULL = {
@@ -40,12 +41,31 @@ function jsonOf(message: Buffer): string {
   throw new Error('it is not one JSON value');
 }
 
+/** A value that is referred to twice is printed twice, so a short message can print without end. */
+function boundedForPrinting(value: unknown): unknown {
+  const ancestors = new Set<object>();
+  let left = MOST_VALUES;
+  function count(each: unknown): void {
+    if ((left -= typeof each === 'string' ? 1 + (each.length >> 4) : 1) < 0)
+      throw new Error('it is too large to show');
+    if (typeof each !== 'object' || each === null || ancestors.has(each)) return;
+    if (ArrayBuffer.isView(each) || each instanceof ArrayBuffer)
+      return void (left -= each.byteLength >> 4);
+    ancestors.add(each);
+    if (each instanceof Map || each instanceof Set) for (const part of each) count(part);
+    else for (const key of Reflect.ownKeys(each)) count(Reflect.get(each, key));
+    ancestors.delete(each);
+  }
+  count(value);
+  return value;
+}
+
 const DECODERS = new Map<string, Decode>([
   ['utf8', textOf],
   ['json', jsonOf],
   ['cbor', cborAsJson],
   // Not as JSON, since these values may have cycles.
-  ['v8', (message) => inspect(deserialize(message), IN_FULL)],
+  ['v8', (message) => inspect(boundedForPrinting(deserialize(message)), IN_FULL)],
 ]);
 
 function printElement(value: unknown): string {

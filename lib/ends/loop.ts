@@ -49,7 +49,8 @@ export function loop<V>(steps: Steps<V>, given: unknown): AsyncIterableIterator<
   async function recover(first: unknown): Promise<IteratorResult<V>> {
     for (let error = first as KfifoError; ;) {
       const isUndecodable = error.code === 'ERR_KFIFO_CODEC';
-      if (isUndecodable ? !onError : !signal?.aborted) throw error;
+      const isStop = error.name === 'AbortError' || error.code === 'ERR_KFIFO_CLOSED';
+      if (!(isUndecodable ? onError : isStop && signal?.aborted)) throw error;
       if (isUndecodable) onError?.(error);
       if (signal?.aborted) return finish();
       try {

@@ -294,7 +294,12 @@ export abstract class Reader<T> extends End {
 
   private iterate<V>(take: () => V | Miss, options?: LoopOptions): AsyncIterableIterator<V> {
     if (options === undefined) return iteratorOf(() => this.step(take, FOREVER, undefined));
-    const next = (limits: WaitLimits, recover?: Recover<V>) => this.step(take, limits, recover);
+    const next = (limits: WaitLimits, recover?: Recover<V>) => {
+      this.waits.signal = limits.signal;
+      const step = this.step(take, limits, recover);
+      this.waits.signal = undefined;
+      return step;
+    };
     return loop({ next, takeKeptError: () => this.state.takeUndecodable() }, options);
   }
 

@@ -99,6 +99,8 @@ class WritableAdapter<Chunk> implements StreamBuffer {
         // Readers must be told of a stream that was cut short, or they would wait for more.
         if (this.finished) writer.close();
         else writer.abort();
+        const unwritten = (stream as { writableBuffer?: Write<Chunk>[] }).writableBuffer ?? [];
+        if (options.onRefused) for (const { chunk } of unwritten) this.refuseLate(chunk, undefined);
         done(error);
       },
     }));
@@ -126,6 +128,11 @@ class WritableAdapter<Chunk> implements StreamBuffer {
       if (this.inRun) {
         this.nested.push(() => stream.end(chunk, encoding as never, callback as never));
         return stream;
+      }
+      if (options.onRefused && typeof chunk !== 'function' && (chunk ?? undefined) !== undefined) {
+        if (typeof encoding === 'function') [encoding, callback] = [undefined, encoding];
+        stream.write(chunk, encoding as never);
+        chunk = encoding = undefined;
       }
       while (stream.writableCorked && !stream.writableEnded) stream.uncork();
       end(chunk, encoding, callback);

@@ -129,7 +129,9 @@ export class EndState implements Waiter {
     this.phase = Phase.Closed;
     this.waits.close();
     if (hold && 'done' in hold) this.core.release(hold.done);
-    this.hold = this.stream = undefined;
+    // Its message is consumed, so a loop that is stopping still reports it.
+    if (hold?.kind !== 'undecodable') this.hold = undefined;
+    this.stream = undefined;
     this.unstored = NO_BYTES;
     this.core.close(failed);
   }

@@ -69,6 +69,8 @@ export class Waits implements Spinning, Ticked {
   readiesKeepAlive = true;
   /** Jobs could be done now, but the event loop turns first. */
   awaitsTurn = false;
+  /** The signal of a call that is being tried at once, without a job. */
+  signal: AbortSignal | undefined = undefined;
   private readonly flushes = new LinkedList<Entry>();
   private readonly readies = new Heap<Entry>(wantsLess);
   private readonly keepAlive = new KeepAlive();
@@ -173,9 +175,9 @@ export class Waits implements Spinning, Ticked {
     return this.queued.first === undefined && !this.pacer.mustWait();
   }
 
-  /** Whether users' code has just aborted the job that is being tried. */
+  /** Whether users' code has just aborted the call that is being tried. */
   isWithdrawn(): boolean {
-    return this.attempting?.withdrawal !== undefined;
+    return this.attempting?.withdrawal !== undefined || this.signal?.aborted === true;
   }
 
   setRef(keepsAlive: boolean): void {

@@ -2,6 +2,8 @@
 import assert from 'node:assert/strict';
 import { getEventListeners, once } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
+import { Broadcast } from 'kfifo';
+import { closedAfterTest } from '../support/cleanup.mjs';
 import { isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { dawdle } from '../support/styles.mjs';
@@ -82,6 +84,17 @@ describeEach('a loop with `onError`', ['messages'], ({ create, open, holding }) 
     });
   }
 
+  it('reports a consumed bad message even if the reader is closed at the abort', async () => {
+    const { reader, write, errors, onError } = spoiled(['1', '{']);
+    write();
+    const stop = new AbortController();
+    const batches = reader.batches(9, { until: stop.signal, onError });
+    await batches.next();
+    stop.abort();
+    reader.close();
+    assert.deepEqual([await batches.next(), errors], [DONE, ['{']]);
+  });
+
   it('reports the message that ended the last batch, and passes on what onError throws', async () => {
     const { reader, write, errors, onError } = spoiled(['1', '{', '[', '2']);
     write();
@@ -94,6 +107,20 @@ describeEach('a loop with `onError`', ['messages'], ({ create, open, holding }) 
     const failing = reader.values({ onError: assert.ifError });
     await assert.rejects(failing.next(), { code: 'ERR_ASSERTION' });
     assert.equal(reader.get(), 2);
+  });
+});
+
+describe('a loop whose `until` is aborted by onMissed', () => {
+  it('leaves the message after the gap in the queue', async () => {
+    const topic = closedAfterTest(
+      Broadcast.create({ capacity: 64, codec: 'json', overflow: 'drop-oldest' }),
+    );
+    const stop = new AbortController();
+    const [writer, reader] = [topic.writer(), topic.reader({ onMissed: () => stop.abort() })];
+    for (let i = 0; i < 50; i++) writer.put(i);
+    await turn();
+    assert.deepEqual(await collect(reader.batches(100, { until: stop.signal })), []);
+    assert.equal(reader.get(), reader.missed);
   });
 });
 
@@ -144,6 +171,16 @@ describeEach('a stream with `onRefused`', ['messages', 'bounded'], ({ pair, hold
         assert.deepEqual(started.refused, [[code, 'late']]);
       }
     }
+  });
+
+  it('gives it what a destroy discards, and a value for a second end', async () => {
+    const texts = Array.from({ length: 40 }, (_, i) => `${i}`);
+    const { reader, stream, refused } = start({}, 2);
+    for (const text of texts.slice(0, -1)) stream.write(text);
+    await once(stream.end().end(texts.at(-1)).destroy(), 'close');
+    await turn();
+    const seen = [...takeAll(reader), ...refused.map(([, text]) => text)];
+    assert.deepEqual(seen.sort(), texts.sort());
   });
 
   it('gives it each write that still waited for room at the close', async () => {

@@ -132,6 +132,9 @@ describe('kfifo peek', () => {
   it('decodes each codec, and goes on after what it cannot decode', async () => {
     const cycle = { map: new Map([[1n, 'a\nb']]) };
     cycle.self = cycle;
+    const doubled = Array.from({ length: 40 }).reduce((half) => [half, half], 1);
+    const [line] = await peek(holding(RecordFifo, { capacity: 1024, codec: 'v8' }, [doubled]));
+    assert.match(line, /too large to show/);
     assert.deepEqual(await peek(holding(RecordFifo, { capacity: 64, codec: 'v8' }, [cycle])), [
       "<ref *1> { map: Map(1) { 1n => 'a\\nb' }, self: [Circular *1] }",
     ]);
