@@ -27,7 +27,8 @@ export type { ChannelListener } from './channel/listener.js';
 export type { ChannelEvent, ChannelListenerOptions } from './channel/listeners.js';
 export type { ChannelEvents } from './channel/port-events.js';
 export type { BroadcastReader, BroadcastReaderOptions } from './ends/broadcast-reader.js';
-export type { Lease, SlotReader } from './ends/slot-reader.js';
+export type { Lease } from './ends/lease.js';
+export type { SlotReader } from './ends/slot-reader.js';
 export type { MessageReader, PeekingReader } from './ends/message-reader.js';
 export type { MessageWriter } from './ends/message-writer.js';
 export {

@@ -1,66 +1,10 @@
-/// <reference lib="esnext.disposable" preserve="true" />
 import { failure } from '../base/errors.js';
-import { Flag, Status } from '../engine/contract.js';
+import { Flag } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
 import type { SyncWaitOptions, WaitOptions } from '../waiting/wait-options.js';
+import { HeldLease, type Lease } from './lease.js';
 import { MessageReader } from './message-reader.js';
 import type { Miss } from './reader.js';
-
-/** One delivery of a message, which keeps its slot until `ack`. */
-export interface Lease<T> extends Disposable {
-  readonly value: T;
-  /** 1 the first time. */
-  readonly deliveries: number;
-  /** The job is done, and is never delivered again. */
-  ack(): void;
-  /** Gives the job back, to be delivered next. Disposing does that too, unless it is settled. */
-  nack(): void;
-}
-
-class HeldLease<T> implements Lease<T> {
-  value = undefined as T;
-  readonly deliveries: number;
-  readonly #core: NativeEnd;
-  readonly #slot: number;
-  readonly #turn: number;
-  #settled: 'acknowledged' | 'given back' | undefined = undefined;
-
-  /** Of the message that `core` has just leased. */
-  constructor(core: NativeEnd) {
-    const lease = core.lastLease();
-    this.deliveries = lease[1];
-    this.#core = core;
-    this.#slot = lease[2];
-    this.#turn = lease[3];
-  }
-
-  ack(): void {
-    this.#settle(true);
-  }
-
-  nack(): void {
-    this.#settle(false);
-  }
-
-  [Symbol.dispose](): void {
-    if (!this.#settled && this.#core.settle(this.#slot, this.#turn, false) === Status.Ok)
-      this.#settled = 'given back';
-  }
-
-  #settle(done: boolean): void {
-    if (this.#settled)
-      throw failure('INVALID_ARGUMENT', `the lease is over: it was ${this.#settled} already`);
-    const status = this.#core.settle(this.#slot, this.#turn, done);
-    if (status === Status.Closed)
-      throw failure(
-        'CLOSED',
-        'the lease is over: its reader is closed, which gave the message back to the queue; ack before you close',
-      );
-    if (status !== Status.Ok)
-      throw failure('INVALID_ARGUMENT', 'the lease is over: the queue was reset');
-    this.#settled = done ? 'acknowledged' : 'given back';
-  }
-}
 
 const noLeases = (): Error =>
   failure('UNSUPPORTED', 'this queue has no leases; create it with redeliver: true');
