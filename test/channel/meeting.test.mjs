@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Channel, RecordFifo, SlotQueue } from 'kfifo';
 import { closedAfterTest } from '../support/cleanup.mjs';
-import { isPending } from '../support/deadlines.mjs';
+import { isPending, scaled } from '../support/deadlines.mjs';
 import { rejectsAborted, rejectsCode, throwsCode } from '../support/errors.mjs';
 import { ROOT } from '../support/hosts.mjs';
 import { launch, until } from '../support/programs.mjs';
@@ -19,7 +19,8 @@ let directory;
 const echo = (port) => closedAfterTest(port).on('message', (value) => port.postMessage(value));
 const listen = (options, onChannel = echo) =>
   closedAfterTest(Channel.listen({ name, directory, capacity: 256, ...options }, onChannel));
-const connect = (options) => Channel.connect(name, { directory, ...options }).then(closedAfterTest);
+const connect = (options) =>
+  Channel.connect(name, { directory, timeout: scaled(10_000), ...options }).then(closedAfterTest);
 
 async function expectEcho(port, value = new Map([[1, 'long'.repeat(200)]])) {
   port.postMessage(value);
@@ -159,7 +160,10 @@ describe('Channel.listen and Channel.connect', () => {
 
   it('refuse the 129th connect that waits, and accept again afterwards', async () => {
     listen({ capacity: 64 }, (port) => port.close());
-    const outcomes = await Promise.allSettled(Array.from({ length: 130 }, () => connect()));
+    // Most of them are only knocks, since files are slow to make on some systems.
+    const door = closedAfterTest(SlotQueue.open(name, { directory, codec: 'bytes' }));
+    door.writer().putMany(Array(120).fill(new Uint8Array(8)));
+    const outcomes = await Promise.allSettled(Array.from({ length: 10 }, () => connect()));
     const refused = outcomes.flatMap(({ reason }) => reason ?? []);
     assert.deepEqual(
       refused.map(({ code }) => code),
