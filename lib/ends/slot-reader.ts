@@ -1,16 +1,26 @@
 import { failure } from '../base/errors.js';
 import { Flag } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
+import type { EndOptions } from '../lifecycle/end.js';
 import type { SyncWaitOptions, WaitOptions } from '../waiting/wait-options.js';
 import { HeldLease, type Lease } from './lease.js';
 import { MessageReader } from './message-reader.js';
 import type { Miss } from './reader.js';
+import type { SlotViews } from './slot-views.js';
+
+export interface SlotReaderOptions extends EndOptions {
+  /** With `redeliver`, and bytes: a lease's value is a view of its slot, until the lease is over. */
+  inPlace?: boolean | undefined;
+}
 
 const noLeases = (): Error =>
   failure('UNSUPPORTED', 'this queue has no leases; create it with redeliver: true');
 
 /** The reader of a SlotQueue. */
 export class SlotReader<T> extends MessageReader<T> {
+  /** @internal Present if leases are in place. */
+  views: SlotViews | undefined = undefined;
+
   /**
    * As `receive`, but the message keeps its slot, and comes back unless it is acknowledged. For a
    * queue with `redeliver`. Undefined: the stream has ended, and no lease is out.
@@ -28,6 +38,7 @@ export class SlotReader<T> extends MessageReader<T> {
 
   /** @internal A message that cannot be decoded is acknowledged, or it would come back for ever. */
   readonly takeLease = (): Lease<T> | Miss => {
+    if (this.views) return this.takeInPlace(this.views);
     const length = this.next(Flag.Lease);
     if (length < 0) return this.miss(length);
     const lease = new HeldLease<T>(this.core as NativeEnd);
@@ -39,4 +50,22 @@ export class SlotReader<T> extends MessageReader<T> {
       throw error;
     }
   };
+
+  private takeInPlace(views: SlotViews): Lease<T> | Miss {
+    const core = this.core as NativeEnd;
+    this.begin();
+    const length = core.leaseInPlace();
+    if (length < 0) return this.miss(length);
+    const lease = new HeldLease<T>(core);
+    try {
+      const view = views.view(core.detail(), length);
+      lease.value = (
+        this.coding.pool ? Buffer.from(view.buffer, view.byteOffset, length) : view
+      ) as T;
+      return lease;
+    } catch (error) {
+      lease.nack();
+      throw error;
+    }
+  }
 }

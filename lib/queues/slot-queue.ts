@@ -1,8 +1,11 @@
+import { checkChoice, checkOptions } from '../base/arguments.js';
+import { failure } from '../base/errors.js';
 import type { NodeBuffer } from '../base/stream-types.js';
 import type { CodecOption, Message, Opened } from '../codecs/codecs.js';
 import type { Coding } from '../codecs/coding.js';
-import { MessageWriter } from '../ends/message-writer.js';
-import { SlotReader } from '../ends/slot-reader.js';
+import { SlotReader, type SlotReaderOptions } from '../ends/slot-reader.js';
+import { SlotViews } from '../ends/slot-views.js';
+import { SlotWriter } from '../ends/slot-writer.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
@@ -38,7 +41,7 @@ export type SlotQueueHandle<T = unknown> = Handle<'SlotQueue', T>;
 export class SlotQueue<T = unknown, In = T> extends Queue<
   'SlotQueue',
   In,
-  MessageWriter<In>,
+  SlotWriter<In>,
   SlotReader<T>
 > {
   /** @internal */
@@ -109,9 +112,27 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
     return { ...stats, leased: this.ends().reduce((sum, { leases = 0 }) => sum + leases, 0) };
   }
 
+  /** Attaches a reader, one of up to 128. */
+  override reader(options: SlotReaderOptions = {}): SlotReader<T> {
+    const known = ['inPlace', 'failWhenPeer', 'label'];
+    const { inPlace = false, ...others } = checkOptions('the options of an end', options, known);
+    const views = checkChoice('inPlace', inPlace, [true, false]) ? this.viewsOfLeases() : undefined;
+    return Object.assign(super.reader(others), { views });
+  }
+
+  private viewsOfLeases(): SlotViews {
+    if (!this.redeliver)
+      throw failure('UNSUPPORTED', 'inPlace needs leases; create the queue with redeliver: true');
+    if ((this.content as Coding<T>).format === 'bytes') return new SlotViews(this.core);
+    throw failure(
+      'UNSUPPORTED',
+      `inPlace gives bytes; open the queue with codec: 'bytes' or 'buffer'`,
+    );
+  }
+
   /** @internal */
-  protected newWriter(attachment: Attachment): MessageWriter<In> {
-    return new MessageWriter<In>(attachment, this.content as never);
+  protected newWriter(attachment: Attachment): SlotWriter<In> {
+    return new SlotWriter<In>(attachment, this.content as never);
   }
 
   /** @internal */

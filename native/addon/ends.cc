@@ -65,6 +65,21 @@ kfifo_status Lease(State &state, const End &end, Bytes to, uint32_t *length) {
   return status;
 }
 
+double OffsetOf(const End &end, const void *bytes) {
+  const uint8_t *data = static_cast<uint8_t *>(end.memory.start) + end.memory.data_offset;
+  return static_cast<double>(static_cast<const uint8_t *>(bytes) - data);
+}
+
+// The message's length. Its offset in the data area goes to the results, before the lease.
+napi_value LeaseInPlace(napi_env, Call<1> &call, const End &end) {
+  uint32_t length = 0;
+  double *results = call.state().results;
+  kfifo_status status = Lease(call.state(), end, {nullptr, SIZE_MAX}, &length);
+  kfifo_lease lease = {0, static_cast<uint32_t>(results[2]), 0};
+  if (status == KFIFO_OK) results[0] = OffsetOf(end, kfifo_end_lease_bytes(end.end, &lease));
+  return call.Answer(status, length);
+}
+
 // (end, slot, turn)
 template <kfifo_status (*Settle)(kfifo_end *, const kfifo_lease *)>
 napi_value SettleLease(napi_env, Call<3> &call, const End &end) {
@@ -144,9 +159,7 @@ template <kfifo_status (*Take)(kfifo_end *, uint32_t, unsigned, kfifo_region *)>
 napi_value Hold(napi_env, Call<2> &call, const End &end) {
   kfifo_region region;
   kfifo_status status = Take(end.end, call.Number(1), call.flags(), &region);
-  uint8_t *data = static_cast<uint8_t *>(end.memory.start) + end.memory.data_offset;
-  call.state().results[0] =
-      region.count ? static_cast<double>(static_cast<uint8_t *>(region.data[0]) - data) : 0;
+  call.state().results[0] = region.count ? OffsetOf(end, region.data[0]) : 0;
   return call.Answer(status, region.count);
 }
 
@@ -267,6 +280,7 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"commit", OnEnd<2, LetGo<kfifo_end_commit>>},
       {"acquire", OnEnd<2, Hold<kfifo_end_acquire>>},
       {"release", OnEnd<2, LetGo<kfifo_end_release>>},
+      {"leaseInPlace", OnEnd<1, LeaseInPlace>},
       {"ack", OnEnd<3, SettleLease<kfifo_end_ack>>},
       {"nack", OnEnd<3, SettleLease<kfifo_end_nack>>},
       {"rewind", OnEnd<1, Plain<kfifo_end_rewind>>},

@@ -56,6 +56,9 @@ struct kfifo_description {
   kfifo_status (*clear)(kfifo_end *end);
   kfifo_status (*reserve)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
   void (*commit)(kfifo_end *end, struct kfifo_span span);
+  /* In place of those two, where messages lie in slots; else NULL. They see to `end->hold`. */
+  kfifo_status (*reserve_frame)(kfifo_end *end, uint32_t size, struct kfifo_region *region);
+  kfifo_status (*commit_frame)(kfifo_end *end, uint32_t size);
   kfifo_status (*acquire)(kfifo_end *end, uint32_t count, struct kfifo_span *span);
   /* Consumes what was acquired, up to a value of the ring's counter. */
   void (*release)(kfifo_end *end, uint32_t counter);
@@ -119,7 +122,7 @@ struct kfifo_queue {
   _Atomic uint64_t open_bells[KFIFO_SEATS]; /* see bells.c */
 };
 
-enum kfifo_hold { KFIFO_HOLDS_NOTHING, KFIFO_HOLDS_SPAN, KFIFO_HOLDS_RECORD };
+enum kfifo_hold { KFIFO_HOLDS_NOTHING, KFIFO_HOLDS_SPAN, KFIFO_HOLDS_RECORD, KFIFO_HOLDS_FRAME };
 
 /* What the last kfifo_end_arm was asked, and what it answered. */
 struct kfifo_armed {

@@ -37,7 +37,7 @@ describe('SlotQueue', () => {
 
   it('lacks the verbs that leave a message in place', () => {
     const { writer, reader } = pair();
-    const verbs = ['peek', 'peekLength', 'acquire', 'release', 'reserve', 'commit'];
+    const verbs = ['peek', 'peekLength', 'acquire', 'release'];
     assert.deepEqual(
       verbs.filter((verb) => verb in reader || verb in writer),
       [],

@@ -14,7 +14,7 @@ type Calls = Record<
   Record<'finish' | 'getShort' | 'clear' | 'length' | 'available', (end: EndId) => Answer> &
   Record<'maySleepOn' | 'disarm' | 'checkName' | 'mark' | 'detach', (end: EndId) => Answer> &
   Record<'rewind' | 'missed' | 'openBell' | 'holdBells' | 'tidyBells', (end: EndId) => Answer> &
-  Record<'hasMetPeer', (end: EndId) => Answer> &
+  Record<'hasMetPeer' | 'leaseInPlace', (end: EndId) => Answer> &
   Record<'ack' | 'nack', (end: EndId, slot: number, turn: number) => Answer> &
   Record<'putShort' | 'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
   Record<'check' | 'spinBriefly' | 'spinOn' | 'arm' | 'listen', Counted>;

@@ -141,6 +141,10 @@ export class NativeEnd implements EndCore, BellOwner {
     return addon.tidyBells(this.id);
   }
 
+  /** Leases a message without a copy, and answers its length. `detail` has its offset. */
+  leaseInPlace(): Answer {
+    return addon.leaseInPlace(this.id);
+  }
   /** Straight after a read with Flag.Lease: the deliveries, slot and turn are at 1, 2 and 3. */
   lastLease(): Float64Array {
     return results;

@@ -227,9 +227,12 @@ struct kfifo_lease {
   uint32_t slot, turn; /* private */
 };
 
-/* Reader. As kfifo_end_get, but the message keeps its slot. A reader may hold many. */
+/* Reader. As kfifo_end_get, but the message keeps its slot. A reader may hold many. With `to`
+ * NULL and `room` SIZE_MAX, nothing is copied. */
 kfifo_status kfifo_end_try_lease(kfifo_end *reader, void *to, size_t room, uint32_t *length,
                                  struct kfifo_lease *lease);
+/* A leased message where it lies, aligned as a reserved slot is. Valid until the lease is over. */
+void *kfifo_end_lease_bytes(kfifo_end *reader, const struct kfifo_lease *lease);
 /* The reader that holds it. KFIFO_INVALID, and nothing changes, for a lease that is over. */
 kfifo_status kfifo_end_ack(kfifo_end *reader, const struct kfifo_lease *lease);
 /* The same, but the message is delivered again, ahead of those that never were. */
@@ -243,10 +246,13 @@ struct kfifo_region {
 };
 
 /* Writer. Up to `count` elements, or a record of exactly `count` bytes, to fill in place. Until
- * the commit, any other write on this end is KFIFO_INVALID. */
+ * the commit, any other write on this end is KFIFO_INVALID. A slot is one piece, aligned to 16 if
+ * the queue's memory is, and holds up no other writer. */
 kfifo_status kfifo_end_reserve(kfifo_end *writer, uint32_t count, unsigned flags,
                                struct kfifo_region *region);
-/* Writer. Publishes the first `count` of the reservation; 0 gives it up. */
+/* Writer. Publishes the first `count` of the reservation; 0 gives it up. On KFIFO_SLOTS, others
+ * may have filled the queue: after KFIFO_FULL the reservation stands, so wait for room and repeat.
+ */
 kfifo_status kfifo_end_commit(kfifo_end *writer, uint32_t count);
 /* Reader. Up to `count` elements, or the next record's payload, to read in place. Any other read
  * on this end gives them up. */

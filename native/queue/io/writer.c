@@ -53,9 +53,14 @@ kfifo_status kfifo_end_reserve(kfifo_end *end, uint32_t count, unsigned flags,
                                struct kfifo_region *region) {
   struct kfifo_span span;
   *region = (struct kfifo_region){0};
-  if (!(end->kind->features & KFIFO_CAN_RESERVE)) return KFIFO_UNSUPPORTED;
+  if (!(end->kind->features & KFIFO_CAN_RESERVE) && !end->kind->reserve_frame)
+    return KFIFO_UNSUPPORTED;
   KFIFO_TRY(kfifo_end_commit(end, 0));
   KFIFO_TRY(enter(end, flags));
+  if (end->kind->reserve_frame) {
+    kfifo_status taken = end->kind->reserve_frame(end, count, region);
+    return end->hold ? taken : leave(end, taken);
+  }
   kfifo_status status = end->kind->reserve(end, count, &span);
   if (status != KFIFO_OK || span.count == 0) return leave(end, status);
   kfifo_end_hold(end, KFIFO_HOLDS_SPAN, span, region);
@@ -65,6 +70,7 @@ kfifo_status kfifo_end_reserve(kfifo_end *end, uint32_t count, unsigned flags,
 kfifo_status kfifo_end_commit(kfifo_end *end, uint32_t count) {
   if (end->side != KFIFO_WRITER || count > (end->hold ? end->held.count : 0)) return KFIFO_INVALID;
   if (!end->hold) return KFIFO_OK;
+  if (end->hold == KFIFO_HOLDS_FRAME) return leave(end, end->kind->commit_frame(end, count));
   end->hold = KFIFO_HOLDS_NOTHING;
   if (count > 0) end->kind->commit(end, (struct kfifo_span){end->held.start, count});
   return leave(end, KFIFO_OK);

@@ -102,6 +102,7 @@ kfifo_status kfifo_end_fail_when_peer(kfifo_end *end, kfifo_peer_rule rule) {
 /* Leaving the seat frees any lock that the end holds, so those who wait for it are woken. */
 static void depart(kfifo_end *end, bool died) {
   uint32_t token = end->token;
+  if (end->hold == KFIFO_HOLDS_FRAME) kfifo_end_commit(end, 0);
   end->kind->let_go(end);
   kfifo_bells_leave(end);
   kfifo_seat_leave(end, died);

@@ -22,6 +22,7 @@ declare const refusingUndefined: StrictIn<
     kfifo.BlockPoolOptions,
     kfifo.BacklogOptions,
     kfifo.BroadcastReaderOptions,
+    kfifo.SlotReaderOptions,
     kfifo.WaitOptions,
     kfifo.LoopOptions,
     kfifo.WritableOptions,

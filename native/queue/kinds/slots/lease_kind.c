@@ -1,9 +1,6 @@
 /* The slot queue that redelivers: a message keeps its block until a reader acknowledges it. */
 #include "slot_kind.h"
 
-/* A busy end never waits, so its calls look for dead ends too, this often. */
-enum { RECOVERY_INTERVAL_MS = 50 };
-
 static uint64_t states_bytes(const struct kfifo_shape *shape) {
   return (uint64_t)shape->capacity * sizeof(struct kfifo_lease_state);
 }
@@ -40,7 +37,7 @@ static const struct kfifo_leases *of(const kfifo_end *end) {
 }
 
 static void recover_if_due(kfifo_end *end) {
-  if (kfifo_is_due(&end->next_recovery, RECOVERY_INTERVAL_MS)) kfifo_reclaim(end);
+  if (kfifo_is_due(&end->next_recovery, KFIFO_RECOVERY_MS)) kfifo_reclaim(end);
 }
 
 static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
@@ -182,6 +179,8 @@ const struct kfifo_description kfifo_lease_queue = {
     .lay_out = lay_out,
     .put = put,
     .put_many = put_many,
+    .reserve_frame = kfifo_frame_reserve,
+    .commit_frame = kfifo_frame_commit,
     .get = get,
     .skip = skip,
     .clear = clear,

@@ -91,6 +91,8 @@ void kfifo_reclaim(kfifo_end *end) {
   kfifo_queue *queue = end->queue;
   kfifo_seats_sweep(queue, KFIFO_WRITER);
   kfifo_seats_sweep(queue, KFIFO_READER);
+  /* What follows needs this end's claims, and a reservation has the first. */
+  if (end->hold) return;
   /* A new end finds in its seat whatever the last occupant left there. */
   account_for_claims(end, &queue->claims[kfifo_token_seat(end->token)]);
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {

@@ -39,10 +39,9 @@ void kfifo_slot_lay_out(kfifo_queue *queue) {
                                       kfifo_pool_in(plan, header, blocks_offset(&plan->shape))};
 }
 
-static kfifo_status give_back(kfifo_end *end, uint32_t link) {
-  kfifo_status status = kfifo_pool_push(&end->queue->slots.pool, link);
+void kfifo_slot_give_back(kfifo_end *end, uint32_t link) {
+  kfifo_pool_push(&end->queue->slots.pool, link);
   kfifo_signal(end->queue, KFIFO_EVENT_ROOM);
-  return status;
 }
 
 kfifo_status kfifo_slot_fill(kfifo_end *end, const void *from, uint32_t size, uint32_t *link) {
@@ -55,16 +54,20 @@ kfifo_status kfifo_slot_fill(kfifo_end *end, const void *from, uint32_t size, ui
   return KFIFO_OK;
 }
 
-kfifo_status kfifo_slot_enqueue(kfifo_end *end, uint32_t link, bool may_drop) {
+kfifo_status kfifo_slot_try_enqueue(kfifo_end *end, uint32_t link, bool may_drop) {
   uint32_t evicted;
   kfifo_status status = kfifo_slots_enqueue(
       &end->queue->slots, link, may_drop ? &kfifo_claims_of(end)->links[1] : NULL, &evicted);
-  if (status != KFIFO_OK) {
-    give_back(end, link);
-  } else if (evicted != KFIFO_NO_LINK) {
+  if (status == KFIFO_OK && evicted != KFIFO_NO_LINK) {
     atomic_fetch_add_explicit(&end->header->dropped, 1, memory_order_relaxed);
-    give_back(end, evicted);
+    kfifo_slot_give_back(end, evicted);
   }
+  return status;
+}
+
+kfifo_status kfifo_slot_enqueue(kfifo_end *end, uint32_t link, bool may_drop) {
+  kfifo_status status = kfifo_slot_try_enqueue(end, link, may_drop);
+  if (status != KFIFO_OK) kfifo_slot_give_back(end, link);
   return status;
 }
 
@@ -77,16 +80,12 @@ static kfifo_status fill_and_enqueue(kfifo_end *end, const void *from, uint32_t 
   return status;
 }
 
-static bool has_buffer(kfifo_queue *queue) {
-  return (uint32_t)atomic_load(queue->slots.pool.top) != KFIFO_NO_LINK;
-}
-
 static kfifo_status put(kfifo_end *end, const void *from, uint32_t size) {
   if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
   bool may_drop = kfifo_drop_delay(end) == 0;
   if (!may_drop) KFIFO_TRY(kfifo_slots_has_room(&end->queue->slots));
   kfifo_status status = fill_and_enqueue(end, from, size, may_drop);
-  if (status != KFIFO_FULL || has_buffer(end->queue)) return status;
+  if (status != KFIFO_FULL || kfifo_slot_has_block(end->queue)) return status;
   /* No block is free. Dead ends may hold some. */
   kfifo_reclaim(end);
   return fill_and_enqueue(end, from, size, may_drop);
@@ -139,7 +138,8 @@ kfifo_status kfifo_slot_measure(kfifo_queue *queue, kfifo_end *viewer, struct kf
 kfifo_status kfifo_slot_has_room(kfifo_end *end, uint32_t size) {
   if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
   kfifo_status status = kfifo_slots_has_room(&end->queue->slots);
-  return status == KFIFO_CORRUPT || has_buffer(end->queue) ? status : KFIFO_NO_SPACE;
+  bool has_block = end->hold || kfifo_slot_has_block(end->queue);
+  return status == KFIFO_CORRUPT || has_block ? status : KFIFO_NO_SPACE;
 }
 
 /* Writers take no lock, so an empty queue is sealed to shut out those still in flight. */
@@ -162,6 +162,8 @@ const struct kfifo_description kfifo_slot_queue = {
     .lay_out = kfifo_slot_lay_out,
     .put = put,
     .put_many = put_many,
+    .reserve_frame = kfifo_frame_reserve,
+    .commit_frame = kfifo_frame_commit,
     .get = get,
     .skip = skip,
     .clear = kfifo_skip_all,
