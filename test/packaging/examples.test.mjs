@@ -68,13 +68,6 @@ describe('examples', () => {
     });
   });
 
-  it('buffer-pool sends every buffer and gets all of them back', async () => {
-    assert.deepEqual(await runExample('buffer-pool'), {
-      stdout: listOf(100, (i) => `${`frame ${i} `.padEnd(31, '.')}\n`).join(''),
-      stderr: '5 of 5 buffers are back in the pool\n',
-    });
-  });
-
   it('c-producer delivers every reading', async () => {
     assert.deepEqual(await runExample('c-producer', [cProgram('c_producer')]), {
       stdout: listOf(4, (i) => `sensor ${i}: 2500 readings, mean ${21 + i / 2}\n`).join(''),

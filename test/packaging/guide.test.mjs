@@ -334,6 +334,13 @@ describe('the guide', function () {
     assert.deepEqual(await launch('sh', ['-ec', commands]).output(), ['{ id: 1, value: 21.5 }']);
   });
 
+  it('hands frames to Python with the files of the example, which has its own tests', () => {
+    for (const name of ['tensors.mjs', 'worker.py']) {
+      const original = fs.readFileSync(join(ROOT, 'examples/python-frames', name), 'utf8');
+      assert.equal(files.get(name), original, name);
+    }
+  });
+
   const events = () =>
     closedAfterTest(
       RecordFifo.openOrCreate({ name: nameOf('events'), capacity: 1 << 20, codec: 'cbor' }),

@@ -20,7 +20,7 @@ export function readGuide(prefix = 'app-') {
   const files = new Map(
     blocks
       .filter(([, language]) => language !== 'sh')
-      .map(([, , code]) => [/^\/\/ ([\w.-]+)/.exec(code)[1], code]),
+      .map(([, , code]) => [/^(?:\/\/|#) ([\w.-]+)/.exec(code)[1], code]),
   );
   return { blocks, files };
 }

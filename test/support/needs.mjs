@@ -9,6 +9,9 @@ const needs = {
   root: () => process.geteuid?.() === 0,
   'Linux and cc': () => onLinux && runs('cc', '--version'),
   'python3-cbor2': () => runs('/usr/bin/python3', '-c', 'import cbor2'),
+  'Linux, python3-cbor2 and python3-numpy': () =>
+    onLinux && runs('/usr/bin/python3', '-c', 'import cbor2, numpy'),
+  'Linux and gcc': () => onLinux && runs('gcc', '--version'),
   'unshare --mount': () => onLinux && runs('unshare', '--map-root-user', '--mount', 'true'),
   'unshare --pid': () => onLinux && runs('unshare', '--map-root-user', '--pid', '--fork', 'true'),
 };
