@@ -94,7 +94,7 @@ const READERS = {
 };
 
 /** @type {(reader: any) => Reader} */
-const leasing = (reader) => async (visit) => {
+export const leasing = (reader) => async (visit) => {
   for (let more = true; more;) {
     const job = await reader.lease();
     more = visit(job.value);

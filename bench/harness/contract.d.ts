@@ -21,6 +21,8 @@ export interface Settings {
   slots: boolean;
   /** The same, with `redeliver`; its readers call `lease` and `ack`. */
   leases: boolean;
+  /** Writes only the checked places of a frame into its slot. */
+  inPlace: boolean;
   /** Takes a `Broadcast`. */
   broadcast: boolean;
   /** Creates the queue with `writers: 'many'`, even for one writer. */
@@ -158,7 +160,12 @@ export interface Contender<Address = any> {
    * Runs on the near side. `name` is unique, and `index` counts the channels of one direction.
    * Between processes, the address travels as JSON.
    */
-  create?(trial: Trial, name: string, index: number): Address | Promise<Address>;
+  create?(
+    trial: Trial,
+    name: string,
+    index: number,
+    towards: 'near' | 'far',
+  ): Address | Promise<Address>;
   writer(trial: Trial, address: Address, links: Link[]): Writer | Promise<Writer>;
   reader(trial: Trial, address: Address, links: Link[]): Reader | Promise<Reader>;
 }

@@ -53,7 +53,7 @@ export async function runTrial(trial) {
   const createFor = (side) =>
     Promise.all(
       Array.from({ length: work.channels?.[side] ?? 0 }, (_, i) =>
-        contender.create?.(trial, `bench-${process.pid}-${side}-${i}`, i),
+        contender.create?.(trial, `bench-${process.pid}-${side}-${i}`, i, side),
       ),
     );
   const [toNear, toFar] = [await createFor('near'), await createFor('far')];

@@ -3,6 +3,7 @@ import c from './c.mjs';
 import ceiling from './ceiling.mjs';
 import channel from './channel.mjs';
 import flows from './flows.mjs';
+import frames from './frames.mjs';
 import latency from './latency.mjs';
 import ordinary from './ordinary.mjs';
 import sharing from './sharing.mjs';
@@ -13,6 +14,7 @@ export const ROWS = [
   ...ordinary,
   ...channel,
   ...sharing,
+  ...frames,
   ...ceiling,
   ...latency,
   ...waking,
