@@ -13,6 +13,7 @@ function remote(ask, target) {
     make: async (method, ...args) => remote(ask, await ask('make', target, method, args)),
     get: (property) => ask('get', target, property),
     call: (method, ...args) => ask('call', target, method, args),
+    fill: (text) => ask('fill', target, text),
     /** Resolves once the call sleeps, and rejects if it did not have to. */
     async begin(method, ...args) {
       const wait = await ask('begin', target, method, args);

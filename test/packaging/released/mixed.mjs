@@ -170,6 +170,48 @@ describe('the released build and this one', () => {
     });
   }
 
+  for (const redeliver of [false, true]) {
+    describe(`share frames on a SlotQueue ${redeliver ? 'with' : 'without'} redeliver`, () => {
+      const take = redeliver ? 'lease' : 'receive';
+      // Two blocks either way.
+      const room = redeliver ? { slots: 2, redeliver } : { slots: 1, spareSlots: 1 };
+      let queue, handle, reader;
+
+      beforeEach(async () => {
+        const options = { ...room, slotSize: 64, codec: 'utf8', name: 'q', directory };
+        queue = await released.create('SlotQueue', options);
+        handle = await queue.get('handle');
+        reader = await queue.make('reader', { failWhenPeer: 'never' });
+      });
+
+      it('which wake a released reader, and which a released writer passes', async () => {
+        const [writer, old] = [await current.attach(handle, 'writer'), await queue.make('writer')];
+        for (const message of range(5).map(messageOf)) {
+          await writer.fill(`${message} and a rest`);
+          await old.call('send', 'past');
+          assert.equal(await reader.call(take), 'past');
+          const wait = await reader.begin(take);
+          await writer.call('commit', message.length);
+          assert.equal(await wait.outcome(), message);
+        }
+      });
+
+      it('whose slots a released end recovers, but only once their writer is dead', async () => {
+        for (const text of ['one', 'two'])
+          await (await current.attach(handle, 'writer')).fill(text);
+        const old = await queue.make('writer');
+        assert.equal(await old.call('put', 'early'), false);
+        const wait = await old.begin('send', 'late');
+        await current.kill();
+        await until(async () => (await released.tick(), (await queue.get('length')) === 1));
+        await wait.outcome();
+        assert.equal(await reader.call(take), 'late');
+        assert.equal(await queue.get('available'), room.slots);
+        await expectStream(old, reader, take);
+      });
+    });
+  }
+
   describe('share a Channel', () => {
     for (const [creating, opening] of ORDERS) {
       async function connect() {

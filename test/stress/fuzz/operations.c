@@ -123,7 +123,8 @@ static void hold(const struct call *call) {
   checked((is_writer(call) ? kfifo_end_reserve : kfifo_end_acquire)(
       call->end, call->count, call->flags | (framed ? KFIFO_FRAMED : 0), &region));
   for (int i = 0; i < 2; i++) check_inside(call->scene, region.data[i], region.size[i]);
-  REQUIRE(region.count <= call->options->capacity);
+  bool in_slot = call->options->kind == KFIFO_SLOTS || call->options->kind == KFIFO_LEASED_SLOTS;
+  REQUIRE(region.count <= (in_slot ? call->options->element_size : call->options->capacity));
 }
 
 static void let_go(const struct call *call) {
@@ -232,11 +233,15 @@ static void rewind_or_count_missed(const struct call *call) {
 static void lease(const struct call *call) {
   struct kfifo_lease *lease = &call->scene->leases[call->count % LEASES];
   bool waits = !(call->flags & KFIFO_NO_WAIT);
+  bool in_place = call->flags & KFIFO_PEEK;
+  uint8_t *to = in_place ? NULL : call->buffer;
+  size_t room = in_place ? SIZE_MAX : call->size;
   uint32_t length = 0;
-  kfifo_status status =
-      waits ? kfifo_end_lease(call->end, call->buffer, call->size, &length, lease, call->count % 3)
-            : kfifo_end_try_lease(call->end, call->buffer, call->size, &length, lease);
-  if (check_length(call, status, length) != KFIFO_OK) return;
+  kfifo_status status = waits
+                            ? kfifo_end_lease(call->end, to, room, &length, lease, call->count % 3)
+                            : kfifo_end_try_lease(call->end, to, room, &length, lease);
+  if ((in_place ? checked(status) : check_length(call, status, length)) != KFIFO_OK) return;
+  check_inside(call->scene, kfifo_end_lease_bytes(call->end, lease), length);
   REQUIRE(length <= call->options->element_size);
   landmarks[LEASED_WAITING] += waits;
   landmarks[REDELIVERED] += lease->deliveries == 2;

@@ -55,7 +55,13 @@ export class Bout {
 
   start(side, index, extras) {
     const { scenario, directory, random } = this;
-    const ways = ['put', 'put', 'putMany', ...(scenario.kind === 'SlotQueue' ? [] : ['reserve'])];
+    const ways = [
+      'put',
+      'put',
+      'putMany',
+      'reserve',
+      ...(scenario.kind === 'SlotQueue' ? ['reserve'] : []),
+    ];
     // The first crew and the last write alike, so that their speeds compare.
     const writes = this.varies ? ways[random(ways.length)] : 'put';
     const part = { scenario, handle: this.queue.handle, directory, side, index, writes, ...extras };

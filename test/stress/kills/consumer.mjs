@@ -6,6 +6,7 @@ const NACKS_ONE_IN = 61;
 
 export function consume({ end, ledger, payloads, wait, index, badge }) {
   const held = [];
+  const again = { index: 0, serial: 0 };
   let settled = 0;
 
   function note(lease) {
@@ -27,6 +28,11 @@ export function consume({ end, ledger, payloads, wait, index, badge }) {
 
   function settle() {
     const [{ lease, index: writer, serial }] = held.splice(++settled % held.length, 1);
+    // A value that is read in place must stay as it was for as long as its lease.
+    payloads.identify(lease.value, again);
+    if (again.index !== writer || again.serial !== serial) {
+      throw new Error(`job ${serial} of writer ${writer} was overwritten under its lease`);
+    }
     const mark = (value) => Atomics.store(ledger.marks[writer], serial, value);
     if (settled % NACKS_ONE_IN === 0) {
       mark(Job.returned);

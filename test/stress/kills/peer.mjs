@@ -12,7 +12,8 @@ const { scenario, handle, directory, side, index, writes } = part;
 const ledger = openLedger(directory);
 const payloads = payloadsOf(scenario);
 const queue = kfifo[scenario.kind].open(handle);
-const end = queue[side]();
+const inPlace = side === 'reader' && scenario.reads === 'lease' && index === 1;
+const end = inPlace ? queue.reader({ inPlace }) : queue[side]();
 const isFifo = scenario.kind === 'Fifo';
 const parent = process.ppid;
 const idle = new Int32Array(new SharedArrayBuffer(4));
@@ -27,7 +28,7 @@ function wait(count, waiter = end, timeout = 100) {
   }
 }
 
-/** Each answers how many it stored. */
+/** Each answers how many it stored. A slot queue's commit may have to wait for a cell. */
 const writing = {
   put: (serial) => Number(end.put(payloads.make(index, serial))),
   putMany(serial) {
@@ -45,12 +46,11 @@ const writing = {
     if (!first) return 0;
     first.set(scenario.numbers ? [value] : value.subarray(0, first.length));
     second?.set(value.subarray(first.length));
-    end.commit(count);
-    return 1;
+    return end.commit(count)?.then(() => 1) ?? 1;
   },
 };
 
-function write() {
+async function write() {
   const [store, sent] = [writing[writes], ledger.sent[index]];
   for (let order; (order = Atomics.load(ledger.order, 0)) !== Order.leave;) {
     if (order !== Order.run || sent[0] > MAX_SERIALS - 100 * BATCH) {
@@ -61,7 +61,8 @@ function write() {
       if (process.ppid !== parent) return;
       continue;
     }
-    const stored = store(sent[0]);
+    let stored = store(sent[0]);
+    if (stored instanceof Promise) stored = await stored;
     sent[0] += stored;
     if (stored === 0 && wait(isFifo ? 1 : MAX_BYTES) === false) return;
   }
@@ -107,15 +108,16 @@ function read() {
   }
 }
 
-function work() {
+async function work() {
   const reading = { lease: consume, subscribe }[scenario.reads] ?? read;
-  (side === 'writer' ? write : reading)({ ...part, queue, end, ledger, payloads, wait });
+  await (side === 'writer' ? write : reading)({ ...part, queue, end, ledger, payloads, wait });
   queue.close();
   ledger.close();
   if (isMainThread) process.disconnect();
 }
 
 if (isMainThread) {
+  process.on('disconnect', () => process.exit());
   process.send('attached', work);
 } else {
   parentPort.postMessage('attached');

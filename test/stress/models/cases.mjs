@@ -77,6 +77,16 @@ export const quick = [
     },
   },
   {
+    name: 'slots: a frame outlasts its calls, and its writer dies',
+    ...slots(1, 2, ['1,0,0,1', '1,1,1,0'], 'FRAMES'),
+    broken: { RECLAIM_AMID_FRAME: 'block_doubled' },
+  },
+  {
+    name: "slots: a frame in a block that a dead end's claim names",
+    ...slots(1, 2, ['1,0,0,0', '1,1,0,1', '0,0,1,0'], 'FRAMES'),
+    broken: { NO_LASTING_CLAIM: 'block_doubled' },
+  },
+  {
     name: 'drop-oldest',
     ...overwrite(5, 5, 3),
     broken: {

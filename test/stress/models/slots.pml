@@ -7,7 +7,8 @@
  * Left out: block depths and lengths, the look for room that precedes a put (enqueue repeats it),
  * reset, and a new end in a dead seat. Recording a death is one step here; seats.pml has its details.
  *
- * END0 to END2 are `puts, gets, reclaims, mortal`. Switches: REPLACE, SEAL.
+ * END0 to END2 are `puts, gets, reclaims, mortal`. Switches: REPLACE, SEAL, and FRAMES, with which
+ * END0 writes by reserve and commit.
  */
 #include "step.pml"
 #define AT(...) MORTAL_STEP(__VA_ARGS__)
@@ -258,8 +259,12 @@ inline account_for() {
   y = 0; busy = false; whereabouts = MISSING
 }
 
-inline reclaim() {
+inline sweep() {
   for (s : 0 .. SEATS - 1) { AT(WHEN(seat[s] == LIVE && gone[s], seat[s] = DEAD)) }
+}
+
+inline reclaim() {
+  sweep();
   for (s : 0 .. SEATS - 1) {
     AT(ok = seat[s] == DEAD);
     if
@@ -276,12 +281,40 @@ inline reclaim() {
   }
 }
 
+/*
+ * A reservation outlasts its call, and a commit that finds no cell. Before each of two tries the
+ * writer looks for the dead, as a wait does; then it gives up.
+ */
+inline frame() {
+  pop();
+#ifdef NO_LASTING_CLAIM
+  AT(claim[2 * me] = 0);
+#endif
+  WHEN(link, AT(message = 10 * me + puts; payload[link] = message));
+  do
+  :: link && tries < 2 ->
+     sweep();
+#ifdef RECLAIM_AMID_FRAME
+     account_for();
+#endif
+     enqueue();
+     tries++
+  :: else -> tries = 0; break
+  od;
+  WHEN(link, push(link));
+  drop_claims()
+}
+
 proctype End(byte me, puts, gets, reclaims; bit mortal) {
   Look h, t;
-  byte link, message, x, y, i, s, k, whereabouts;
+  byte link, message, x, y, i, s, k, whereabouts, tries;
   bit ok, busy, later;
   do
+#ifdef FRAMES
+  :: puts -> if :: me == 0 -> frame() :: else -> put() fi; puts--
+#else
   :: puts -> put(); puts--
+#endif
   :: !puts && gets ->
      get();
 #ifdef SEAL
@@ -294,7 +327,7 @@ proctype End(byte me, puts, gets, reclaims; bit mortal) {
 killed:
   atomic {
     gone[me] = true; FORGET(h); FORGET(t); puts = 0; gets = 0; reclaims = 0; link = 0; message = 0;
-    x = 0; y = 0; i = 0; s = 0; k = 0; whereabouts = 0; ok = 0; busy = 0; later = 0
+    x = 0; y = 0; i = 0; s = 0; k = 0; whereabouts = 0; ok = 0; busy = 0; later = 0; tries = 0
   }
 done:
   skip

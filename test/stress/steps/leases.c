@@ -13,6 +13,7 @@ enum {
   HOLDS_TWO = 1 << 16,    /* the victim starts with two leases */
   RETURNED = 1 << 17,     /* a job has been given back */
   AFTER_WRITER = 1 << 18, /* with SUCCEEDS: the one that died was a writer, not a reader */
+  IN_PLACE = 1 << 19,     /* the victim and its predecessor write and read in the slots */
 };
 
 static volatile struct ledger {
@@ -39,9 +40,23 @@ static struct held in_hand[2];
 /* The least of the survivors' serials that can still come to this process for the first time. */
 static uint32_t next_fresh;
 
+static bool works_in_place(void) {
+  return self != SURVIVOR && trial_has(&current, IN_PLACE);
+}
+
+static struct message message_in(kfifo_end *end, const struct kfifo_lease *lease) {
+  struct message message;
+  const void *bytes = kfifo_end_lease_bytes(end, lease);
+  REQUIRE(bytes);
+  victim_copy(&message, bytes, sizeof message);
+  return message;
+}
+
 static bool offer(kfifo_end *end, uint32_t serial) {
   ledger->jobs[serial].offered = true;
-  kfifo_status status = put_serial(end, serial);
+  bool recovers = self == VICTIM && trial_has(&current, SUCCEEDS);
+  kfifo_status status =
+      works_in_place() ? build_serial(end, serial, recovers) : put_serial(end, serial);
   REQUIRE(status == KFIFO_OK || status == KFIFO_FULL);
   return ledger->jobs[serial].offered = ledger->jobs[serial].accepted = status == KFIFO_OK;
 }
@@ -58,9 +73,12 @@ static volatile struct job *deliver(uint32_t serial) {
 static bool take(kfifo_end *end, struct held *held) {
   struct message message;
   uint32_t length;
-  kfifo_status status = kfifo_end_try_lease(end, &message, sizeof message, &length, &held->lease);
+  kfifo_status status =
+      works_in_place() ? kfifo_end_try_lease(end, NULL, SIZE_MAX, &length, &held->lease)
+                       : kfifo_end_try_lease(end, &message, sizeof message, &length, &held->lease);
   if (status == KFIFO_EMPTY) return false;
   REQUIRE(status == KFIFO_OK && length == sizeof message);
+  if (works_in_place()) message = message_in(end, &held->lease);
   volatile struct job *job = deliver(held->serial = serial_of(message));
   uint32_t deliveries = held->lease.deliveries;
   REQUIRE(deliveries > job->deliveries && deliveries <= job->deliveries + 1 + ledger->deaths);
@@ -74,7 +92,9 @@ static bool take(kfifo_end *end, struct held *held) {
   return true;
 }
 
+/* Whatever has happened since the lease began, nobody has written to its slot. */
 static void acknowledge(kfifo_end *end, const struct held *held) {
+  if (self == SURVIVOR) REQUIRE(serial_of(message_in(end, &held->lease)) == held->serial);
   ledger->jobs[held->serial].acking = true;
   MUST(kfifo_end_ack(end, &held->lease));
   ledger->jobs[held->serial].acked = true;
@@ -136,6 +156,8 @@ static const struct operation lease_operations[] = {
     {"attach a writer", KFIFO_WRITER, attach, 0, 0, ATTACHES},
     {"attach a reader", KFIFO_READER, attach, 0, 0, ATTACHES},
     {"put", KFIFO_WRITER, put, 1, 1, 0},
+    {"build a frame", KFIFO_WRITER, put, 1, 1, IN_PLACE},
+    {"lease in place", KFIFO_READER, lease, 0, 1, IN_PLACE},
     {"lease from a cell", KFIFO_READER, lease, 0, 1, 0},
     {"lease a returned job", KFIFO_READER, lease, 0, 1, RETURNED},
     {"get", KFIFO_READER, get, 0, 1, 0},
@@ -147,6 +169,7 @@ static const struct operation lease_operations[] = {
     {"lease after a reader's death", KFIFO_READER, lease, 0, 1, SUCCEEDS},
     {"replace a dead reader", KFIFO_READER, attach, 0, 1, SUCCEEDS | ATTACHES},
     {"put after a writer's death", KFIFO_WRITER, put, 1, 1, SUCCEEDS | AFTER_WRITER},
+    {"recover amid a frame", KFIFO_WRITER, put, 1, 2, SUCCEEDS | AFTER_WRITER | IN_PLACE},
     {0},
 };
 
@@ -289,7 +312,8 @@ bool try_leases(struct trial *trial) {
 /* Two deaths in a row: in the long form at every pair of steps, else at some of the first's. */
 static void sweep_pairs(bool (*try)(struct trial *)) {
   int stride = current.is_long ? 1 : 8;
-  current.filled = current.holds - trial_has(&current, AFTER_WRITER);
+  current.filled =
+      current.holds - (trial_has(&current, AFTER_WRITER) ? current.operation->takes : 0);
   current.earlier_step = 1 + (int)current.rotation % stride;
   do {
     sweep(try);

@@ -24,6 +24,7 @@ static bool applies(bool (*try)(struct trial *)) {
   const struct trial *trial = &current;
   bool drops = trial->options.overflow != KFIFO_REJECT;
   if (trial_has(trial, RINGS_ONLY) && trial->options.kind == KFIFO_SLOTS) return false;
+  if (trial_has(trial, SLOTS_ONLY) && trial->options.kind != KFIFO_SLOTS) return false;
   if (trial_has(trial, NO_DROPS) && drops) return false;
   if (try != try_death) return !trial_has(trial, WAKES | ALONE | ENDS);
   /* Each wake that is missed costs a sleep of 100 ms. */

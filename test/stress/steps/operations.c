@@ -43,6 +43,19 @@ static void reserve_and_commit(struct trial *trial, kfifo_end *end) {
   trial->testimony->added = 1;
 }
 
+static void build_frame(struct trial *trial, kfifo_end *end) {
+  kfifo_status status = build_serial(end, trial->filled, trial_has(trial, SUCCEEDS));
+  trial->testimony->added = had_room(trial, status);
+}
+
+static void give_frame_up(struct trial *trial, kfifo_end *end) {
+  struct kfifo_region region;
+  MUST(kfifo_end_reserve(end, 1, 0, &region));
+  MUST(kfifo_end_commit(end, 0));
+  MUST(kfifo_end_reserve(end, 1, 0, &region));
+  kfifo_queue_close(trial->queue);
+}
+
 static void finish(struct trial *trial, kfifo_end *end) {
   (void)trial;
   MUST(kfifo_end_finish(end));
@@ -102,6 +115,10 @@ const struct operation operations[] = {
     {"put", KFIFO_WRITER, put, 1, 0, 0},
     {"put_many", KFIFO_WRITER, put_many, BATCH, 0, 0},
     {"reserve and commit", KFIFO_WRITER, reserve_and_commit, 1, 0, RINGS_ONLY},
+    {"build a frame", KFIFO_WRITER, build_frame, 1, 0, SLOTS_ONLY},
+    {"recover amid a frame", KFIFO_WRITER, build_frame, 1, 0, SLOTS_ONLY | SUCCEEDS},
+    {"give a frame up, and close amid another", KFIFO_WRITER, give_frame_up, 0, 0,
+     SLOTS_ONLY | LEAVES},
     {"wake", KFIFO_WRITER, put, 1, 0, WAKES},
     {"finish", KFIFO_WRITER, finish, 0, 0, ENDS},
     {"get", KFIFO_READER, get, 0, 1, 0},

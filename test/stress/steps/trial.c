@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "../../../native/queue/kinds/kinds.h"
 #include "victim.h"
 
 struct trial current;
@@ -32,6 +33,19 @@ uint32_t serial_of(struct message message) {
 kfifo_status put_serial(kfifo_end *writer, uint32_t serial) {
   struct message message = message_of(serial);
   return kfifo_end_put(writer, &message, sizeof message, 0);
+}
+
+kfifo_status build_serial(kfifo_end *writer, uint32_t serial, bool recovers) {
+  struct message message = message_of(serial);
+  struct kfifo_region region;
+  size_t half = sizeof message / 2;
+  KFIFO_TRY(kfifo_end_reserve(writer, sizeof message, 0, &region));
+  REQUIRE(region.size[0] == sizeof message && region.size[1] == 0);
+  memcpy(region.data[0], &message, half);
+  victim_step();
+  if (recovers) writer->kind->recover(writer);
+  memcpy((char *)region.data[0] + half, (char *)&message + half, half);
+  return kfifo_end_commit(writer, sizeof message);
 }
 
 kfifo_status get_serial(kfifo_end *reader, uint32_t *serial) {

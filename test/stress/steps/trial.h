@@ -44,6 +44,7 @@ enum {
   RINGS_ONLY = 64,  /* a slot queue has no such call */
   NO_DROPS = 128,   /* nor has a ring that drops */
   REDELIVERS = 256, /* nothing is consumed before `may_consume` */
+  SLOTS_ONLY = 512,
 };
 
 struct operation {
@@ -100,6 +101,8 @@ void let_time_pass(kfifo_end *end);
 bool was_cut_short(pid_t victim);
 
 kfifo_status put_serial(kfifo_end *writer, uint32_t serial);
+/* The same in a reservation, whose writer looks for the dead half way through if it `recovers`. */
+kfifo_status build_serial(kfifo_end *writer, uint32_t serial, bool recovers);
 kfifo_status get_serial(kfifo_end *reader, uint32_t *serial);
 /* Fails if the free list holds a block twice, or miscounts. */
 uint32_t count_free_blocks(kfifo_queue *queue);

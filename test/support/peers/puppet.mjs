@@ -68,6 +68,11 @@ const commands = {
     return keep(wait);
   },
   outcome: async (wait) => plain(await objects[wait]),
+  /** Reserves a frame and writes the text into it. */
+  fill(writer, text) {
+    const bytes = Buffer.from(text);
+    objects[writer].reserve(bytes.length)[0].set(bytes);
+  },
   async tick() {
     await fallAsleep();
     for (const [timer, callback] of [...heldTimers]) {
