@@ -1,4 +1,5 @@
 import { checkCount, checkInteger } from '../base/arguments.js';
+import { failure } from '../base/errors.js';
 import { Flag, Goal, Status } from '../engine/contract.js';
 import { FOREVER } from '../waiting/wait-options.js';
 import { NOT_YET } from '../waiting/waits.js';
@@ -33,8 +34,12 @@ export class SlotWriter<T> extends MessageWriter<T> {
     if (reserved === 0) return undefined;
     const attempt = (): void | typeof NOT_YET => {
       const status = this.core.commit(bytes);
-      // Status.Invalid: a reset has discarded it with the rest.
-      if (status !== Status.Invalid) this.check(status);
+      if (status === Status.Invalid)
+        throw failure(
+          'INVALID_ARGUMENT',
+          'the frame is gone: the queue was reset before it had room',
+        );
+      this.check(status);
       return status === Status.Full ? NOT_YET : undefined;
     };
     if (attempt() !== NOT_YET) return undefined;

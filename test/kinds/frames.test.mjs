@@ -120,6 +120,17 @@ for (const [placement, place] of Object.entries(placements)) {
       assert.ok(writer.put(bytes(5)));
     });
 
+    it('fails aloud at an end, or a reset', async () => {
+      const [ended, reset] = [overtaken(), overtaken()];
+      const commits = [ended, reset].map(({ writer }) => writer.commit(1));
+      ended.queue.writer().end();
+      reset.queue.reset();
+      await Promise.all(
+        ['ENDED', 'INVALID_ARGUMENT'].map((code, i) => rejectsCode(code, commits[i])),
+      );
+      assert.deepEqual([takeAll(ended.reader), takeAll(reset.reader)], [[bytes(1), bytes(2)], []]);
+    });
+
     it('drops the oldest, if the queue does that', () => {
       const { queue, writer, reader } = overtaken({ overflow: 'drop-oldest' });
       writer.commit(1);

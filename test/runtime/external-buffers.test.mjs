@@ -50,7 +50,10 @@ describe('a runtime that refuses external ArrayBuffers', () => {
     const handleOf = (kind, options) =>
       closedAfterTest(api[kind].create({ ...options, ...freshName() })).handle;
     const queues = ['Fifo', 'RecordFifo', 'SlotQueue'].map((kind) => ({
-      handle: handleOf(kind, kinds[kind].holding(4)),
+      handle: handleOf(kind, {
+        ...kinds[kind].holding(4),
+        ...(kind === 'SlotQueue' && { redeliver: true }),
+      }),
       values: [0, 1, 2, 3].map(kinds[kind].value),
     }));
     const pool = handleOf('BlockPool', { blocks: 1, blockSize: 8 });
@@ -60,7 +63,7 @@ describe('a runtime that refuses external ArrayBuffers', () => {
       results: [
         { copied: queues[0].values, lent: [UNSUPPORTED, UNSUPPORTED] },
         { copied: queues[1].values, lent: [UNSUPPORTED, UNSUPPORTED] },
-        { copied: queues[2].values },
+        { copied: queues[2].values, lent: [UNSUPPORTED, UNSUPPORTED] },
       ],
       pool: [UNSUPPORTED, 'ok'],
       unnamed: 8,

@@ -28,3 +28,15 @@ export async function afterIdling(ms, value) {
     await sleep(Math.max(50, until - idle()), undefined, { ref: false });
   return value;
 }
+
+/** Ends that have yielded resume one for each turn of the event loop, and on a loaded machine those are slow. */
+const LEAST_TURNS = 1000;
+
+/** For many runs side by side: it gives up only after the usual time, and enough turns for all. */
+export async function untilInTurns(what, isMet) {
+  const deadline = performance.now() + inTime.timeout;
+  for (let turns = 0; !isMet(); turns++, await sleep(1)) {
+    if (turns > LEAST_TURNS && performance.now() > deadline)
+      throw new Error(`waited in vain until ${what}`);
+  }
+}

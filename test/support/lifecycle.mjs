@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { setImmediate as turn, setTimeout as pause } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { inTime } from './deadlines.mjs';
+import { untilInTurns } from './deadlines.mjs';
 
 const ROOM = 2;
 const POLICIES = [undefined, 'dies', 'leaves', 'never'];
@@ -158,9 +158,7 @@ export class Lifecycle {
   }
 
   async until(what, isMet) {
-    for (const deadline = performance.now() + inTime.timeout; !isMet(); await pause(1)) {
-      assert.ok(performance.now() < deadline, `waited in vain until ${what}`);
-    }
+    await untilInTurns(what, isMet);
   }
 
   hasOpenCalls(user) {

@@ -5,7 +5,7 @@ import { readdirSync } from 'node:fs';
 import { setImmediate as turn, setTimeout as pause } from 'node:timers/promises';
 import { Channel } from 'kfifo';
 import { closedAfterTest } from '../../support/cleanup.mjs';
-import { inTime } from '../../support/deadlines.mjs';
+import { inTime, untilInTurns } from '../../support/deadlines.mjs';
 import { throwsCode } from '../../support/errors.mjs';
 import { isWithdrawn, mayArrive } from './lifecycle-audit.mjs';
 import { create, freshDirectory, open, queuesIn } from './parties.mjs';
@@ -167,9 +167,7 @@ export class ChannelLifecycle {
   }
 
   async until(what, isMet) {
-    for (const deadline = performance.now() + inTime.timeout; !isMet(); await pause(1)) {
-      assert.ok(performance.now() < deadline, `waited in vain until ${what}`);
-    }
+    await untilInTurns(what, isMet);
   }
 
   /** Waits for what must happen though nobody reads any more. */

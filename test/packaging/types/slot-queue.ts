@@ -22,10 +22,9 @@ text.writer().put(1);
 text.reader().peek();
 // @ts-expect-error nor can its length
 text.reader().peekLength();
-// @ts-expect-error only rings lend their memory
+// @ts-expect-error it lends its memory through leases
 text.reader().acquire();
-// @ts-expect-error to writers as well
-text.writer().reserve(1);
+exactly<Uint8Array[]>()(text.writer().reserve(1));
 // @ts-expect-error slotSize is required
 SlotQueue.create({ slots: 3 });
 // @ts-expect-error there is no such policy

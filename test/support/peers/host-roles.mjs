@@ -122,7 +122,10 @@ export const hostRoles = {
       writer.put(values[0]);
       const copied = [await awaited];
       writer.putMany(values.slice(1));
-      const lent = writer.reserve && [() => writer.reserve(1), () => reader.acquire()].map(codeOf);
+      const leasing = () =>
+        api.SlotQueue.open(handle, { codec: 'bytes' }).reader({ inPlace: true });
+      const borrow = queue.redeliver ? leasing : () => reader.acquire();
+      const lent = [() => writer.reserve(1), borrow].map(codeOf);
       copied.push(reader.get(), reader.receiveSync(inTime));
       reader.drain((value) => copied.push(value));
       results.push({ copied, lent });

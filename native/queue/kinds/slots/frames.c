@@ -37,6 +37,8 @@ static kfifo_status publish(kfifo_end *end, uint32_t link, uint32_t size) {
 kfifo_status kfifo_frame_commit(kfifo_end *end, uint32_t size) {
   uint32_t link = end->held.start;
   kfifo_status status = size > 0 ? publish(end, link, size) : KFIFO_OK;
+  /* A wait for room would answer that at once. */
+  if (status == KFIFO_FULL && atomic_load(&end->header->ended)) status = KFIFO_ENDED;
   if (status == KFIFO_FULL) {
     atomic_store(&kfifo_claims_of(end)->links[1], KFIFO_NO_LINK);
     return status;
