@@ -27,9 +27,9 @@ export type { ChannelListener } from './channel/listener.js';
 export type { ChannelEvent, ChannelListenerOptions } from './channel/listeners.js';
 export type { ChannelEvents } from './channel/port-events.js';
 export type { BroadcastReader, BroadcastReaderOptions } from './ends/broadcast-reader.js';
-export type { Lease } from './ends/lease.js';
 export type { SlotReader, SlotReaderOptions } from './ends/slot-reader.js';
 export type { SlotWriter } from './ends/slot-writer.js';
+export type { Lease, NackOptions } from './ends/lease.js';
 export type { MessageReader, PeekingReader } from './ends/message-reader.js';
 export type { MessageWriter } from './ends/message-writer.js';
 export {

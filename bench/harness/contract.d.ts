@@ -23,6 +23,8 @@ export interface Settings {
   leases: boolean;
   /** Writes only the checked places of a frame into its slot. */
   inPlace: boolean;
+  /** How many jobs fill a queue. */
+  jobs: number;
   /** Takes a `Broadcast`. */
   broadcast: boolean;
   /** Creates the queue with `writers: 'many'`, even for one writer. */

@@ -4,6 +4,7 @@ import ceiling from './ceiling.mjs';
 import channel from './channel.mjs';
 import flows from './flows.mjs';
 import frames from './frames.mjs';
+import jobs from './jobs.mjs';
 import latency from './latency.mjs';
 import ordinary from './ordinary.mjs';
 import sharing from './sharing.mjs';
@@ -15,6 +16,7 @@ export const ROWS = [
   ...channel,
   ...sharing,
   ...frames,
+  ...jobs,
   ...ceiling,
   ...latency,
   ...waking,

@@ -2,6 +2,12 @@
 import { failure } from '../base/errors.js';
 import { Status } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
+import { delayOf, returnWhenDue } from './delayed-jobs.js';
+
+export interface NackOptions {
+  /** Milliseconds before the job comes back, unless its reader closes or dies first. Default: 0. */
+  delay?: number | undefined;
+}
 
 /** One delivery of a message, which keeps its slot until `ack`. */
 export interface Lease<T> extends Disposable {
@@ -11,6 +17,8 @@ export interface Lease<T> extends Disposable {
   /** The job is done, and is never delivered again. */
   ack(): void;
   /** Gives the job back, to be delivered next. Disposing does that too, unless it is settled. */
+  nack(options?: NackOptions): void;
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- last, so that it fits any callback
   nack(): void;
 }
 
@@ -36,8 +44,10 @@ export class HeldLease<T> implements Lease<T> {
     this.#settle(true);
   }
 
-  nack(): void {
-    this.#settle(false);
+  nack(options?: NackOptions): void {
+    const delay = delayOf(options);
+    this.#settle(false, delay);
+    if (delay > 0) returnWhenDue(this.#core);
   }
 
   [Symbol.dispose](): void {
@@ -45,10 +55,18 @@ export class HeldLease<T> implements Lease<T> {
       this.#settled = 'given back';
   }
 
-  #settle(done: boolean): void {
+  #settle(done: boolean, delay = 0): void {
     if (this.#settled)
       throw failure('INVALID_ARGUMENT', `the lease is over: it was ${this.#settled} already`);
-    const status = this.#core.settle(this.#slot, this.#turn, done);
+    const status =
+      delay > 0
+        ? this.#core.nackAfter(this.#slot, this.#turn, delay)
+        : this.#core.settle(this.#slot, this.#turn, done);
+    if (status === Status.NoSpace)
+      throw failure(
+        'NO_SPACE',
+        'there is no memory to note a delayed job; the lease is still held',
+      );
     if (status === Status.Closed)
       throw failure(
         'CLOSED',

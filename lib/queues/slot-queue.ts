@@ -7,6 +7,7 @@ import { SlotReader, type SlotReaderOptions } from '../ends/slot-reader.js';
 import { SlotViews } from '../ends/slot-views.js';
 import { SlotWriter } from '../ends/slot-writer.js';
 import { nativeEngine } from '../engine/native/native-engine.js';
+import type { NativeQueue } from '../engine/native/native-queue.js';
 import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
 import type { Overflow } from '../kinds/shared-options.js';
@@ -107,9 +108,8 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   }
 
   override stats(): SlotQueueStats {
-    const stats = super.stats();
-    if (!this.redeliver) return stats;
-    return { ...stats, leased: this.ends().reduce((sum, { leases = 0 }) => sum + leases, 0) };
+    if (!this.redeliver) return super.stats();
+    return { capacity: this.capacity, ...(this.core as NativeQueue).census() };
   }
 
   /** Attaches a reader, one of up to 128. */

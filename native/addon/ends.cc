@@ -87,6 +87,18 @@ napi_value SettleLease(napi_env, Call<3> &call, const End &end) {
   return call.Answer(Settle(end.end, &lease));
 }
 
+// (end, slot, turn, delay)
+napi_value NackAfter(napi_env, Call<4> &call, const End &end) {
+  kfifo_lease lease = {0, call.Number(1), call.Number(2)};
+  return call.Answer(kfifo_end_nack_after(end.end, &lease, call.Number(3)));
+}
+
+napi_value ReturnDue(napi_env, Call<1> &call, const End &end) {
+  int64_t next_ms;
+  kfifo_status status = kfifo_end_return_due(end.end, &next_ms);
+  return call.Answer(status, next_ms < 0 ? 0 : static_cast<uint32_t>(next_ms));
+}
+
 napi_value Missed(napi_env, Call<1> &call, const End &end) {
   kfifo_missed missed = {};
   kfifo_status status = kfifo_end_missed(end.end, &missed);
@@ -283,6 +295,8 @@ void ExportEndCalls(Napi::Env env, Napi::Object exports, State *state) {
       {"leaseInPlace", OnEnd<1, LeaseInPlace>},
       {"ack", OnEnd<3, SettleLease<kfifo_end_ack>>},
       {"nack", OnEnd<3, SettleLease<kfifo_end_nack>>},
+      {"nackAfter", OnEnd<4, NackAfter>},
+      {"returnDue", OnEnd<1, ReturnDue>},
       {"rewind", OnEnd<1, Plain<kfifo_end_rewind>>},
       {"missed", OnEnd<1, Missed>},
       {"check", OnEnd<2, Await<kfifo_end_check>>},

@@ -90,10 +90,12 @@ Napi::Value Expose(Info info, Queue &queue) {
 template <bool kWithEnds>
 Napi::Value Measure(Info info, Queue &queue) {
   kfifo_stats stats = {};
-  kfifo_status status = kWithEnds ? kfifo_queue_stats(queue.get(), &stats)
+  uint32_t leased = 0;
+  kfifo_status status = kWithEnds ? kfifo_queue_census(queue.get(), &stats, &leased)
                                   : kfifo_queue_level(queue.get(), nullptr, &stats);
-  const uint64_t numbers[] = {stats.length,  stats.available, stats.full,    stats.ended,
-                              stats.dropped, stats.writers,   stats.readers, stats.unlinked};
+  const uint64_t numbers[] = {stats.length,  stats.available, stats.full,
+                              stats.ended,   stats.dropped,   stats.writers,
+                              stats.readers, stats.unlinked,  leased};
   double *result = StateOf(info).results;
   for (uint64_t number : numbers) *result++ = static_cast<double>(number);
   return Answer(info, status);

@@ -18,7 +18,7 @@ namespace kfifo {
 constexpr int kClosed = 64;
 
 constexpr size_t kScratchBytes = 64 * 1024;
-constexpr size_t kResultCount = 8;
+constexpr size_t kResultCount = 9;
 constexpr uint32_t kEventCount = 4;
 
 // Ids are reused, and 0 is never one.

@@ -94,6 +94,8 @@ void kfifo_queue_set_waker(kfifo_queue *queue, void (*wake)(void *context, uint3
 /* kfifo_queue_stats without the ends and `unlinked`, which cost system calls. The length is what
  * waits for `viewer`, unless that is NULL. */
 kfifo_status kfifo_queue_level(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_stats *stats);
+/* kfifo_queue_stats, and from the same pass the leases that live readers hold. */
+kfifo_status kfifo_queue_census(kfifo_queue *queue, struct kfifo_stats *stats, uint32_t *leased);
 /* kfifo_queue_attach_labeled, for the host's thread number `thread - 1`; 0 if that is unknown. */
 kfifo_status kfifo_queue_attach_as(kfifo_queue *queue, kfifo_side side, const char *label,
                                    uint32_t thread, kfifo_end **end);

@@ -33,6 +33,12 @@ enum {
   KFIFO_NEEDS_FORMAT_2 = 4096
 };
 
+/* By reader's seat: who was in it, and how many leases that end had. */
+struct kfifo_lease_tally {
+  uint32_t holders[KFIFO_MAX_ENDS];
+  uint32_t leases[KFIFO_MAX_ENDS];
+};
+
 /* All that differs between kinds of queue. kinds/kinds.h has the functions that several share. */
 struct kfifo_description {
   unsigned features;
@@ -70,6 +76,10 @@ struct kfifo_description {
 
   /* The rest need no lock. What waits for `viewer` or, if that is NULL, in the whole queue. */
   kfifo_status (*measure)(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level);
+  /* Only where an exact length is dear; see kfifo_gauge. */
+  kfifo_status (*gauge)(kfifo_end *end, uint32_t enough, struct kfifo_level *level);
+  /* Optional. Does what a reader has put off until now. The ms until it has more, or UINT32_MAX. */
+  uint32_t (*do_due_work)(kfifo_end *end);
   /* KFIFO_OK or KFIFO_FULL for `count` elements, or for a message of `count` bytes. KFIFO_NO_SPACE
    * if there is nowhere to build a message, which dropping one does not mend. */
   kfifo_status (*has_room)(kfifo_end *end, uint32_t count);
@@ -87,7 +97,10 @@ struct kfifo_description {
   void (*recover)(kfifo_end *end);
   /* Gives up the end's cursor or leases, before it leaves or a reset has it join again. */
   void (*let_go)(kfifo_end *end);
-  /* With KFIFO_FANS_OUT or KFIFO_CAN_LEASE. */
+  /* With KFIFO_CAN_LEASE. As `measure` with no viewer; and the leases that live readers hold. */
+  kfifo_status (*measure_jobs)(kfifo_queue *queue, struct kfifo_level *level, uint32_t *leased);
+  void (*tally_leases)(kfifo_queue *queue, struct kfifo_lease_tally *tally);
+  /* With KFIFO_FANS_OUT. */
   kfifo_status (*describe_reader)(kfifo_queue *queue, uint32_t token,
                                   struct kfifo_reader_stats *stats);
   /* Copies what waits, and stores nothing. NULL for a kind that cannot be looked at so. */
@@ -106,6 +119,7 @@ struct kfifo_queue {
   struct kfifo_slots slots;
   struct kfifo_claims *claims;
   struct kfifo_leases leases;
+  _Atomic uint32_t final_cursor; /* see kfifo_leases_are_out */
   struct kfifo_broadcast broadcast;
   struct kfifo_linked_queue *linked;
 
@@ -159,6 +173,9 @@ struct kfifo_end {
   struct {
     uint32_t held;
     struct kfifo_returns_seen seen;
+    struct kfifo_job_heap delayed; /* by when they are due, in kfifo_os_now_ns */
+    _Atomic uint32_t flush_cursor;
+    uint64_t next_recount;
   } leasing;
   uint64_t next_recovery;
 
@@ -217,6 +234,14 @@ static inline void kfifo_end_hold(kfifo_end *end, enum kfifo_hold hold, struct k
 
 static inline kfifo_status kfifo_measure(kfifo_end *end, struct kfifo_level *level) {
   return end->kind->measure(end->queue, end, level);
+}
+
+/* For kfifo_gauge: the whole length, which may be too high for a moment if it is long. */
+#define KFIFO_ROUGHLY UINT32_MAX
+
+/* As kfifo_measure, but a length above `enough` may be given as any from `enough` up. */
+static inline kfifo_status kfifo_gauge(kfifo_end *end, uint32_t enough, struct kfifo_level *level) {
+  return end->kind->gauge ? end->kind->gauge(end, enough, level) : kfifo_measure(end, level);
 }
 
 /* Whether the stream has ended and nothing more can arrive. */

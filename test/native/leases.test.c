@@ -1,6 +1,8 @@
 /* Leased slots: a job is out on one lease at a time, and comes back until it is acknowledged. */
 #include "race.h"
 
+#include "../../native/queue/host.h"
+
 enum { SLOTS = 3, WRITERS = 2, WORKERS = 3, EACH = 3000 };
 
 static kfifo_queue *queue;
@@ -159,7 +161,37 @@ static void racing_workers_that_give_jobs_back_finish_each_once(void) {
   }
 }
 
+static void a_delayed_job_is_passed_and_comes_back_to_a_blocked_reader(void) {
+  enum { DELAY_MS = 20, HOUR_MS = 3600000 };
+  struct kfifo_lease late, soon;
+  struct kfifo_sleep sleep;
+  uint32_t got, length;
+  int64_t next_ms;
+  STEP(start(KFIFO_LEASED_SLOTS));
+  STEP(expect(first, 0, 1, &late));
+  EQUAL(kfifo_end_nack_after(first, &late, -1), KFIFO_INVALID);
+  EQUAL(kfifo_end_nack_after(first, &late, INT64_MAX), KFIFO_INVALID);
+  EQUAL(kfifo_end_nack_after(second, &late, 1), KFIFO_INVALID);
+  OK(kfifo_end_nack_after(first, &late, HOUR_MS));
+  EQUAL(kfifo_end_nack_after(first, &late, 1), KFIFO_INVALID);
+  EQUAL(kfifo_end_ack(first, &late), KFIFO_INVALID);
+  OK(kfifo_end_return_due(first, &next_ms));
+  CHECK(next_ms > HOUR_MS / 2 && next_ms <= HOUR_MS);
+  for (uint32_t job = 1; job < SLOTS; job++) STEP(expect(first, job, 1, &soon));
+  OK(kfifo_end_nack_after(first, &soon, DELAY_MS));
+  kfifo_status armed = kfifo_end_arm(first, KFIFO_GOAL_READY, 1, &sleep);
+  CHECK(armed == KFIFO_OK || sleep.limit_ms <= DELAY_MS);
+  OK(kfifo_end_lease(first, &got, sizeof got, &length, &soon, DEADLINE_MS));
+  EQUAL(got, SLOTS - 1);
+  kfifo_end_close(first);
+  STEP(expect(second, 0, 2, &late));
+  OK(kfifo_end_return_due(second, &next_ms));
+  EQUAL(next_ms, -1);
+  kfifo_queue_close(queue);
+}
+
 int main(void) {
+  RUN(a_delayed_job_is_passed_and_comes_back_to_a_blocked_reader);
   RUN(a_job_keeps_its_slot_until_the_ack);
   RUN(jobs_come_back_oldest_first_by_nack_close_and_death);
   RUN(only_a_live_lease_of_this_reader_is_settled);

@@ -285,6 +285,22 @@ describe('the guide', function () {
     ]);
   });
 
+  it('gives up no good job beside a consumer that fails them all', async () => {
+    const consumers = [
+      consumerWith("throw new Error('broken');"),
+      consumerWith('await sleep(10);'),
+    ];
+    const options = { slots: 1024, slotSize: 4096, codec: 'cbor', redeliver: true };
+    const jobs = closedAfterTest(SlotQueue.openOrCreate({ name: nameOf('jobs'), ...options }));
+    await until(() => jobs.stats().readers === 2);
+    const writer = jobs.writer();
+    writer.putMany(Array.from({ length: 50 }, (_, job) => job));
+    writer.end();
+    const [broken, healthy] = await Promise.all(consumers.map(({ output }) => output()));
+    assert.ok(broken.length > 0, 'the broken consumer must have had a job');
+    assert.equal(healthy.filter((line) => line.startsWith('finished')).length, 50);
+  });
+
   itWithSignals('outlives bad jobs, and finishes those under way at SIGTERM', async () => {
     const consumer = consumerWith(`if (file === 'bad') throw new Error('no luck');
       await new Promise((resolve) => stopping.addEventListener('abort', resolve));

@@ -14,7 +14,8 @@ type Calls = Record<
   Record<'finish' | 'getShort' | 'clear' | 'length' | 'available', (end: EndId) => Answer> &
   Record<'maySleepOn' | 'disarm' | 'checkName' | 'mark' | 'detach', (end: EndId) => Answer> &
   Record<'rewind' | 'missed' | 'openBell' | 'holdBells' | 'tidyBells', (end: EndId) => Answer> &
-  Record<'hasMetPeer' | 'leaseInPlace', (end: EndId) => Answer> &
+  Record<'nackAfter', (end: EndId, slot: number, turn: number, ms: number) => Answer> &
+  Record<'hasMetPeer' | 'leaseInPlace' | 'returnDue', (end: EndId) => Answer> &
   Record<'ack' | 'nack', (end: EndId, slot: number, turn: number) => Answer> &
   Record<'putShort' | 'skip' | 'reserve' | 'commit' | 'acquire' | 'release', Counted> &
   Record<'check' | 'spinBriefly' | 'spinOn' | 'arm' | 'listen', Counted>;

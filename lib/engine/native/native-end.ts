@@ -152,6 +152,13 @@ export class NativeEnd implements EndCore, BellOwner {
   settle(slot: number, turn: number, done: boolean): Answer {
     return (done ? ack : nack)(this.id, slot, turn);
   }
+  nackAfter(slot: number, turn: number, ms: number): Answer {
+    return addon.nackAfter(this.id, slot, turn, ms);
+  }
+  /** Gives back the delayed jobs that are due. The milliseconds until the next is; 0 for none. */
+  returnDue(): Answer {
+    return addon.returnDue(this.id);
+  }
 
   /** `into` is fresh, and about to be filled from `at` on. Has `now` bytes of it mapped at once. */
   prefault(into: Uint8Array, at: number, now: number): void {

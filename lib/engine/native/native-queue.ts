@@ -94,6 +94,13 @@ export class NativeQueue implements QueueCore {
     return { writers: results[5], readers: results[6], unlinked: results[7] !== 0 };
   }
 
+  /** All that `stats()` shows of a queue with leases, from one pass over them. */
+  census(): EndCounts & Pick<Level, 'length' | 'dropped' | 'ended'> & { leased: number } {
+    const { writers, readers, unlinked } = this.countEnds();
+    const [length, dropped, ended, leased] = [results[0], results[4], results[3] !== 0, results[8]];
+    return { length, dropped, writers, readers, ended, unlinked, leased };
+  }
+
   ends(): EndInfo[] {
     const ends = addon.ends(this.id);
     if (typeof ends === 'number') throw corrupt();

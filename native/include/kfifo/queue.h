@@ -237,6 +237,14 @@ void *kfifo_end_lease_bytes(kfifo_end *reader, const struct kfifo_lease *lease);
 kfifo_status kfifo_end_ack(kfifo_end *reader, const struct kfifo_lease *lease);
 /* The same, but the message is delivered again, ahead of those that never were. */
 kfifo_status kfifo_end_nack(kfifo_end *reader, const struct kfifo_lease *lease);
+/*
+ * The same, but no sooner than `delay_ms` (0 to INT32_MAX) from now, unless the reader closes or
+ * dies first. The reader gives it back during its reads and waits, or in kfifo_end_return_due.
+ */
+kfifo_status kfifo_end_nack_after(kfifo_end *reader, const struct kfifo_lease *lease,
+                                  int64_t delay_ms);
+/* For a reader that neither reads nor waits. `*next_ms`: when to call again; -1 if none is left. */
+kfifo_status kfifo_end_return_due(kfifo_end *reader, int64_t *next_ms);
 
 /* A stretch of the ring, in two pieces if it wraps. Sizes are in bytes; an unused piece has 0. */
 struct kfifo_region {

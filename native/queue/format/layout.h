@@ -109,8 +109,12 @@ struct kfifo_header {
 /* A slot queue has one for each seat: the blocks that its end holds, or is about to take. */
 struct kfifo_claims {
   _Atomic uint32_t links[2];
-  uint8_t padding[56];
+  uint8_t padding[24];
+  _Atomic uint64_t return_log[KFIFO_LOG_ROW]; /* not the seat's own; see leases.h */
 };
+
+_Static_assert(sizeof(struct kfifo_claims) == KFIFO_LOG_STRIDE * sizeof(uint64_t), "a row each");
+_Static_assert(KFIFO_LOG_ENTRIES == KFIFO_SEATS * KFIFO_LOG_ROW, "a row each");
 
 /* Tells operators which end this is. Zero means unknown. */
 struct kfifo_identity {

@@ -11,7 +11,7 @@ static kfifo_status empty_or_ended(kfifo_end *end) {
   /* An ended stream needs no writer, though it may still wait for other readers' leases. */
   if (name != KFIFO_OK && !final && atomic_load(&end->header->ended)) return KFIFO_EMPTY;
   if (!final && name == KFIFO_OK) return KFIFO_EMPTY;
-  KFIFO_TRY(kfifo_measure(end, &level));
+  KFIFO_TRY(kfifo_gauge(end, 1, &level));
   return level.length > 0 ? KFIFO_EMPTY : final ? KFIFO_ENDED : name;
 }
 

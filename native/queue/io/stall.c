@@ -2,7 +2,7 @@
 
 void kfifo_mark_stall(kfifo_end *end, struct kfifo_stall *mark) {
   struct kfifo_level level;
-  if (kfifo_measure(end, &level) != KFIFO_OK || level.length == 0) return;
+  if (kfifo_gauge(end, KFIFO_ROUGHLY, &level) != KFIFO_OK || level.length == 0) return;
   if (kfifo_is_stalled(mark, &level)) return;
   if (mark == &end->header->awaited) end->marked_wait = true;
   atomic_store_explicit(&mark->written, level.written, memory_order_relaxed);

@@ -59,21 +59,34 @@ struct kfifo_memory kfifo_queue_memory(const kfifo_queue *queue) {
   return (struct kfifo_memory){queue->mapping.memory, queue->mapping.size, queue->plan.data_offset};
 }
 
-kfifo_status kfifo_queue_level(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_stats *stats) {
-  struct kfifo_level level;
-  KFIFO_TRY(queue->kind->measure(queue, viewer, &level));
-  *stats = (struct kfifo_stats){
+static struct kfifo_stats stats_of(kfifo_queue *queue, struct kfifo_level level) {
+  return (struct kfifo_stats){
       .capacity = queue->options.capacity ? queue->options.capacity : UINT64_MAX,
       .length = level.length,
       .available = level.available,
       .dropped = atomic_load(&queue->header->dropped),
       .full = level.full,
       .ended = atomic_load(&queue->header->ended) != 0};
+}
+
+kfifo_status kfifo_queue_level(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_stats *stats) {
+  struct kfifo_level level;
+  KFIFO_TRY(queue->kind->measure(queue, viewer, &level));
+  *stats = stats_of(queue, level);
   return KFIFO_OK;
 }
 
 kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
-  KFIFO_TRY(kfifo_queue_level(queue, NULL, stats));
+  uint32_t leased;
+  return kfifo_queue_census(queue, stats, &leased);
+}
+
+kfifo_status kfifo_queue_census(kfifo_queue *queue, struct kfifo_stats *stats, uint32_t *leased) {
+  struct kfifo_level level;
+  *leased = 0;
+  KFIFO_TRY(queue->kind->measure_jobs ? queue->kind->measure_jobs(queue, &level, leased)
+                                      : queue->kind->measure(queue, NULL, &level));
+  *stats = stats_of(queue, level);
   stats->writers = kfifo_seats_count(queue, KFIFO_WRITER);
   stats->readers = kfifo_seats_count(queue, KFIFO_READER);
   uint64_t age;
@@ -82,16 +95,27 @@ kfifo_status kfifo_queue_stats(kfifo_queue *queue, struct kfifo_stats *stats) {
   return KFIFO_OK;
 }
 
+/* `tally` is for all readers, so that a listing takes one pass over the leases. */
+static kfifo_status describe_reader(kfifo_queue *queue, const struct kfifo_lease_tally *tally,
+                                    uint32_t token, struct kfifo_reader_stats *stats) {
+  uint32_t index = kfifo_token_seat(token) % KFIFO_MAX_ENDS;
+  if (tally->holders[index] == token) stats->leases = tally->leases[index];
+  return queue->kind->describe_reader ? queue->kind->describe_reader(queue, token, stats)
+                                      : KFIFO_OK;
+}
+
 kfifo_status kfifo_queue_readers(kfifo_queue *queue,
                                  struct kfifo_reader_stats readers[KFIFO_MAX_ENDS],
                                  uint32_t *count) {
   *count = 0;
   if (!(queue->kind->features & (KFIFO_FANS_OUT | KFIFO_CAN_LEASE))) return KFIFO_UNSUPPORTED;
+  struct kfifo_lease_tally tally = {0};
+  if (queue->kind->tally_leases) queue->kind->tally_leases(queue, &tally);
   for (uint32_t seat = KFIFO_MAX_ENDS; seat < KFIFO_SEATS; seat++) {
     uint32_t token = atomic_load(&queue->header->seats[seat]);
     if (!kfifo_seat_seems_alive(queue, token)) continue;
     readers[*count] = (struct kfifo_reader_stats){0};
-    KFIFO_TRY(queue->kind->describe_reader(queue, token, &readers[(*count)++]));
+    KFIFO_TRY(describe_reader(queue, &tally, token, &readers[(*count)++]));
   }
   return KFIFO_OK;
 }
@@ -99,6 +123,8 @@ kfifo_status kfifo_queue_readers(kfifo_queue *queue,
 kfifo_status kfifo_queue_ends(kfifo_queue *queue, struct kfifo_end_info ends[2 * KFIFO_MAX_ENDS],
                               uint32_t *count) {
   *count = 0;
+  struct kfifo_lease_tally tally = {0};
+  if (queue->kind->tally_leases) queue->kind->tally_leases(queue, &tally);
   for (uint32_t seat = 0; seat < KFIFO_SEATS; seat++) {
     uint32_t token = atomic_load(&queue->header->seats[seat]);
     if (kfifo_token_seat(token) != seat || !kfifo_seat_seems_alive(queue, token)) continue;
@@ -106,8 +132,7 @@ kfifo_status kfifo_queue_ends(kfifo_queue *queue, struct kfifo_end_info ends[2 *
     info.holds_lock = (queue->plan.shape.many >> info.side & 1) &&
                       atomic_load(&queue->header->sides[info.side].lock) == token;
     kfifo_identity_find(queue, token, &info);
-    if (info.side == KFIFO_READER && queue->kind->describe_reader)
-      KFIFO_TRY(queue->kind->describe_reader(queue, token, &info.reader));
+    if (info.side == KFIFO_READER) KFIFO_TRY(describe_reader(queue, &tally, token, &info.reader));
     if (kfifo_seat_is_occupied(queue, token)) ends[(*count)++] = info;
   }
   return KFIFO_OK;

@@ -40,7 +40,7 @@ static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount)
 
   struct kfifo_level level;
   bool ended = atomic_load(&end->header->ended), final = ended && kfifo_is_final(end);
-  KFIFO_TRY(kfifo_measure(end, &level));
+  KFIFO_TRY(kfifo_gauge(end, amount > 1 ? amount : 1, &level));
   if (ended) return level.length > 0 ? KFIFO_OK : final ? KFIFO_ENDED : KFIFO_EMPTY;
   if (amount > 1 && kfifo_is_stalled(&end->header->awaited, &level)) return KFIFO_OK;
   if (goal == KFIFO_GOAL_BATCH && kfifo_is_stalled(&end->header->refused, &level)) return KFIFO_OK;
@@ -49,7 +49,7 @@ static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount)
                                                               : KFIFO_OK;
   if (status != KFIFO_EMPTY || kfifo_check_name(end) == KFIFO_OK) return status;
   /* No writer is left, but one may have written since the first look. */
-  KFIFO_TRY(kfifo_measure(end, &level));
+  KFIFO_TRY(kfifo_gauge(end, 1, &level));
   if (level.length > 0) return KFIFO_OK;
   if (!atomic_load(&end->header->ended)) return KFIFO_REPLACED;
   return kfifo_is_final(end) ? KFIFO_ENDED : KFIFO_EMPTY;
@@ -59,6 +59,8 @@ kfifo_status kfifo_goal_check(kfifo_end *end, kfifo_goal goal, uint32_t amount,
                               struct kfifo_sleep *sleep) {
   bool flush = end->side == KFIFO_WRITER && goal == KFIFO_GOAL_FLUSHED;
   sleep->limit_ms = SLICE_MS;
+  uint32_t due_in = end->kind->do_due_work ? end->kind->do_due_work(end) : UINT32_MAX;
+  if (due_in < sleep->limit_ms) sleep->limit_ms = due_in;
   kfifo_status status = end->side == KFIFO_READER ? check_data(end, goal, amount)
                         : flush                   ? check_flushed(end, amount)
                                                   : check_room(end, amount, sleep);
@@ -82,7 +84,7 @@ kfifo_status kfifo_end_check(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
 
 kfifo_status kfifo_end_mark(kfifo_end *end, uint32_t *mark) {
   struct kfifo_level level;
-  KFIFO_TRY(kfifo_measure(end, &level));
+  KFIFO_TRY(kfifo_gauge(end, 0, &level));
   *mark = level.written;
   return KFIFO_OK;
 }

@@ -20,7 +20,7 @@ static bool is_outrun(kfifo_end *end, uint32_t amount) {
   if (end->ring.capacity > 0) return end->kind->has_room(end, 2 * amount) == KFIFO_OK;
   /* Outside the rings, room is counted in messages. */
   struct kfifo_level level;
-  return kfifo_measure(end, &level) == KFIFO_OK && level.available > 1;
+  return kfifo_gauge(end, 0, &level) == KFIFO_OK && level.available > 1;
 }
 
 static bool is_nearly_full(kfifo_end *end) {

@@ -5,8 +5,10 @@
  * step, and so is recording the deaths. A reader acknowledges a job, gives it back, or keeps it
  * until it closes or dies.
  *
- * Left out: lengths, counters that wrap, the order among returned jobs, reset, and a new end in a
- * dead seat.
+ * An end's heap is a set of blocks, and the log has two entries.
+ *
+ * Left out: lengths, counters that wrap, the order among returned jobs, reset, a new end in a
+ * dead seat, and the block at which a lap of are_out starts. A delay is a lease that is kept.
  *
  * END0 to END2 are `puts, takes, reclaims, mortal`. Switches: FLUSH after the puts, and FINISH,
  * which ends the stream at any moment.
@@ -28,6 +30,7 @@ bit early_flush, early_end;
 byte head, tail, cell[JOBS];
 byte top, top_version, next[BLOCKS + 1], block_turn[BLOCKS + 1], payload[BLOCKS + 1];
 byte turn[BLOCKS + 1], holder[BLOCKS + 1], first_turn[BLOCKS + 1], stamp[BLOCKS + 1], returns;
+byte logged_at[2], logged[2];
 byte seat[SEATS], claim[SEATS];
 bit ended, sealed, gone[SEATS], reads[SEATS];
 
@@ -84,17 +87,29 @@ inline swap_in() {
                copy = payload[link]))
 }
 
-/* Any of the returned jobs that it meets may be the oldest. */
+#define NOTE(block) WHEN(holder[block] == RETURNED, noted = noted | 1 << block)
+
+/* Any of the returned jobs that it has noted may be the oldest. */
 inline search_returned() {
   AT(x = returns);
-  if
-  :: found_none && returns_seen == x
+  do
+  :: returns_seen == x -> break
   :: else ->
-     for (i : 1 .. BLOCKS) {
-       AT(WHEN(holder[i] == RETURNED, if :: link = i :: link -> skip fi))
-     }
-     found_none = !link; returns_seen = (link -> 0 : x)
-  fi;
+     AT(returns_seen++; s = (logged_at[returns_seen % 2] == returns_seen -> logged[returns_seen % 2] : 0));
+     if
+     :: s -> AT(NOTE(s); s = 0)
+     :: else ->
+        for (i : 1 .. BLOCKS) { AT(NOTE(i)) }
+        returns_seen = x
+     fi
+  od;
+  for (i : 1 .. BLOCKS) {
+    WHEN(noted >> i & 1,
+         AT(if
+            :: holder[i] == RETURNED -> if :: link = i :: link -> skip fi
+            :: else -> noted = noted & ~(1 << i)
+            fi))
+  }
   x = 0; i = 0
 }
 
@@ -145,7 +160,8 @@ inline ack() {
 
 inline nack() {
   AT(SWAP_WORD(0, RETURNED, lessee[JOB] = 0); CHECK(two_leases, ok));
-  AT(returns++)
+  AT(returns++; x = returns);
+  AT(logged_at[x % 2] = x; logged[x % 2] = link; x = 0)
 }
 
 /* Clears `more` if there was nothing to take. */
@@ -266,9 +282,9 @@ inline is_final() {
 }
 
 proctype End(byte me, puts, takes, reclaims; bit mortal) {
-  byte link, first, position, t, h, x, i, s, copy, returns_seen;
+  byte link, first, position, t, h, x, i, s, copy;
   /* It has searched before, when nothing had been returned. */
-  bit found_none = true;
+  byte returns_seen, noted;
   bit ok, busy, found, holds, more;
   do
   :: puts ->
@@ -290,7 +306,7 @@ proctype End(byte me, puts, takes, reclaims; bit mortal) {
 killed:
   atomic {
     gone[me] = true; puts = 0; takes = 0; reclaims = 0; link = 0; first = 0; position = 0; t = 0;
-    h = 0; x = 0; i = 0; s = 0; copy = 0; returns_seen = 0; found_none = 0; ok = 0; busy = 0;
+    h = 0; x = 0; i = 0; s = 0; copy = 0; returns_seen = 0; noted = 0; ok = 0; busy = 0;
     found = 0; holds = 0; more = 0
   }
 }

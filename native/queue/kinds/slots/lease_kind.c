@@ -1,5 +1,9 @@
 /* The slot queue that redelivers: a message keeps its block until a reader acknowledges it. */
+#include "delayed_jobs.h"
 #include "slot_kind.h"
+
+/* A rough length is exact up to so many returned jobs, and beyond that this often. */
+enum { FEW_JOBS = 32, RECOUNT_INTERVAL_MS = 50 };
 
 static uint64_t states_bytes(const struct kfifo_shape *shape) {
   return (uint64_t)shape->capacity * sizeof(struct kfifo_lease_state);
@@ -29,7 +33,7 @@ static void prepare(const struct kfifo_plan *plan, void *memory, bool zeroed) {
 static void lay_out(kfifo_queue *queue) {
   kfifo_slot_lay_out(queue);
   queue->leases = (struct kfifo_leases){queue->slots, states_in(&queue->plan, queue->header),
-                                        &queue->header->returns};
+                                        &queue->header->returns, queue->claims->return_log};
 }
 
 static const struct kfifo_leases *of(const kfifo_end *end) {
@@ -63,6 +67,7 @@ static kfifo_status lease(kfifo_end *end, void *to, uint32_t room, uint32_t *len
                           struct kfifo_lease *lease) {
   uint32_t most = end->queue->options.element_size;
   recover_if_due(end);
+  kfifo_return_due(end);
   kfifo_status status = kfifo_lease_take(of(end), &end->leasing.seen, end->token,
                                          room < most ? room : most, lease, length);
   if (status != KFIFO_OK)
@@ -74,6 +79,7 @@ static kfifo_status lease(kfifo_end *end, void *to, uint32_t room, uint32_t *len
 
 /* After the end of the stream, the other readers wait for the last ack. */
 static kfifo_status settle(kfifo_end *end, const struct kfifo_lease *lease, bool done) {
+  if (kfifo_is_delayed(end, lease)) return KFIFO_INVALID;
   kfifo_status status =
       done ? kfifo_lease_ack(of(end), end->token, lease, &kfifo_claims_of(end)->links[0])
            : kfifo_lease_return(of(end), end->token, lease);
@@ -110,14 +116,16 @@ static kfifo_status clear(kfifo_end *end) {
 }
 
 /* The jobs that no living reader holds. Asks the system once for each reader. */
-static uint32_t count_unheld(kfifo_queue *queue) {
+static uint32_t count_unheld(kfifo_queue *queue, uint32_t *held) {
   uint32_t living[KFIFO_MAX_ENDS] = {0}, count = 0;
+  *held = 0;
   for (uint32_t link = 1; link <= queue->slots.count; link++) {
     uint32_t holder = kfifo_lease_holder(&queue->leases, link);
     uint32_t *known = &living[kfifo_token_seat(holder) % KFIFO_MAX_ENDS];
-    if (holder == 0 || holder == *known) continue;
-    if (kfifo_seat_seems_alive(queue, holder)) {
+    if (holder == 0) continue;
+    if (holder == *known || kfifo_seat_seems_alive(queue, holder)) {
       *known = holder;
+      ++*held;
     } else {
       count++;
     }
@@ -125,13 +133,42 @@ static uint32_t count_unheld(kfifo_queue *queue) {
   return count;
 }
 
-/* The length is what could be delivered now. */
-static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
-  KFIFO_TRY(kfifo_slot_measure(queue, viewer, level));
-  level->length += viewer ? kfifo_leases_count_returned(&queue->leases, &viewer->leasing.seen)
-                          : count_unheld(queue);
+static kfifo_status measure_with(kfifo_queue *queue, uint32_t returned, struct kfifo_level *level) {
+  KFIFO_TRY(kfifo_slot_measure(queue, NULL, level));
+  level->length += returned;
   if (level->length > queue->slots.count) level->length = queue->slots.count;
   return KFIFO_OK;
+}
+
+static uint32_t count_returned(kfifo_end *end, uint32_t enough) {
+  return kfifo_leases_count_returned(of(end), &end->leasing.seen, enough);
+}
+
+static kfifo_status measure_jobs(kfifo_queue *queue, struct kfifo_level *level, uint32_t *leased) {
+  return measure_with(queue, count_unheld(queue, leased), level);
+}
+
+/* The length is what could be delivered now. */
+static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_level *level) {
+  uint32_t leased;
+  return viewer ? measure_with(queue, count_returned(viewer, UINT32_MAX), level)
+                : measure_jobs(queue, level, &leased);
+}
+
+/* Readers take the oldest first, so few notes but the heap's first are of jobs that have gone. */
+static uint32_t estimate_returned(kfifo_end *end) {
+  uint32_t count = count_returned(end, FEW_JOBS);
+  if (count < FEW_JOBS || !end->leasing.seen.is_complete) return count;
+  if (!kfifo_is_due(&end->leasing.next_recount, RECOUNT_INTERVAL_MS))
+    return end->leasing.seen.jobs.size;
+  return count_returned(end, UINT32_MAX);
+}
+
+static kfifo_status gauge(kfifo_end *end, uint32_t enough, struct kfifo_level *level) {
+  uint32_t returned = enough == KFIFO_ROUGHLY ? estimate_returned(end)
+                      : enough > 0            ? count_returned(end, enough)
+                                              : 0;
+  return measure_with(end->queue, returned, level);
 }
 
 /* Cells first: a job is leased before it leaves its cell, so it cannot slip between the looks. */
@@ -140,11 +177,12 @@ static kfifo_status is_flushed(kfifo_end *end, uint32_t mark) {
   uint64_t tail;
   KFIFO_TRY(kfifo_slots_measure(&end->queue->slots, &length, &tail));
   if (length > (uint32_t)tail - mark) return KFIFO_FULL;
-  return kfifo_leases_are_out(of(end), &mark) ? KFIFO_FULL : KFIFO_OK;
+  return kfifo_leases_are_out(of(end), &mark, &end->leasing.flush_cursor) ? KFIFO_FULL : KFIFO_OK;
 }
 
 static bool is_final(kfifo_queue *queue) {
-  return kfifo_slot_seal(queue) && !kfifo_leases_are_out(&queue->leases, NULL);
+  return kfifo_slot_seal(queue) &&
+         !kfifo_leases_are_out(&queue->leases, NULL, &queue->final_cursor);
 }
 
 /* A reader may have taken over a dead reader's seat. Nobody else would then return those leases. */
@@ -158,16 +196,23 @@ static bool is_this_end(void *end, uint32_t holder) {
 }
 
 static void let_go(kfifo_end *end) {
+  kfifo_job_heap_free(&end->leasing.delayed);
+  kfifo_job_heap_free(&end->leasing.seen.jobs);
+  end->leasing.seen.is_complete = false;
   if (end->leasing.held == 0) return;
   end->leasing.held = 0;
   kfifo_leases_return_all(of(end), is_this_end, end);
   kfifo_signal(end->queue, KFIFO_EVENT_DATA);
 }
 
-static kfifo_status describe_reader(kfifo_queue *queue, uint32_t token,
-                                    struct kfifo_reader_stats *stats) {
-  stats->leases = kfifo_leases_count(&queue->leases, token);
-  return KFIFO_OK;
+static void tally_leases(kfifo_queue *queue, struct kfifo_lease_tally *tally) {
+  for (uint32_t index = 0; index < KFIFO_MAX_ENDS; index++)
+    tally->holders[index] = atomic_load(&queue->header->seats[KFIFO_MAX_ENDS + index]);
+  for (uint32_t link = 1; link <= queue->slots.count; link++) {
+    uint32_t holder = kfifo_lease_holder(&queue->leases, link);
+    uint32_t index = kfifo_token_seat(holder) % KFIFO_MAX_ENDS;
+    if (holder != 0 && holder == tally->holders[index]) tally->leases[index]++;
+  }
 }
 
 const struct kfifo_description kfifo_lease_queue = {
@@ -187,6 +232,8 @@ const struct kfifo_description kfifo_lease_queue = {
     .lease = lease,
     .settle = settle,
     .measure = measure,
+    .gauge = gauge,
+    .do_due_work = kfifo_return_due,
     .has_room = kfifo_slot_has_room,
     .drop_delay = kfifo_drop_delay,
     .is_flushed = is_flushed,
@@ -195,6 +242,7 @@ const struct kfifo_description kfifo_lease_queue = {
     .join = join,
     .let_go = let_go,
     .recover = kfifo_reclaim,
-    .describe_reader = describe_reader,
+    .measure_jobs = measure_jobs,
+    .tally_leases = tally_leases,
     .glance = kfifo_glance_at_slots,
 };
