@@ -18,7 +18,7 @@ export interface Lease<T> extends Disposable {
   ack(): void;
   /** Gives the job back, to be delivered next. Disposing does that too, unless it is settled. */
   nack(options?: NackOptions): void;
-  // eslint-disable-next-line @typescript-eslint/unified-signatures -- last, so that it fits any callback
+  /** The last signature, so that `nack` fits any callback. */
   nack(): void;
 }
 

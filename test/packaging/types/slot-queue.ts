@@ -45,6 +45,8 @@ exactly<Promise<Lease<{ id: number }> | undefined>>()(jobs.reader().lease({ time
 const lease = jobs.reader().leaseSync();
 // @ts-expect-error the stream may have ended
 lease.ack();
+lease?.nack({ delay: 100 });
+if (lease) void Promise.reject(new Error()).catch(lease.nack.bind(lease));
 if (lease) {
   exactly<{ id: number }>()(lease.value);
   exactly<number>()(lease.deliveries);

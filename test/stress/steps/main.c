@@ -48,9 +48,10 @@ static void sweep_operations(bool (*try)(struct trial *)) {
   }
 }
 
+static const char *kinds[] = {"",       "elements", "records",   "slots",
+                              "blocks", "",         "broadcast", "leases"};
+
 static void report(const char *verdict) {
-  static const char *kinds[] = {"",       "elements", "records",   "slots",
-                                "blocks", "",         "broadcast", "leases"};
   static const char *overflows[] = {"", ", drop-oldest", ", drop after a delay"};
   printf("%s %s%s%s%s: %s at %u steps\n", verdict, kinds[current.options.kind],
          current.options.many_writers ? ", many writers" : "",
@@ -84,7 +85,7 @@ static void await_one(void) {
 /* A process for each test, so that a failure or a hang ends only that one. */
 static void test(const char *what, void (*how)(bool (*)(struct trial *)),
                  bool (*try)(struct trial *)) {
-  if (!strstr(what, only)) return;
+  if (!strstr(what, only) && !strstr(kinds[current.options.kind], only)) return;
   if (running == AT_ONCE) await_one();
   running++;
   title = what;
