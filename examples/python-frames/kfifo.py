@@ -175,8 +175,11 @@ class _Mapping:
     def __init__(self, place: _Place) -> None:
         self.handle, self.pid = c_void_p(), os.getpid()
         _check_explained(_library.kfifo_queue_open(byref(place), byref(self.handle)))
+        # In a cycle, weak references die before others' __del__ runs. The collector does not
+        # track a code object, so that one goes only when this one really does.
+        self._sentinel = compile("", "", "exec")
         # Not at exit, when other threads and exit handlers may still have views.
-        weakref.finalize(self, _Mapping._unmap, self.handle, self.pid).atexit = False
+        weakref.finalize(self._sentinel, _Mapping._unmap, self.handle, self.pid).atexit = False
 
     @staticmethod
     def _unmap(handle: c_void_p, pid: int) -> None:
@@ -227,7 +230,7 @@ class _End:
         self._handle = c_void_p()
         _check_explained(_library.kfifo_queue_attach_labeled(
             mapping.handle, side, _c_text(label), byref(self._handle)))
-        self._queue, self._lock = queue, threading.RLock()
+        self._queue, self._lock, self._calls = queue, threading.RLock(), 0
         self._mapping: _Mapping | None = mapping
         self._views: dict[object, memoryview] = {}  # by the lease or the writer that lends each
         queue._ends.add(self)
@@ -237,10 +240,23 @@ class _End:
         function, pid = getattr(_library, f"kfifo_end_{verb}"), os.getpid()
         arguments = (self._handle, *arguments)
         with self._lock:
-            if self._mapping is None or self._mapping.pid != pid:
-                raise ValueError("the end is closed, or was attached before a fork")
-            result: int = function(*arguments)
-            return result
+            self._calls += 1
+            mapping = self._mapping
+            try:
+                if mapping is None or mapping.pid != pid:
+                    raise ValueError("the end is closed, or was attached before a fork")
+                result: int = function(*arguments)
+                return result
+            finally:
+                self._calls -= 1
+                if mapping is not None and self._mapping is None:
+                    self._detach()
+
+    def _detach(self) -> None:
+        """Not within a call, which a signal handler's close may have interrupted."""
+        if self._calls == 0:
+            handle, self._handle = self._handle, c_void_p()
+            _library.kfifo_end_close(handle)
 
     def _lend(self, lender: object, address: int | None, size: int) -> memoryview:
         mapping = self._mapping
@@ -261,7 +277,7 @@ class _End:
         with self._lock:
             for lender in list(self._views):
                 self._take_back(lender)
-            _library.kfifo_end_close(self._handle)
+            self._detach()
         self._queue._ends.discard(self)
 
     def __enter__(self: _E) -> _E:

@@ -25,7 +25,7 @@ export function delayOf(options: unknown): number {
 
 const timers = new WeakMap<NativeEnd, Timer>();
 
-/** A reader's reads and waits give back its delayed jobs. This timer does so while it is idle. */
+/** A reader's reads and waits give back its delayed jobs. This timer does so while it is idle. Call once more after a close. */
 export function returnWhenDue(core: NativeEnd): void {
   stopTimer(timers.get(core));
   timers.delete(core);

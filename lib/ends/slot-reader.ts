@@ -3,6 +3,7 @@ import { Flag } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
 import type { EndOptions } from '../lifecycle/end.js';
 import type { SyncWaitOptions, WaitOptions } from '../waiting/wait-options.js';
+import { returnWhenDue } from './delayed-jobs.js';
 import { HeldLease, type Lease } from './lease.js';
 import { MessageReader } from './message-reader.js';
 import type { Miss } from './reader.js';
@@ -50,6 +51,16 @@ export class SlotReader<T> extends MessageReader<T> {
       throw error;
     }
   };
+
+  override close(): void {
+    super.close();
+    returnWhenDue(this.core as NativeEnd);
+  }
+
+  override abort(): void {
+    super.abort();
+    returnWhenDue(this.core as NativeEnd);
+  }
 
   private takeInPlace(views: SlotViews): Lease<T> | Miss {
     const core = this.core as NativeEnd;

@@ -238,6 +238,8 @@ static inline kfifo_status kfifo_measure(kfifo_end *end, struct kfifo_level *lev
 
 /* For kfifo_gauge: the whole length, which may be too high for a moment if it is long. */
 #define KFIFO_ROUGHLY UINT32_MAX
+/* A length below this is never rough. */
+#define KFIFO_ALWAYS_EXACT 32
 
 /* As kfifo_measure, but a length above `enough` may be given as any from `enough` up. */
 static inline kfifo_status kfifo_gauge(kfifo_end *end, uint32_t enough, struct kfifo_level *level) {

@@ -81,3 +81,19 @@ describe('nack with a delay', () => {
     assert.equal(execFileSync(process.execPath, ['-e', source], options).trim(), '1');
   });
 });
+
+describe('a batch wait on a full queue of returned jobs', () => {
+  it('ends at a refused write, though the writer has only an estimate of the length', () => {
+    const { writer, reader } = withEnds(closedAfterTest(SlotQueue.create({ ...JOBS, slots: 200 })));
+    writer.putMany(range(200));
+    for (const [leased, returned] of [
+      [200, 200],
+      [120, 80],
+    ]) {
+      const leases = range(leased).map(() => reader.leaseSync());
+      for (const lease of leases.slice(0, returned)) lease.nack();
+      assert.equal(writer.put(0), false);
+    }
+    assert.equal(reader.readySync(180, patiently), true);
+  });
+});

@@ -145,6 +145,24 @@ ${body.replace(/^ {8}/gm, '')}`;
       assert.deepEqual(await output(), ["3 b'one' True", "b'two' ValueError INVALID"]);
     });
 
+    it('can be used from the __del__ of an object in a cycle', async () => {
+      const { output } = peerOf(
+        SlotQueue,
+        JOBS,
+        `
+        class Holder:
+            def __del__(self):
+                print(bytes(self.lease.value))
+                self.queue.close()
+        holder = Holder()
+        queue.writer().send(b"abc")
+        holder.queue, holder.lease, holder.cycle = queue, queue.reader().lease(), holder
+        del queue, holder
+        gc.collect()`,
+      );
+      assert.deepEqual(await output(), ["b'abc'"]);
+    });
+
     it('keeps the memory mapped for as long as a view outlives its queue', async () => {
       const { output } = peerOf(
         SlotQueue,

@@ -33,6 +33,14 @@ static kfifo_status count_messages(kfifo_end *end, uint32_t amount) {
   return status;
 }
 
+/* A job queue's mark may have too high a length. There, no lease but only an ack makes room. */
+static bool is_stalled(kfifo_end *end, struct kfifo_stall *mark, const struct kfifo_level *level) {
+  if (kfifo_is_stalled(mark, level)) return true;
+  return (end->kind->features & KFIFO_CAN_LEASE) && level->full && level->length > 0 &&
+         atomic_load(&mark->length) >= KFIFO_ALWAYS_EXACT &&
+         atomic_load(&mark->written) == level->written;
+}
+
 static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount) {
   const struct kfifo_options *options = &end->queue->options;
   uint64_t least = (uint64_t)amount * (options->length_bytes ? options->length_bytes : 1);
@@ -42,8 +50,8 @@ static kfifo_status check_data(kfifo_end *end, kfifo_goal goal, uint32_t amount)
   bool ended = atomic_load(&end->header->ended), final = ended && kfifo_is_final(end);
   KFIFO_TRY(kfifo_gauge(end, amount > 1 ? amount : 1, &level));
   if (ended) return level.length > 0 ? KFIFO_OK : final ? KFIFO_ENDED : KFIFO_EMPTY;
-  if (amount > 1 && kfifo_is_stalled(&end->header->awaited, &level)) return KFIFO_OK;
-  if (goal == KFIFO_GOAL_BATCH && kfifo_is_stalled(&end->header->refused, &level)) return KFIFO_OK;
+  if (amount > 1 && is_stalled(end, &end->header->awaited, &level)) return KFIFO_OK;
+  if (goal == KFIFO_GOAL_BATCH && is_stalled(end, &end->header->refused, &level)) return KFIFO_OK;
   kfifo_status status = level.length < amount                 ? KFIFO_EMPTY
                         : amount > 1 && options->length_bytes ? count_messages(end, amount)
                                                               : KFIFO_OK;

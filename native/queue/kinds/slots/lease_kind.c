@@ -3,7 +3,7 @@
 #include "slot_kind.h"
 
 /* A rough length is exact up to so many returned jobs, and beyond that this often. */
-enum { FEW_JOBS = 32, RECOUNT_INTERVAL_MS = 50 };
+enum { RECOUNT_INTERVAL_MS = 50 };
 
 static uint64_t states_bytes(const struct kfifo_shape *shape) {
   return (uint64_t)shape->capacity * sizeof(struct kfifo_lease_state);
@@ -157,8 +157,8 @@ static kfifo_status measure(kfifo_queue *queue, kfifo_end *viewer, struct kfifo_
 
 /* Readers take the oldest first, so few notes but the heap's first are of jobs that have gone. */
 static uint32_t estimate_returned(kfifo_end *end) {
-  uint32_t count = count_returned(end, FEW_JOBS);
-  if (count < FEW_JOBS || !end->leasing.seen.is_complete) return count;
+  uint32_t count = count_returned(end, KFIFO_ALWAYS_EXACT);
+  if (count < KFIFO_ALWAYS_EXACT || !end->leasing.seen.is_complete) return count;
   if (!kfifo_is_due(&end->leasing.next_recount, RECOUNT_INTERVAL_MS))
     return end->leasing.seen.jobs.size;
   return count_returned(end, UINT32_MAX);
