@@ -47,7 +47,7 @@ kfifo_status kfifo_overwrite_make_room(const struct kfifo_overwrite *self, uint3
     uint32_t used, length;
     KFIFO_TRY(look(self, &out, &used));
     *room = (struct kfifo_span){(uint32_t)out + used, ring->capacity - used};
-    if (room->count >= want || !may_drop) return KFIFO_OK;
+    if (room->count >= want || !may_drop) break;
     if (!waited && (waited = let_reader_finish(self, out))) continue;
 
     uint32_t lacking = want - room->count, size = lacking, messages = lacking;
@@ -58,13 +58,14 @@ kfifo_status kfifo_overwrite_make_room(const struct kfifo_overwrite *self, uint3
     }
     /* [overwrite] Acquire: a reader whose swap came first has finished its copy. */
     if (atomic_compare_exchange_strong(&self->counters->out, &out, out + size)) {
-      /* [glance] An onlooker makes no swap. If it sees a byte written after this, it sees `out`. */
-      atomic_thread_fence(memory_order_release);
       atomic_fetch_add_explicit(self->dropped, messages, memory_order_relaxed);
       room->count += size;
-      return KFIFO_OK;
+      break;
     }
   }
+  /* [glance] An onlooker makes no swap. If it sees a byte written after this, it sees `out`. */
+  atomic_thread_fence(memory_order_release);
+  return KFIFO_OK;
 }
 
 /* The elements, or the peeked records, that have left the ring since the peek. */

@@ -34,6 +34,8 @@ kfifo_status kfifo_pool_pop(const struct kfifo_pool *pool, _Atomic uint32_t *cla
     if (atomic_compare_exchange_strong(pool->top, &top, next_top(top, below))) {
       kfifo_pool_prefetch(pool, below);
       kfifo_block_pass(block);
+      /* [glance] An onlooker that sees a byte written after this sees that the block has moved. */
+      atomic_thread_fence(memory_order_release);
       return KFIFO_OK;
     }
   }

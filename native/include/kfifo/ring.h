@@ -53,6 +53,10 @@ static inline kfifo_status kfifo_ring_free_span(const struct kfifo_ring *ring, u
   if (in - seen > ring->capacity || ring->capacity - (in - seen) < want) {
     /* [publish-out] Acquire: the reader has finished with everything below this counter. */
     uint32_t out = atomic_load_explicit(&counters->out, memory_order_acquire);
+#ifndef __SANITIZE_THREAD__ /* where gcc warns of any fence */
+    /* [glance] An onlooker that sees a byte written after this sees that counter too. */
+    atomic_thread_fence(memory_order_release);
+#endif
     if (in - out > ring->capacity) return KFIFO_CORRUPT;
     if (out != seen) atomic_store_explicit(&counters->out_seen, out, memory_order_relaxed);
     seen = out;

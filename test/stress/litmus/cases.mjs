@@ -117,12 +117,9 @@ const losesWake = (word, [change, look], signal) => [
   ],
 ];
 
-/**
- * A writer that reuses what a reader has freed makes no release fence before it writes. C11 then
- * lets an onlooker see the new byte before the reader's store. AArch64 does not, since a store
- * reaches all other processors at once. The run fails if such a gap closes, so the list stays true.
- */
-const UNFENCED_REUSE = 'RC11';
+const releaseFence = (file) => vital(fence(file('atomic_thread_fence(memory_order_release)')));
+/** AArch64 does not need it, since there a store reaches all other processors at once. */
+const reuseFence = (file) => ({ ...releaseFence(file), onlyIn: 'RC11' });
 
 export const cases = [
   { tag: 'publish-in', name: 'a ring', threads: publishes('in', storeIn, loadIn) },
@@ -272,9 +269,18 @@ export const cases = [
     tag: 'glance',
     name: 'a ring that drops, after a drop',
     threads: [
+      [swap('out', 0, 1, drop), releaseFence(overwrite), store('bytes', 1, racingStore)],
+      keepsTornCopy('out', ringGlanceFence, glanceAtWideOut),
+    ],
+  },
+  {
+    tag: 'glance',
+    name: 'a ring that drops, after a read',
+    threads: [
+      [swap('out', 0, 1, consume)],
       [
-        swap('out', 0, 1, drop),
-        vital(fence(overwrite('atomic_thread_fence(memory_order_release)'))),
+        load('out', 1, overwrite('*out = atomic_load(')),
+        reuseFence(overwrite),
         store('bytes', 1, racingStore),
       ],
       keepsTornCopy('out', ringGlanceFence, glanceAtWideOut),
@@ -282,34 +288,22 @@ export const cases = [
   },
   {
     tag: 'glance',
-    name: 'a ring that drops, after a read',
-    gap: UNFENCED_REUSE,
-    threads: [
-      [swap('out', 0, 1, consume)],
-      [vital(load('out', 1, overwrite('*out = atomic_load('))), store('bytes', 1, racingStore)],
-      keepsTornCopy('out', ringGlanceFence, glanceAtWideOut),
-    ],
-  },
-  {
-    tag: 'glance',
     name: 'a ring that rejects',
-    gap: UNFENCED_REUSE,
     threads: [
       [store('out', 1, storeOut)],
-      [vital(load('out', 1, loadOut)), store('bytes', 1, MEMCPY)],
+      [load('out', 1, loadOut), reuseFence(ring), store('bytes', 1, MEMCPY)],
       keepsTornCopy('out', ringGlanceFence, ringGlance('atomic_load(&queue->ring.counters->out)')),
     ],
   },
   {
     tag: 'glance',
     name: 'a slot queue',
-    gap: UNFENCED_REUSE,
     threads: [
       [
         swap('cell', 0, 1, slots('atomic_compare_exchange_strong(look.cell')),
         vital(swap('top', 0, 1, push)),
       ],
-      [vital(swap('top', 1, 2, pop)), store('bytes', 1, MEMCPY)],
+      [swap('top', 1, 2, pop), reuseFence(pool), store('bytes', 1, MEMCPY)],
       keepsTornCopy(
         'cell',
         slotGlance('atomic_thread_fence(memory_order_acquire)'),

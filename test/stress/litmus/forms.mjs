@@ -90,10 +90,10 @@ function weakened(step) {
 }
 
 /** One twin for each marked step, in which that step alone is weakened. */
-export function twinsOf(threads) {
+export function twinsOf(threads, model) {
   return threads.flatMap((steps, id) =>
     steps
-      .filter(({ twin }) => twin)
+      .filter(({ twin, onlyIn = model }) => twin && onlyIn === model)
       .map((weak) => ({
         change: `P${id}'s ${weak.op} ${weak.place ? `of ${weak.place} ${weak.twin}` : 'removed'}`,
         threads: threads.with(

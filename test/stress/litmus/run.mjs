@@ -23,16 +23,12 @@ function* sourceFaults({ threads }) {
   }
 }
 
-function* modelFaults({ tag, name, threads, gap }, allows) {
+function* modelFaults({ tag, name, threads }, allows) {
   for (const model of Object.keys(MODELS)) {
     const stem = join(out, `${tag} ${name} ${model}`.replace(/\W+/g, '-'));
     const file = `${stem}.litmus`;
-    if (model === gap) {
-      if (!allows(model, threads, file)) yield `${model} now forbids it; remove its \`gap\``;
-      continue;
-    }
     if (allows(model, threads, file)) yield `${model} allows the bad execution: ${file}`;
-    for (const [index, twin] of twinsOf(threads).entries()) {
+    for (const [index, twin] of twinsOf(threads, model).entries()) {
       const twinFile = `${stem}-twin-${index}.litmus`;
       if (!allows(model, twin.threads, twinFile)) {
         yield `${model} forbids it even with ${twin.change}: ${twinFile}`;
@@ -60,10 +56,8 @@ for (const test of cases) {
   const faults = [...sourceFaults(test), ...(allows ? modelFaults(test, allows) : [])];
   for (const fault of faults) fail(`${title}: ${fault}`);
   if (!allows || faults.length > 0) continue;
-  const twins = `twins caught: ${twinsOf(test.threads).length}`;
-  console.log(
-    test.gap ? `gap  ${title} (${test.gap} allows it; ${twins})` : `ok   ${title} (${twins})`,
-  );
+  const twins = `twins caught: ${twinsOf(test.threads, 'RC11').length}`;
+  console.log(`ok   ${title} (${twins})`);
 }
 const scope = allows ? 'herd7' : 'their quoted lines only';
 console.log(`${cases.length} tests of ${tags.size} tags (${scope}), ${failed} faults`);
