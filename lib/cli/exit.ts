@@ -1,4 +1,4 @@
-/** How the command fails. Scripts depend on these numbers; docs/cli.md lists them. */
+/** How the command fails. Scripts depend on these numbers; --help lists them. */
 import { KfifoError, type KfifoErrorCode } from '../base/errors.js';
 
 export const enum Exit {

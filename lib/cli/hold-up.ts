@@ -1,4 +1,13 @@
-/** What keeps a queue from moving, as far as someone who only looks can tell. */
+/**
+ * What keeps a queue from moving, as far as someone who only looks can tell.
+ *
+ * The first cause that applies is given:
+ *
+ *   lock         one end keeps a 'many' side's lock for 100 ms and moves nothing
+ *   leases       every slot is leased
+ *   no-reader    data waits and no reader lives; never on a Broadcast
+ *   slow-reader  it is full, or a writer waits or was just refused; never with 'drop-oldest'
+ */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Policy, Side, type EndInfo, type QueueCore } from '../engine/contract.js';
 import { QueueEvent, SideWord, Word } from '../engine/layout.js';

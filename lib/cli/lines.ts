@@ -1,4 +1,9 @@
-/** From text as people save it to lines of valid UTF-8. */
+/**
+ * From text as people save it to lines of valid UTF-8.
+ *
+ * The input is UTF-8, with or without a byte-order mark, or UTF-16 with one. LF, CRLF and CR each
+ * end a line, and the last line needs none.
+ */
 import { isUtf8 } from 'node:buffer';
 import { Exit, Refusal } from './exit.js';
 

@@ -1,4 +1,14 @@
-/** Any message as one line that is safe for a terminal. It is for people, and refuses nothing. */
+/**
+ * Any message as one line that is safe for a terminal. It is for people, and refuses nothing.
+ *
+ *   utf8, json              the text, with control characters as \u000a
+ *   cbor                    JSON, as `read` prints it
+ *   v8                      the value as util.inspect shows it
+ *   bytes, a custom codec   "GET\x00\xff"
+ *   a Fifo                  a number, quoted bytes, or {"id":7,"x":0.5} for a struct
+ *   what cannot be decoded  <undecodable: why> and the quoted bytes
+ *   a message over 16 MiB   its size and its first 64 bytes
+ */
 import { isUtf8 } from 'node:buffer';
 import { inspect } from 'node:util';
 import { deserialize } from 'node:v8';

@@ -1,6 +1,7 @@
 // A thread that sleeps on one event of a queue for an event loop, where no bell can be had. It is
 // not libuv's, so any number of waits leave that pool free. Its calls are for the event loop's
-// thread.
+// thread. There is one for each side of a queue that waits, and it ends after a second without a
+// wait.
 #ifndef KFIFO_ADDON_WATCHER_H
 #define KFIFO_ADDON_WATCHER_H
 

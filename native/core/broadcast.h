@@ -10,6 +10,14 @@
  * [verdict] A swap on a cursor's position decides whether its reader got a message or lost it. The
  * reader swaps it past what it consumes; the writer swaps it past what it is about to free, and
  * counts that as dropped. Only one of them succeeds, so their counts agree.
+ *
+ * To make room, the writer walks on for up to 1/32 of the ring beyond what it needs, but not past a
+ * reader that was not in the way. While any reader is in the way, deaths are recorded at most every
+ * 10 ms.
+ *
+ * `dropped` leaves out what a reader passes over when it skips to the newest message, and may be
+ * short if a writer passes a reader that is stopped inside kfifo_end_rewind. It includes what a
+ * dead reader loses until its death is noticed.
  */
 #ifndef KFIFO_BROADCAST_H
 #define KFIFO_BROADCAST_H

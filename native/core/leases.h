@@ -13,6 +13,10 @@
  * Each end keeps a heap of the returned jobs. It learns of them from a shared log, which says for
  * each of the last values of `returns` which job that raise was for. A raise with no entry, such as
  * an older release's or one for many jobs, costs each end a pass over the words.
+ *
+ * After raising `returns` to r for one job, an end stores `r << 32 | link` as entry e = r % 1024,
+ * at byte 32 + 8 * (e % 4) of claim e / 4. An end that finds a valid entry for each raise since its
+ * last search looks only at those jobs.
  */
 #ifndef KFIFO_LEASES_H
 #define KFIFO_LEASES_H

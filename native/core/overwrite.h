@@ -3,6 +3,9 @@
  * copies first and then swaps `out`; if the swap fails, its copy may be torn and is thrown away.
  *
  * `out` has 64 bits here, so that it cannot come round to the same value under a stopped reader.
+ *
+ * A reader whose swap fails sets `starving` and tries again. A writer that is about to drop and
+ * finds that set spins for a bounded time or until `out` moves, and clears it.
  */
 #ifndef KFIFO_OVERWRITE_H
 #define KFIFO_OVERWRITE_H

@@ -1,4 +1,20 @@
 // Runs every part of the stress tests: node test/stress/run.mjs [PART...] [--long] [--seed N]
+//
+//   steps       a death, or a stop, at each step of each operation, and of a bell's use
+//   kills       random kills on every bounded queue; 2,000 or more in the long form
+//   models      Spin models, each with broken variants that the checker must catch: the slot queue
+//               with its pool and reservations, leases, the broadcast, dropping, lock takeover,
+//               and the handshake of sleeping and waking, on the futex and on a bell
+//   sanitizers  the tests under ThreadSanitizer, AddressSanitizer and UBSan
+//   fuzz        libFuzzer on arbitrary memory; ten minutes in the long form
+//   channels    10,000 channels leave no file, descriptor, thread or memory
+//   daemon      the guide's daemon and its clients, each side killed 50 times
+//   python      1,000 frames of 5 MB to two Python readers, which are killed 10 times
+//   peek        `kfifo peek --follow` prints only whole messages beside racing peers
+//   soak        counters past 2^32, with flat memory and descriptors
+//
+// Frames, written and read in their slots, are in steps, kills and fuzz. `npm run test:released`
+// has a released process read them, and recover the slots of a writer that died with a reservation.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';

@@ -1,4 +1,8 @@
-/** What JSON lacks, as `{ "$cbor": TYPE, "value": … }`. docs/cli.md lists the forms. */
+/**
+ * What JSON lacks, as `{ "$cbor": TYPE, "value": … }`. docs/cli.md lists the forms.
+ * An invalid Date's value is null, and `write` takes a date in any zone. A string stays a string,
+ * whatever it looks like.
+ */
 import { isDeepStrictEqual } from 'node:util';
 import { show } from '../../base/errors.js';
 import { inUtc } from './dates.js';

@@ -1,4 +1,9 @@
-/** Numbers in JSON text. Past 2^53, plain digits are a bigint and a double has an exponent. */
+/**
+ * Numbers in JSON text. Past 2^53, plain digits are a bigint and a double has an exponent.
+ *
+ * No whole number loses a digit: 12345678901234567890.0 and 1.2345678901234567891e19 are bigints,
+ * 1e30 is a double, and 1e999 is refused. -0 is itself, and a fraction is rounded to a double.
+ */
 
 const LITERAL = /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i;
 

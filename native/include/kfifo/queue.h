@@ -5,6 +5,17 @@
  * A kfifo_queue may be used from any thread. A kfifo_end belongs to one thread at a time. Neither
  * may be used across fork(): open the queue again in the child. Zero every struct before filling
  * it in, since zero is each field's default.
+ *
+ * Most calls have the name of their TypeScript twin. These differ:
+ *
+ *   writer(), reader(); label        kfifo_queue_attach; kfifo_queue_attach_labeled
+ *   type, codec                      `format` in kfifo_options
+ *   offer, poll; peek                kfifo_end_put, _get with KFIFO_NO_WAIT; with KFIFO_PEEK
+ *   sendSync and the other Syncs     kfifo_end_send, _receive, _ready, _flush, _lease
+ *   end(), abort()                   kfifo_end_finish, kfifo_end_abandon
+ *   from: 'oldest'; onMissed         kfifo_end_rewind; a read with KFIFO_NO_GAP
+ *   nack({ delay })                  kfifo_end_nack_after
+ *   stats().lags, stats().leased     kfifo_queue_readers
  */
 #ifndef KFIFO_QUEUE_H
 #define KFIFO_QUEUE_H
@@ -49,7 +60,7 @@ struct kfifo_options {
   uint32_t element_size; /* bytes in an element (default 1), a slot or a block */
   uint32_t length_bytes; /* records: 1, 2 or 4 (default) */
   /* How Node reads the bytes. Elements: "int32", "bytes:16", "{\"id\":\"uint32\"}" and so on.
-   * Messages: "bytes", "utf8", "json", "v8" or "custom". The default is plain bytes. */
+   * Messages: "bytes", "utf8", "json", "cbor", "v8" or "custom". The default is plain bytes. */
   const char *format;
   bool many_writers; /* they take turns with a lock; a slot queue always has many, and no lock */
   bool many_readers;

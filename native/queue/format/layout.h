@@ -119,9 +119,9 @@ _Static_assert(KFIFO_LOG_ENTRIES == KFIFO_SEATS * KFIFO_LOG_ROW, "a row each");
 /* Tells operators which end this is. Zero means unknown. */
 struct kfifo_identity {
   uint32_t pid;
-  uint32_t pid_namespace;
+  uint32_t pid_namespace;      /* the inode number of /proc/self/ns/pid */
   uint32_t thread;             /* Node's threadId, plus 1 */
-  char label[KFIFO_MAX_LABEL]; /* padded with zeros, so the longest has no terminator */
+  char label[KFIFO_MAX_LABEL]; /* UTF-8 padded with zeros; the longest has no terminator */
 };
 
 #define KFIFO_IDENTITY_WORDS (sizeof(struct kfifo_identity) / 4)

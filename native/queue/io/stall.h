@@ -5,6 +5,9 @@
  *
  * `refused` is for a write that found no room or had to drop. `awaited` is for a writer that waits,
  * and is cleared when the wait ends.
+ *
+ * A mark is the low 32 bits of `in` or `tail`, and then the queue's length, stored in that order
+ * before data is signalled. A zero length clears it. No peer has to set or honour one.
  */
 #ifndef KFIFO_STALL_H
 #define KFIFO_STALL_H

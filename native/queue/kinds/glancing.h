@@ -4,6 +4,21 @@
  * [glance] A message's bytes are reused only after a word has shown that it has left: `out`,
  * `oldest`, its cell or its lease. So an onlooker copies, fences, and loads that word again. The
  * writers' own counter proves nothing, since a reservation is filled before it moves.
+ *
+ *   kind        copy                                      the copy is whole
+ *   ring        from `out` up to `in`                     from the new `out` on
+ *   broadcast   from `history` up to the newest record    from the new `oldest` on
+ *   slot queue  the block of a full cell                  if the cell is unchanged
+ *   leases      that with holder 0, or a returned job     if its lease and any cell are unchanged
+ *
+ * Records are parsed only in the whole part of the copy. A writer that drops or frees records
+ * fences (release) before it overwrites them. Those of releases without a roster do not, so beside
+ * one of them, on a processor that reorders stores, a torn copy could pass. `first_turn` tells a
+ * job from the others that its block has held.
+ *
+ * The 32-bit `out` of a ring that rejects can come round under a stopped onlooker. If 20 ms lie
+ * between two loads and it has moved, discard the copy, and walk the records from `out` to check
+ * your place. If it has not, compare the copy with the ring.
  */
 #ifndef KFIFO_GLANCING_H
 #define KFIFO_GLANCING_H

@@ -1,4 +1,18 @@
-/* The descriptions of the kinds of queue, and the parts that several of them have in common. */
+/*
+ * The descriptions of the kinds of queue, and the parts that several of them have in common.
+ *
+ * To add a kind:
+ *
+ * 1. Write the algorithm in native/core, and its bytes in docs/format.md. A format that released
+ *    builds must refuse takes a new version.
+ * 2. Give it a number in kfifo_kind, a kfifo_description in a folder here, and a line in
+ *    kfifo_describe. Length, waiting, flush and the end of the stream all come from its `measure`,
+ *    which is told which end asks.
+ * 3. Add a Description to lib/kinds and its registry, a class to lib/queues, and that class to
+ *    lib/index.ts and lib/cli/queues.ts.
+ * 4. List it in test/support/kinds.mjs for the conformance suite, and add a fixture, a Spin model
+ *    and scenarios for the kills, the steps and the fuzzer.
+ */
 #ifndef KFIFO_KINDS_H
 #define KFIFO_KINDS_H
 

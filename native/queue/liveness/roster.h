@@ -2,6 +2,10 @@
  * The roster: what a named queue's ends say about themselves, behind the data area. The first end
  * to attach lengthens the file for it. Ends of releases that know no roster leave it alone, so an
  * entry counts only while its token is its seat's.
+ *
+ * An end is listed once its token is in its entry. It stores its identity between taking its seat
+ * and storing that token. To read an identity, check that the entry has the seat's token, copy it,
+ * and check that the seat still has it. The file is lengthened with fallocate.
  */
 #ifndef KFIFO_ROSTER_H
 #define KFIFO_ROSTER_H

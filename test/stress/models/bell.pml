@@ -4,6 +4,8 @@
  *
  * A tick comes only when nothing else can move, so a message that it finds was not woken for: that
  * wake is late. Only a mishap since the tick before excuses that, so none makes two wakes late.
+ * The mishaps are a waker that is killed, one that cannot open the bell, and the coming of a peer
+ * that knows only the futex. A stray ring, or an unlink at any time, makes no wake late.
  *
  * WRITER0 and WRITER1 are 'puts,nature'. Switches: STRAY_RING, for a ring that means nothing, and
  * UNLINK, which takes the bells down at any time.

@@ -1,4 +1,14 @@
-/* What must hold when the end that rings a bell, or the end that owns one, is cut short. */
+/*
+ * What must hold when the end that rings a bell, or the end that owns one, is cut short.
+ *
+ * - After a waker is killed or stopped at any step, the sleeper has the message by its next tick,
+ *   and the next wake rings it.
+ * - An owner that is killed as it opens or closes its bell leaves no file, once the death is
+ *   recorded or the queue unlinked.
+ * - When an unlink is killed, no bell outlasts the queue's name.
+ * - When the queue is unlinked while an owner opens its bell, no file is left once both calls have
+ *   returned.
+ */
 #define _GNU_SOURCE
 #include <dirent.h>
 #include <limits.h>
