@@ -5,6 +5,7 @@
 //   models      Spin models, each with broken variants that the checker must catch: the slot queue
 //               with its pool and reservations, leases, the broadcast, dropping, lock takeover,
 //               and the handshake of sleeping and waking, on the futex and on a bell
+//   litmus      the memory orders in herd7; the quick form only checks that they match the source
 //   sanitizers  the tests under ThreadSanitizer, AddressSanitizer and UBSan
 //   fuzz        libFuzzer on arbitrary memory; ten minutes in the long form
 //   channels    10,000 channels leave no file, descriptor, thread or memory
