@@ -15,7 +15,11 @@ import { PortEvents } from './port-events.js';
 import type { Rings } from './rings.js';
 
 export interface ChannelOptions<C = CodecOption> {
-  /** The bytes of each direction's ring, rounded up to a power of two. Default: 1 MiB. */
+  /**
+   * The bytes of each direction's ring, rounded up to a power of two. Default: 1 MiB.
+   *
+   * It is at least 64.
+   */
   capacity?: number | undefined;
   /** Default: `'json'` for `create`, and `'cbor'` for `listen`. */
   codec?: C | undefined;
@@ -63,7 +67,14 @@ function checkTransfer(given: TransferList | null): void {
   }
 }
 
-/** Both directions between two threads or processes. It sends `Out` and receives `In`. */
+/**
+ * Both directions between two threads or processes. It sends `Out` and receives `In`.
+ *
+ * Listeners run in the AsyncLocalStorage store in which the channel was made. Any error in reading
+ * or writing, other than a bad message, closes it, and 'close' carries that error. When the peer
+ * goes, pending sends and flushes reject with `ERR_KFIFO_PEER_LEFT` or `ERR_KFIFO_PEER_DIED`. After
+ * a death so does `receive`, and `for await` throws.
+ */
 export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
   /** @internal */
   private readonly duplex: Duplex<Out, In>;
@@ -92,7 +103,12 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return new Channel(openHandle(handle, options));
   }
 
-  /** Calls `onChannel` for each `connect`. `ERR_KFIFO_END_TAKEN` while the name has a listener. */
+  /**
+   * Calls `onChannel` for each `connect`. `ERR_KFIFO_END_TAKEN` while the name has a listener.
+   *
+   * `ERR_KFIFO_MISMATCH` if the name is a queue's. What `onChannel` throws is an uncaught
+   * exception. A listener is one file of about 45 KiB, `<name>.kfifo`.
+   */
   static listen(
     options: ListenOptions & { codec: 'buffer' },
     onChannel: (port: BufferChannel) => void,
@@ -110,7 +126,15 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return new ChannelListener(options, (rings) => onChannel(new Channel(rings) as never));
   }
 
-  /** Waits for a listener of that name, and resolves once it has accepted. Its options hold. */
+  /**
+   * Waits for a listener of that name, and resolves once it has accepted. Its options hold.
+   *
+   * It rejects with `ERR_KFIFO_NO_SPACE` if the directory is full or 128 others wait to be
+   * accepted, `ERR_KFIFO_SYSTEM` if the listener cannot open the channel, as when it has no
+   * descriptors, and `ERR_KFIFO_DENIED` if the listener is another user's. Only that connection
+   * fails. If a client is killed while it connects, the listener or its successor removes its
+   * files.
+   */
   static connect(
     name: string,
     options: ConnectOptions & { codec: 'buffer' },
@@ -139,7 +163,13 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return { kfifo: 'Channel', ...this.duplex.rings.address };
   }
 
-  /** Whether the peer has opened the channel, also if it has gone since. */
+  /**
+   * Whether the peer has opened the channel, also if it has gone since.
+   *
+   * A child that fails before it calls `open` is no peer, so no 'close' tells of it. Use
+   * `child.on('exit', () => port.opened || port.close())`: to close regardless would discard its
+   * unread messages.
+   */
   get opened(): boolean {
     return this.duplex.rings.offer.isTaken();
   }
@@ -153,13 +183,23 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return this.duplex.closed;
   }
 
-  /** Never waits: what does not fit is kept on the heap, in order. Ignored once the channel is closed. */
+  /**
+   * Never waits: what does not fit is kept on the heap, in order. Ignored once the channel is
+   * closed.
+   *
+   * A message over `maxMessageBytes` is `ERR_KFIFO_TOO_LARGE`. The event loop turns between the
+   * pieces of a long message, but not while it is encoded, decoded or copied aside.
+   */
   postMessage(value: Out, transfer?: TransferList): void {
     if (transfer !== undefined) checkTransfer(transfer);
     this.duplex.post(value);
   }
 
-  /** As `postMessage`, but it resolves only once the whole message is in the ring. */
+  /**
+   * As `postMessage`, but it resolves only once the whole message is in the ring.
+   *
+   * If it times out or is aborted, it delivers nothing. On a closed channel it rejects.
+   */
   send(value: Out, wait?: WaitOptions): Promise<void> {
     return this.duplex.send(value, wait);
   }
@@ -169,7 +209,12 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return this.duplex.flush(wait);
   }
 
-  /** The next message, ahead of any listener. Undefined: the peer has closed, and all has arrived. */
+  /**
+   * The next message, ahead of any listener. Undefined: the peer has closed, and all has arrived.
+   *
+   * It rejects if it meets a bad message, and keeps the process alive unless the channel is
+   * unref'd.
+   */
   receive(wait?: WaitOptions): Promise<In | undefined> {
     return this.duplex.receive(wait);
   }
@@ -182,6 +227,8 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
   /**
    * Stops receiving. What was posted still arrives, if the peer has opened the channel by now, and
    * 'close' fires here once the last of it is in the ring.
+   *
+   * Unlike a MessagePort's, it takes no callback.
    */
   close(): void {
     this.duplex.close();
@@ -197,7 +244,11 @@ export class Channel<Out = unknown, In = Out> extends PortEvents<In> {
     return this;
   }
 
-  /** Lets the process exit. If a peer is there, what was posted goes into the ring first. */
+  /**
+   * Lets the process exit. If a peer is there, what was posted goes into the ring first.
+   *
+   * Under a flood of messages, the process runs on until they pause.
+   */
   unref(): this {
     this.duplex.setRef(false, true);
     return this;

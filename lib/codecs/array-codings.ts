@@ -7,7 +7,13 @@ import type { BufferPool } from './buffer-pool.js';
 import { Coding, cannotDecode, cannotEncode } from './coding.js';
 import { ReusedArray } from './reused-array.js';
 
-/** Turns values into bytes and back. `decode` may keep the bytes that it gets. */
+/**
+ * Turns values into bytes and back. `decode` may keep the bytes that it gets.
+ *
+ * Each message must decode alone: a `put` may be refused after `encode` has run, and messages may
+ * be dropped or go to other readers. So keep no state between them, as msgpackr's `sequential:
+ * true` does.
+ */
 export interface Codec<T> {
   encode(value: T): Uint8Array;
   decode(bytes: Uint8Array): T;

@@ -11,7 +11,26 @@ import { CborCoding, JsonCoding, Utf8Coding } from './value-codings.js';
 /** The codecs that a queue's header can name. A `'buffer'` queue's header says `'bytes'`. */
 export type CodecName = 'bytes' | 'utf8' | 'json' | 'cbor' | 'v8';
 
-/** The `codec` option. Given `T`, the codecs that can carry it. */
+/**
+ * The `codec` option. Given `T`, the codecs that can carry it.
+ *
+ * `'buffer'`: short Buffers are cut from slabs, so `buffer.buffer` holds other messages too. On
+ * Node.js 20 and 22 and on Bun, a web byte stream's `enqueue` detaches the slab and empties them
+ * all, so pass it `new Uint8Array(buffer)`.
+ *
+ * `'utf8'` keeps a byte-order mark, and refuses half a surrogate pair and invalid UTF-8.
+ *
+ * `'json'` refuses `undefined`, bigints and cycles, and makes `{}` of an Error.
+ *
+ * `'cbor'` keeps `-0`, `NaN`, and `undefined` inside another value. A typed array arrives with a
+ * buffer of its own, and a Buffer may be cut from a slab. It refuses nesting deeper than 500
+ * levels, and objects with hidden contents, such as a Promise or a WeakMap. From other writers, an
+ * integer past 2 ** 53 arrives as a bigint, a map whose keys are not all text as a Map, and a tag
+ * that docs/format.md does not list is `ERR_KFIFO_CODEC`. Its queues also open with a custom codec.
+ *
+ * `'v8'` refuses `undefined` and functions. A typed array's `buffer` may be the whole message, and
+ * on Node.js 26 a Blob arrives as `{}`.
+ */
 export type CodecOption<T = unknown> =
   | Codec<T>
   | 'json'

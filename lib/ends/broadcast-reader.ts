@@ -9,9 +9,19 @@ import { BUSY, isMiss, type Miss } from './reader.js';
 import { RecordReader } from './record-reader.js';
 
 export interface BroadcastReaderOptions extends EndOptions {
-  /** `'now'`, the default: what is written after it attaches. `'oldest'`: all that the ring holds. */
+  /**
+   * `'now'`, the default: what is written after it attaches. `'oldest'`: all that the ring holds.
+   *
+   * A writer frees up to 1/32 of the ring before it needs it, so `'oldest'`, and a reader that was
+   * overtaken, may get that much less than a full ring.
+   */
   from?: 'now' | 'oldest' | undefined;
-  /** Gets the size of each gap, before the message that follows the gap is delivered. */
+  /**
+   * Gets the size of each gap, before the message that follows the gap is delivered.
+   *
+   * That message is still in the queue, so this may read, clear, or abort the pending `receive`.
+   * What it throws is an uncaught exception. A batch ends at a gap.
+   */
   onMissed?: ((count: number) => void) | undefined;
 }
 
@@ -41,7 +51,13 @@ export class BroadcastReader<T> extends RecordReader<T> {
   /** @internal Counts reads and resets, to tell whether `onMissed` has made any. */
   private uses = 0;
 
-  /** How many messages were overwritten before this reader got to them. */
+  /**
+   * How many messages were overwritten before this reader got to them.
+   *
+   * It stays readable after `close` or `reset`. A message that was peeked and then skipped counts
+   * as received, even if it was overwritten between. A reader whose message is overwritten while it
+   * copies it, eight times in a row, skips to the newest.
+   */
   get missed(): number {
     return this.closed ? this.missedAtClose : this.core.missed(true);
   }

@@ -34,7 +34,11 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     return isMiss(value) ? undefined : value;
   }
 
-  /** Fills `into` from its start with as many elements as wait and fit, and returns how many. */
+  /**
+   * Fills `into` from its start with as many elements as wait and fit, and returns how many.
+   *
+   * For structs, a typed array gets the raw bytes.
+   */
   getMany(into: ElementArray<T> | Element<T>[]): number {
     return this.takeMany(into, Flag.None);
   }
@@ -44,7 +48,11 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
     return this.takeMany(into, Flag.Peek);
   }
 
-  /** Views of up to `max` waiting elements, left in the ring. */
+  /**
+   * Views of up to `max` waiting elements, left in the ring.
+   *
+   * Another read gives them up. A `'many'` side stays locked until then, or `release`.
+   */
   acquire(max = Infinity): ElementArray<T>[] {
     return this.inPlace.acquire(this, max);
   }
@@ -55,8 +63,10 @@ export class FifoReader<T extends ElementType> extends Reader<Element<T>> {
   }
 
   /**
-   * Writes up to `max` elements to `fd`, and returns how many it consumed.
-   * After a write that stops inside one, other reads throw until a further call has finished it.
+   * Writes up to `max` elements to `fd`, and returns how many it consumed. After a write that stops
+   * inside one, other reads throw until a further call has finished it.
+   *
+   * A `'many'` side stays locked meanwhile.
    */
   drainTo(fd: number, max = Infinity): number {
     return new DrainTo(this).drain(fd, max);

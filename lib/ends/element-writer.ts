@@ -40,7 +40,13 @@ export class FifoWriter<T extends ElementType> extends Writer<
     );
   }
 
-  /** Views of the ring for up to `count` elements. */
+  /**
+   * Views of the ring for up to `count` elements.
+   *
+   * Until `commit`, this end's other writes are refused. A full ring that drops does so at once,
+   * and `commit(0)` brings nothing back. Detaching a view's buffer harms nothing else, but copies
+   * nothing.
+   */
   reserve(count: number): ElementArray<T>[] {
     return this.inPlace.reserve(this, count);
   }
@@ -54,6 +60,8 @@ export class FifoWriter<T extends ElementType> extends Writer<
    * Reads up to `max` elements from `fd`, and returns how many it stored. A partial element is kept
    * for the next call. 0: the ring is full, `fd` would block, or its file has ended
    * (`sourceEnded`).
+   *
+   * A file that ends inside an element is `ERR_KFIFO_MISMATCH`.
    */
   fillFrom(fd: number, max = Infinity): number {
     return (this.filler ??= new FillFrom(this)).fill(fd, max);

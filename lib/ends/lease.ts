@@ -5,18 +5,34 @@ import type { NativeEnd } from '../engine/native/native-end.js';
 import { delayOf, returnWhenDue } from './delayed-jobs.js';
 
 export interface NackOptions {
-  /** Milliseconds before the job comes back, unless its reader closes or dies first. Default: 0. */
+  /**
+   * Milliseconds before the job comes back, unless its reader closes or dies first. Default: 0.
+   *
+   * At most 2 ** 31 - 1; a bad delay throws, and leaves the lease as it was. Other jobs pass a
+   * delayed one, which counts as its reader's lease and keeps no process alive. It comes back late
+   * if the thread is blocked in anything but that reader's waits.
+   */
   delay?: number | undefined;
 }
 
-/** One delivery of a message, which keeps its slot until `ack`. */
+/**
+ * One delivery of a message, which keeps its slot until `ack`.
+ *
+ * A second `ack` or `nack`, or one after a `reset`, is `ERR_KFIFO_INVALID_ARGUMENT`. After `close`
+ * it is `ERR_KFIFO_CLOSED`.
+ */
 export interface Lease<T> extends Disposable {
   readonly value: T;
   /** 1 the first time. */
   readonly deliveries: number;
   /** The job is done, and is never delivered again. */
   ack(): void;
-  /** Gives the job back, to be delivered next. Disposing does that too, unless it is settled. */
+  /**
+   * Gives the job back, to be delivered next. Disposing does that too, unless it is settled.
+   *
+   * It needs no room. Of the jobs that were given back, the oldest goes first. Any argument but a
+   * plain object with a `delay` is ignored.
+   */
   nack(options?: NackOptions): void;
   /** The last signature, so that `nack` fits any callback. */
   nack(): void;

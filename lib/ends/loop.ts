@@ -4,9 +4,17 @@ import type { KfifoError } from '../base/errors.js';
 import { checkSignal, type WaitLimits } from '../waiting/wait-options.js';
 
 export interface LoopOptions {
-  /** When it aborts, the loop ends without an error, and takes nothing more. */
+  /**
+   * When it aborts, the loop ends without an error, and takes nothing more.
+   *
+   * The queue may be closed at the same moment.
+   */
   until?: AbortSignal | undefined;
-  /** Gets the error of each message that cannot be decoded, and the loop goes on. */
+  /**
+   * Gets the error of each message that cannot be decoded, and the loop goes on.
+   *
+   * What it throws ends the loop.
+   */
   onError?: ((error: KfifoError) => void) | undefined;
 }
 

@@ -7,7 +7,11 @@ import { Reader, isMiss } from './reader.js';
 
 /** The reader of a queue of messages. */
 export class MessageReader<T> extends Reader<T> {
-  /** Copies the next message's bytes, and returns its length. Allocates nothing. */
+  /**
+   * Copies the next message's bytes, and returns its length. Allocates nothing.
+   *
+   * `ERR_KFIFO_BUFFER_TOO_SMALL` leaves the message in the queue.
+   */
   getInto(bytes: Uint8Array): number | undefined {
     return this.copyInto(bytes, Flag.None);
   }
@@ -32,7 +36,11 @@ export class MessageReader<T> extends Reader<T> {
 
 /** A reader that can look at a message and leave it there. */
 export class PeekingReader<T> extends MessageReader<T> {
-  /** The next value, left in the queue. */
+  /**
+   * The next value, left in the queue.
+   *
+   * One that cannot be decoded throws, and stays until `skip`.
+   */
   peek(): T | undefined {
     try {
       const value = this.take(Flag.Peek);

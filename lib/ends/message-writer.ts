@@ -5,7 +5,11 @@ import { Writer } from './writer.js';
 
 /** The writer of a queue of messages. */
 export class MessageWriter<T> extends Writer<T> {
-  /** Stores as many values as fit, at once, and returns how many. One bad value stores none. */
+  /**
+   * Stores as many values as fit, at once, and returns how many. One bad value stores none.
+   *
+   * Readers see them all appear together, except on a SlotQueue.
+   */
   putMany(values: readonly T[]): number {
     if (!Array.isArray(values)) throw invalid('values', 'an array', values);
     return this.putValues(values);
@@ -26,7 +30,13 @@ export class RecordWriter<T> extends MessageWriter<T> {
   /** @internal */
   private filler: FillFrom | undefined = undefined;
 
-  /** Views of the ring for one record of `count` bytes, or none if it does not fit now. */
+  /**
+   * Views of the ring for one record of `count` bytes, or none if it does not fit now.
+   *
+   * Until `commit`, this end's other writes are refused. A full ring that drops does so at once,
+   * and `commit(0)` brings nothing back. Detaching a view's buffer harms nothing else, but copies
+   * nothing.
+   */
   reserve(count: number): Uint8Array[] {
     return this.inPlace.reserve(this, count);
   }

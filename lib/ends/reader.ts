@@ -72,7 +72,13 @@ export abstract class Reader<T> extends End {
     return { status: value === EMPTY ? 'empty' : value === BUSY ? 'busy' : 'ended' };
   }
 
-  /** Discards up to `count` values, and returns how many. */
+  /**
+   * Discards up to `count` values, and returns how many.
+   *
+   * A peeked message that was dropped, or taken by another reader, still counts towards the skips
+   * that follow. So they leave the messages behind it alone, and return how many they really
+   * discarded.
+   */
   skip(count = 1): number {
     const peeked = this.state.held('peeked') || Infinity;
     const most = Math.min(checkCount('count', count), peeked);
@@ -82,7 +88,11 @@ export abstract class Reader<T> extends End {
     return this.check(this.core.skip(most, Flag.None));
   }
 
-  /** Discards all that waits. Safe while a writer runs. */
+  /**
+   * Discards all that waits. Safe while a writer runs.
+   *
+   * On a `'many'` side, `ERR_KFIFO_TIMEOUT` if the lock is not free within 20 ms.
+   */
   clear(): void {
     this.begin();
     const status = this.core.clear(Flag.None);
@@ -97,6 +107,9 @@ export abstract class Reader<T> extends End {
   /**
    * Calls `visit` for up to `max` of the values that wait now, and returns how many. With the
    * 'bytes' codec, a value may be a view of the queue, valid only during that call.
+   *
+   * A value whose visit throws is consumed. On a ring that drops nothing, the room is freed at the
+   * end, and a `'many'` side stays locked until then, except with a custom codec.
    */
   drain(visit: (value: T) => void, max = Infinity): number {
     checkFunction('visit', visit);
@@ -105,7 +118,12 @@ export abstract class Reader<T> extends End {
     return most === 0 ? 0 : this.visitAll(visit, most);
   }
 
-  /** The next value, once there is one. Undefined: the stream has ended and is drained. */
+  /**
+   * The next value, once there is one. Undefined: the stream has ended and is drained.
+   *
+   * A value leaves the queue only when it can be handed over. So a call that first lets the event
+   * loop turn can still be aborted, and results and errors come in the order of the messages.
+   */
   receive(wait?: WaitOptions): Promise<T | undefined> {
     return this.takeSoon(this.takeNow, wait);
   }
@@ -118,6 +136,10 @@ export abstract class Reader<T> extends End {
   /**
    * Waits for `count` values, or for fewer once the stream has ended or a writer can add no more.
    * False: ended and drained.
+   *
+   * It settles for fewer, but at least one, if a writer waits in `send`, `ready` or `flush`. Unless
+   * `timeout` is 0, it also does if the last write found no room or had to drop, and nothing has
+   * been read since.
    */
   ready(count = 1, wait?: WaitOptions): Promise<boolean> {
     try {
@@ -148,7 +170,11 @@ export abstract class Reader<T> extends End {
     return this.iterate(this.takeNow, options);
   }
 
-  /** Yields all that waits, up to `max` values at a time. It never waits to fill an array. */
+  /**
+   * Yields all that waits, up to `max` values at a time. It never waits to fill an array.
+   *
+   * No array is empty. A message that cannot be decoded ends its array, and fails the next read.
+   */
   batches(max = 1024, options?: LoopOptions): AsyncIterableIterator<T[]> {
     const most = max === Infinity ? max : checkInteger('max', max, 1);
     return this.iterate(() => this.takeBatch(most), options);
@@ -157,6 +183,9 @@ export abstract class Reader<T> extends End {
   /**
    * A Readable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. If it is
    * destroyed before its end and was the last reader, a waiting writer gets `ERR_KFIFO_PEER_DIED`.
+   *
+   * Object mode cannot carry `null`, so such a message fails the stream with `ERR_KFIFO_CODEC`. If
+   * the process survives a listener that throws, the stream goes on.
    */
   toStream(): Readable {
     return readable(this, true, () => {

@@ -44,7 +44,11 @@ export class RecordReader<T> extends PeekingReader<T> {
     return values;
   }
 
-  /** Views of the next record's bytes, left in the ring. None if the record or queue is empty. */
+  /**
+   * Views of the next record's bytes, left in the ring. None if the record or queue is empty.
+   *
+   * Another read gives them up. A `'many'` side stays locked until then, or `release`.
+   */
   acquire(max = Infinity): Uint8Array[] {
     return this.inPlace.acquire(this, max);
   }
@@ -55,8 +59,11 @@ export class RecordReader<T> extends PeekingReader<T> {
   }
 
   /**
-   * Writes the bytes of up to `max` records to `fd`, back to back, and returns how many it consumed.
-   * After a write that stops inside one, other reads throw until a further call has finished it.
+   * Writes the bytes of up to `max` records to `fd`, back to back, and returns how many it
+   * consumed. After a write that stops inside one, other reads throw until a further call has
+   * finished it.
+   *
+   * A `'many'` side stays locked meanwhile.
    */
   drainTo(fd: number, max = Infinity): number {
     return new DrainTo(this).drain(fd, max);

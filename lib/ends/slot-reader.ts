@@ -10,7 +10,11 @@ import type { Miss } from './reader.js';
 import type { SlotViews } from './slot-views.js';
 
 export interface SlotReaderOptions extends EndOptions {
-  /** With `redeliver`, and bytes: a lease's value is a view of its slot, until the lease is over. */
+  /**
+   * With `redeliver`, and bytes: a lease's value is a view of its slot, until the lease is over.
+   *
+   * Using a view later cannot crash the process, and detaching its buffer empties no other.
+   */
   inPlace?: boolean | undefined;
 }
 
@@ -25,6 +29,9 @@ export class SlotReader<T> extends MessageReader<T> {
   /**
    * As `receive`, but the message keeps its slot, and comes back unless it is acknowledged. For a
    * queue with `redeliver`. Undefined: the stream has ended, and no lease is out.
+   *
+   * A reader may hold many leases, and several calls may wait. A message that cannot be decoded is
+   * acknowledged at once.
    */
   lease(wait?: WaitOptions): Promise<Lease<T> | undefined> {
     if (!this.kind.redelivers) return this.pacer.failure(noLeases());

@@ -11,7 +11,12 @@ export class SlotWriter<T> extends MessageWriter<T> {
   /** @internal */
   private views: SlotViews | undefined = undefined;
 
-  /** One view of a slot, aligned for any typed array, or none if no slot is free now. */
+  /**
+   * One view of a slot, aligned for any typed array, or none if no slot is free now.
+   *
+   * It holds up no other writer, but takes a slot: without `redeliver`, first one of the
+   * `spareSlots`. If this writer dies, nothing was written, and the slot comes back.
+   */
   reserve(bytes: number): Uint8Array[] {
     const size = checkCount('bytes', bytes);
     this.checkOpen();
@@ -25,6 +30,8 @@ export class SlotWriter<T> extends MessageWriter<T> {
    * Publishes the first `bytes` reserved as one message. 0 gives the reservation up. Without
    * `redeliver`, other writers may have filled the queue meanwhile. The message is then a pending
    * send, whose promise this returns.
+   *
+   * That can fail with `ERR_KFIFO_ENDED` if another writer has ended the queue.
    */
   commit(bytes: number): Promise<void> | undefined {
     this.checkOpen();

@@ -48,7 +48,11 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
     this.limit = this.kind.valueLimit(this.queue.shape);
   }
 
-  /** Stores a value if there is room now. False: it was not stored. */
+  /**
+   * Stores a value if there is room now. False: it was not stored.
+   *
+   * It never overtakes a pending send.
+   */
   put(value: T): boolean {
     const payload = this.encode(value);
     const status = this.store(payload, Flag.None);
@@ -90,6 +94,8 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /**
    * Stores all the values, in order, as room comes. One bad value stores none. After a failure,
    * `error.sent` says how many were stored.
+   *
+   * One call takes at most 2 GiB.
    */
   sendMany(values: Values, wait?: WaitOptions): Promise<void> {
     let batch: Batch | undefined;
@@ -159,6 +165,9 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   /**
    * Ends the stream for every writer, once this end's pending sends are done. If one of them fails,
    * other than by its own timeout or signal, the stream does not end.
+   *
+   * The ending outlasts the process, until `reopen`. After a failed send you can send again.
+   * Closing the writer before the ending has taken effect counts as `abort`.
    */
   end(): void {
     this.checkOpen();
@@ -172,9 +181,14 @@ export abstract class Writer<T, Values = readonly T[]> extends End {
   }
 
   /**
-   * A Writable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. Finishing it ends
-   * the stream. If it is destroyed before that and was the last writer, readers get
+   * A Writable that owns this end: of bytes on a 'uint8' Fifo, else in object mode. Finishing it
+   * ends the stream. If it is destroyed before that and was the last writer, readers get
    * `ERR_KFIFO_PEER_DIED`.
+   *
+   * Writes that were corked, or had to wait, are stored together. `write` also returns false, and
+   * 'drain' follows, when the event loop is due for a turn. A 'utf8' or 'bytes' queue takes any
+   * string, with U+FFFD for half a surrogate pair. On a Fifo with many writers, a chunk that can
+   * fit the ring is stored in one piece.
    */
   toStream(options?: WritableOptions): Writable {
     const valueOf = ({ chunk, encoding }: Write<T>): T => this.fromStream(chunk, encoding) as T;

@@ -21,6 +21,9 @@ export interface WritableOptions {
   /**
    * Gets each value that cannot be encoded, can never fit, or comes after a close or an end. The
    * stream then emits no 'error', and lives on. It must not write to this stream.
+   *
+   * With it, each write is stored alone, and its callback gets no error for a refusal. A refused
+   * chunk of bytes may have been stored in part.
    */
   onRefused?: ((error: KfifoError, value: unknown) => void) | undefined;
 }

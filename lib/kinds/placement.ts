@@ -17,11 +17,24 @@ export interface NameOptions {
 
 /** With none of these, a queue has private memory, which workers reach through its `handle`. */
 export interface Placement extends NameOptions {
-  /** Shares the queue with other processes. It keeps its content until `unlink`. */
+  /**
+   * Shares the queue with other processes. It keeps its content until `unlink`.
+   *
+   * It has 1 to 200 bytes, with no control character and none of `/ \ : * ? " < > |`.
+   *
+   * Once the name has led to another queue for about a second, with no live peer on this one,
+   * writes fail with `ERR_KFIFO_REPLACED`, and so do reads when it is empty. What was written in
+   * that second stays here, for a reader of your own. A thread that never lets its event loop turn
+   * can make up to 255 more writes first. A name that is merely gone is no error.
+   */
   name?: string | undefined;
   /** Permissions of a new named queue, whatever the umask. Default: `0o600`. */
   mode?: number | undefined;
-  /** Builds the queue in the caller's SharedArrayBuffer, or in a view of one. */
+  /**
+   * Builds the queue in the caller's SharedArrayBuffer, or in a view of one.
+   *
+   * A view must start on a multiple of 8. `open` takes the memory itself as well as a handle.
+   */
   memory?: SharedMemory | undefined;
 }
 

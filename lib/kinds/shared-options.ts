@@ -19,7 +19,11 @@ export type Overflow = 'reject' | 'drop-oldest' | { dropOldestAfter: number };
 
 /** What both rings take. */
 export interface RingOptions extends Placement, SideOptions {
-  /** Rounded up to a power of two. With `memory` it can be left out, to get the most that fits. */
+  /**
+   * Rounded up to a power of two. With `memory` it can be left out, to get the most that fits.
+   *
+   * It is at least 2.
+   */
   capacity?: number | undefined;
   /** Default: `'reject'`. */
   overflow?: Overflow | undefined;

@@ -16,9 +16,16 @@ export interface EndOptions {
   /**
    * When a wait fails because the other side has no end left: if its last end `'dies'` (the
    * default), if that end `'leaves'` in any way, or `'never'`, to wait for a new one.
+   *
+   * Each departure is reported once, after the data that was written before it. A writer that may
+   * drop makes its own room, so only its `flush` hears of one.
    */
   failWhenPeer?: 'dies' | 'leaves' | 'never' | undefined;
-  /** How `ends()`, `kfifo stat` and errors call this end. At most 44 bytes of UTF-8. */
+  /**
+   * How `ends()`, `kfifo stat` and errors call this end. At most 44 bytes of UTF-8.
+   *
+   * It must hold no NUL.
+   */
   label?: string | undefined;
 }
 

@@ -21,7 +21,12 @@ export type BlockPoolHandle = Handle<'BlockPool', undefined>;
 /** The most blocks whose ArrayBuffers are cached for later calls of `block`. */
 const KEPT_BUFFERS = 4096;
 
-/** Preallocated buffers with a lock-free free list. Pass their indices through a Fifo. */
+/**
+ * Preallocated buffers with a lock-free free list. Pass their indices through a Fifo.
+ *
+ * With one block more than the Fifo holds, its one writer always finds a free block, if the reader
+ * peeks at an index, frees the block, and only then skips.
+ */
 export class BlockPool extends SharedObject<'BlockPool', undefined> {
   /** @internal */
   static readonly kind = BLOCKS;
@@ -75,7 +80,7 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
     return index >= 0 ? index : undefined;
   }
 
-  /** A view of a block's bytes. */
+  /** A view of a block's bytes. It stays shared until `close`. */
   block(index: number): Uint8Array {
     const { buffers, blockSize } = this;
     const memory = viewableMemory(this.core);
@@ -88,7 +93,7 @@ export class BlockPool extends SharedObject<'BlockPool', undefined> {
     return view;
   }
 
-  /** Gives a block back, from any thread or process. */
+  /** Gives a block back, from any thread or process. A double free throws. */
   free(index: number): void {
     const status = (this.core as NativeQueue).freeBlock(this.checkIndex(index));
     if (status === Status.Invalid)

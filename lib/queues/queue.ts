@@ -6,7 +6,12 @@ import { SharedObject } from './shared-object.js';
 export interface Stats {
   capacity: number;
   length: number;
-  /** Elements or messages that overflow has discarded. */
+  /**
+   * Elements or messages that overflow has discarded.
+   *
+   * On a Broadcast: those overwritten before some reader had consumed them, each once. That
+   * includes a peeked message, and leaves out those passed over in a skip to the newest.
+   */
   dropped: number;
   /** Live ends, in all threads and processes. */
   writers: number;
@@ -61,7 +66,15 @@ export abstract class Queue<
     return { capacity: this.capacity, length, dropped, writers, readers, ended, unlinked };
   }
 
-  /** The live ends in all threads and processes, the writers first. It disturbs none of them. */
+  /**
+   * The live ends in all threads and processes, the writers first. It disturbs none of them.
+   *
+   * `pid`, `threadId` and `label` are known for every end of a named queue on Linux, and for an
+   * unnamed queue's ends that were attached through the same copy of kfifo. Otherwise, and in
+   * `kfifo/pure`, they are known for this queue object's ends. An older release's end has none of
+   * them, and a C program's has no `threadId`. Telling PID namespaces apart takes /proc on both
+   * sides.
+   */
   ends(): EndInfo[] {
     return this.core.ends();
   }
@@ -76,7 +89,11 @@ export abstract class Queue<
     return this.adopt(this.newReader(this.attach(Side.Reader, options)));
   }
 
-  /** Empties and reopens the queue. `ERR_KFIFO_END_TAKEN` if another queue object has an end. */
+  /**
+   * Empties and reopens the queue. `ERR_KFIFO_END_TAKEN` if another queue object has an end.
+   *
+   * Pending waits go on.
+   */
   reset(): void {
     for (const end of this.ownEnds) end.state.checkResettable();
     this.core.reset();

@@ -27,7 +27,14 @@ export interface SlotQueueOptions<C = CodecOption> extends Placement {
   overflow?: Overflow | undefined;
   /** How many ends can be stopped in mid-call before the others have fewer slots. Default: 16. */
   spareSlots?: number | undefined;
-  /** Lets readers `lease` messages, which come back unless acknowledged. Default: false. */
+  /**
+   * Lets readers `lease` messages, which come back unless acknowledged. Default: false.
+   *
+   * It goes with neither `spareSlots` nor an `overflow` that drops. `length`, `stats`, `ends` and
+   * `flush` then take time in proportion to the slots. So does an end's next read after a reader
+   * has attached, or left with leases, or an older release has given a job back. An end that meets
+   * a job which was given back takes up to 40 bytes a slot of private memory.
+   */
   redeliver?: boolean | undefined;
 }
 
