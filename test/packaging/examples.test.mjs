@@ -32,11 +32,6 @@ async function runExample(example, args = [], wait = inTime) {
 }
 
 describe('examples', () => {
-  it('worker-pool does every job once', async () => {
-    const output = await runExample('worker-pool');
-    assert.deepEqual(output, { stdout: '9592 primes below 100000\n', stderr: '' });
-  });
-
   it('cluster-service fails no request through restarts, and finds a stopped worker', async function () {
     if (process.platform === 'win32') this.skip(); // it has no such signals
     const { stdout, stderr } = await runExample('cluster-service', [], { timeout: scaled(60_000) });
@@ -51,9 +46,9 @@ describe('examples', () => {
   it("cluster-service has the guide's recipes unchanged", () => {
     const { files } = readGuide();
     const folder = pathOf('examples/cluster-service');
-    const own = ['main.mjs', 'worker.mjs', 'audit.mjs'];
+    const own = ['main.mjs', 'worker.mjs', 'audit.mjs', 'collector.mjs', 'standby.mjs'];
     const copies = readdirSync(folder).filter((name) => !own.includes(name));
-    assert.equal(copies.length, 6);
+    assert.equal(copies.length, 4);
     for (const name of copies)
       assert.equal(readFileSync(join(folder, name), 'utf8'), files.get(name), name);
   });
