@@ -5,10 +5,12 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 import { Broadcast, Channel, Fifo, RecordFifo, SlotQueue } from 'kfifo';
 import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
 import { launchIn, readGuide, saveProject } from '../support/guide.mjs';
+import { printedBy } from '../support/manual.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const NAMES = ['log', 'changes', 'jobs', 'samples', 'events', 'events-2'];
@@ -49,7 +51,7 @@ describe('the guide', function () {
   }
 
   it('calls another process', async () => {
-    assert.deepEqual(await run('caller.mjs'), ['3']);
+    assert.deepEqual(await run('caller.mjs'), printedBy(files.get('caller.mjs')));
   });
 
   /** Runs caller.mjs with another child, and with `ending` in place of its call. */
@@ -344,17 +346,24 @@ describe('the guide', function () {
     assert.match(await start('copy.mjs', 'missing', 'to').output(1), /ERR_KFIFO_PEER_DIED/);
   });
 
+  it('streams through a piscina task, and fails if the source does', async () => {
+    const bytes = randomBytes(1e6);
+    fs.writeFileSync(join(project, 'plain'), bytes);
+    await run('gzip.mjs', 'plain', 'packed');
+    assert.ok(gunzipSync(fs.readFileSync(join(project, 'packed'))).equals(bytes));
+    assert.match(await start('gzip.mjs', 'missing', 'packed').output(1), /ENOENT/);
+  });
+
   it('reads what a C program wrote', async function () {
     if (process.platform === 'win32') this.skip(); // there is no `cc`
     const [, , commands] = blocks.find(([, language]) => language === 'sh');
-    assert.deepEqual(await launch('sh', ['-ec', commands]).output(), ['{ id: 1, value: 21.5 }']);
+    const output = await launch('sh', ['-ec', commands]).output();
+    assert.deepEqual(output, printedBy(files.get('samples.mjs')));
   });
 
-  it('hands frames to Python with the files of the example, which has its own tests', () => {
-    for (const name of ['tensors.mjs', 'worker.py']) {
-      const original = fs.readFileSync(join(ROOT, 'examples/python-frames', name), 'utf8');
-      assert.equal(files.get(name), original, name);
-    }
+  it("shows the Python example's worker, which has its own tests", () => {
+    const original = fs.readFileSync(join(ROOT, 'examples/python-frames/worker.py'), 'utf8');
+    assert.equal(files.get('worker.py'), original);
   });
 
   const events = () =>
@@ -379,8 +388,8 @@ describe('the guide', function () {
 
   it('has no file that these tests leave out', () => {
     const users = [fs.readFileSync(new URL(import.meta.url), 'utf8')];
-    for (const [, language, code] of blocks)
-      users.push(language === 'sh' ? code : code.slice(code.indexOf('\n')));
+    for (const [, language, code] of blocks) if (language === 'sh') users.push(code);
+    for (const code of files.values()) users.push(code.slice(code.indexOf('\n')));
     const unused = [...files.keys()].filter((name) => !users.some((text) => text.includes(name)));
     assert.deepEqual(unused, []);
   });

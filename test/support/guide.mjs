@@ -4,14 +4,17 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { afterTest } from './cleanup.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-/** Its code blocks, and its files by name. `prefix` replaces the `app-` of its queues' names. */
+/**
+ * Its code blocks, and by name the files that it shows or links to. `prefix` replaces the `app-` of
+ * its queues' names.
+ */
 export function readGuide(prefix = 'app-') {
   const guide = fs
     .readFileSync(join(ROOT, 'docs/guide.md'), 'utf8')
@@ -22,6 +25,8 @@ export function readGuide(prefix = 'app-') {
       .filter(([, language]) => language !== 'sh')
       .map(([, , code]) => [/^(?:\/\/|#) ([\w.-]+)/.exec(code)[1], code]),
   );
+  for (const [, path] of guide.matchAll(/\]\(\.\.\/(examples\/[\w/-]+\.mjs)\)/g))
+    files.set(basename(path), fs.readFileSync(join(ROOT, path), 'utf8'));
   return { blocks, files };
 }
 
@@ -31,7 +36,7 @@ export function saveProject(files) {
   for (const [name, code] of files) fs.writeFileSync(join(project, name), code);
   fs.writeFileSync(join(project, 'package.json'), '{}');
   fs.mkdirSync(join(project, 'node_modules'));
-  for (const name of ['kfifo', 'birpc', 'pino', 'prom-client']) {
+  for (const name of ['kfifo', 'birpc', 'pino', 'piscina', 'prom-client']) {
     const target = name === 'kfifo' ? ROOT : join(ROOT, 'node_modules', name);
     fs.symlinkSync(target, join(project, 'node_modules', name), 'junction');
   }

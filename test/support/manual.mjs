@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
@@ -6,6 +7,13 @@ export const pagesOf = (root) =>
   ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
     .filter((path) => path.endsWith('.md'))
     .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }));
+
+/** The lines that a sample says it prints, each in a comment `// prints LINE`. */
+export function printedBy(code) {
+  const lines = [...code.matchAll(/\/\/ prints (.*)/g)].map(([, line]) => line);
+  assert.ok(lines.length > 0, `this sample does not say what it prints:\n${code}`);
+  return lines;
+}
 
 const anchorsOf = (file) =>
   [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
