@@ -5,15 +5,16 @@ import { availableParallelism, constants, cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { runRounds } from './harness/rounds.mjs';
-import { select, withOtherBuild } from './harness/selection.mjs';
-import { drawChart } from './report/chart.mjs';
+import { select, selectCompared, withOtherBuild } from './harness/selection.mjs';
 import { clearProgress, formatHeading, formatRow, formatTargets } from './report/terminal.mjs';
 import { ROWS } from './suites/index.mjs';
+import { PUBLISHED } from './suites/published.mjs';
 
-const USAGE = `usage: npm run bench -- [FILTER...] [--rounds N] [--against DIR] [--json FILE] [--svg FILE]
+const USAGE = `usage: npm run bench -- [FILTER...] [--published] [--rounds N] [--against DIR] [--json FILE]
        npm run bench -- [FILTER...] --smoke   (checks that the trials work, and gives no figures)
 A FILTER is a row's or an entry's name, or part of one, such as cbor: or threads.
 A colon alone picks every row that has such a prefix.
+--published runs only the rows and entries that docs/benchmarks.md shows.
 DIR holds another kfifo, built or installed, on which kfifo's entries run too.
 rows:\n${ROWS.map(({ name }) => `  ${name}`).join('\n')}`;
 
@@ -24,7 +25,7 @@ async function main() {
       rounds: { type: 'string', default: '5' },
       against: { type: 'string' },
       json: { type: 'string' },
-      svg: { type: 'string' },
+      published: { type: 'boolean' },
       smoke: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
     },
@@ -38,10 +39,14 @@ async function main() {
   if (other && !['package.json', 'dist'].every((name) => existsSync(join(other, name)))) {
     throw new Error(`--against is "${other}"; give the folder of a built or installed kfifo`);
   }
-  const rows = select(ROWS, positionals).map((row) => (other ? withOtherBuild(row, other) : row));
+  const offered = values.published ? selectCompared(ROWS, PUBLISHED) : ROWS;
+  const rows = select(offered, positionals).map((row) =>
+    other ? withOtherBuild(row, other) : row,
+  );
   if (values.smoke) {
     process.env.KFIFO_BENCH_SMOKE = '1';
-    const distinct = rows.filter((row) => positionals.length > 0 || !row.skipsSmoke);
+    const isChosen = values.published || positionals.length > 0;
+    const distinct = rows.filter((row) => isChosen || !row.skipsSmoke);
     const entries = (await runRounds(distinct, 1)).flatMap((row) => row.entries);
     const skipped = entries.flatMap(({ name, skipped }) => (skipped ? `${name}: ${skipped}` : []));
     return console.log([`${entries.length - skipped.length} trials ran`, ...skipped].join('\n'));
@@ -57,7 +62,6 @@ async function main() {
 
   console.log(formatTargets(run));
   if (values.json) writeFileSync(values.json, `${JSON.stringify(run, null, 2)}\n`);
-  if (values.svg) writeFileSync(values.svg, drawChart(run));
 }
 
 // Leaving through exit() stops the running trial and removes its files.

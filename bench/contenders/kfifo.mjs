@@ -33,7 +33,7 @@ function describeQueue(trial) {
       contents,
     };
   }
-  const writers = trial.locked || trial.writers > 1 ? 'many' : 'one';
+  const writers = trial.writers > 1 ? 'many' : 'one';
   const shape = { capacity: ringBytes, writers };
   return { Queue: trial.broadcast ? Broadcast : RecordFifo, shape, contents };
 }

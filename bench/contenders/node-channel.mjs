@@ -36,29 +36,6 @@ const PACKINGS = {
       return batch;
     },
   },
-
-  // Written for the one shape in suites/values/samples.mjs.
-  float64: {
-    pack(batch) {
-      const numbers = new Float64Array(4 * batch.length);
-      let at = 0;
-      for (const { id, sensor, time, value } of batch) {
-        numbers[at++] = id;
-        numbers[at++] = sensor;
-        numbers[at++] = time;
-        numbers[at++] = value;
-      }
-      return numbers.buffer;
-    },
-    unpack(buffer) {
-      const n = new Float64Array(buffer);
-      const batch = [];
-      for (let at = 0; at < n.length; at += 4) {
-        batch.push({ id: n[at] | 0, sensor: n[at + 1] | 0, time: n[at + 2], value: n[at + 3] });
-      }
-      return batch;
-    },
-  },
 };
 
 /**

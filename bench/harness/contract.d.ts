@@ -27,13 +27,11 @@ export interface Settings {
   jobs: number;
   /** Takes a `Broadcast`. */
   broadcast: boolean;
-  /** Creates the queue with `writers: 'many'`, even for one writer. */
-  locked: boolean;
   /** Drives a `Channel` with the code of Node's channel, whose receipts bound what is in flight. */
   receipts: boolean;
   engine: 'kfifo' | 'kfifo/pure';
   /** How Node's channel packs a batch. Without it, each value is posted alone. */
-  packing: 'frames' | 'json' | 'array' | 'float64';
+  packing: 'frames' | 'json' | 'array';
   /** The bytes in a value: `size`, or anything from `size` to `maxSize`. */
   size: number;
   maxSize: number;
@@ -45,8 +43,6 @@ export interface Settings {
   /** How many readers one far side attaches, or how many clients it connects. */
   attached: number;
   inFlight: number;
-  /** A pool's `concurrentTasksPerWorker`. */
-  tasksPerWorker: number;
   busyProcesses: number;
   /** Confines the trial to so many cores. */
   cores: number;
@@ -54,8 +50,7 @@ export interface Settings {
   warmUpMs?: number;
   /** How long is measured, after the warm-up. */
   seconds: number;
-  /** A program in contenders/c, and its mode. */
-  ring: string;
+  /** Which operation `job-costs` times. */
   mode: string;
   /** The folder of another kfifo to measure in place of this one. */
   build: string | undefined;
@@ -91,10 +86,10 @@ export interface Bounds {
 
 interface Heading {
   name: string;
-  section: string;
   unit: string;
   better: 'higher' | 'lower';
-  charted?: boolean;
+  /** Printed with a missed target. Shares are of all threads' samples in `perf record`, on Node 26. */
+  profile?: string;
 }
 
 export interface Row extends Heading, Partial<Settings> {
@@ -104,6 +99,17 @@ export interface Row extends Heading, Partial<Settings> {
   againstBuild?: Bounds;
   /** `--smoke` without a filter leaves it out, since another row runs the same code. */
   skipsSmoke?: boolean;
+}
+
+/** A line of the published table: two entries of a row, by their names. */
+export interface Comparison {
+  row: string;
+  ours: string;
+  peer: string;
+  /** What the pages call the work. */
+  label: string;
+  /** The README shows it too. */
+  headline?: boolean;
 }
 
 /** Keys beside `figure` are shown beside it. */

@@ -11,7 +11,6 @@ import { clearProgress, showRound, showTrial } from '../report/terminal.mjs';
 import { makeScratch } from './scratch.mjs';
 
 const TRIAL = fileURLToPath(new URL('../trial.mjs', import.meta.url));
-// A first trial may have a peer to compile.
 const TRIAL_TIMEOUT_MS = 180_000;
 const HAS_GROUPS = process.platform !== 'win32';
 
@@ -84,8 +83,8 @@ function record(result, outcome) {
 export async function runRounds(rows, rounds) {
   const scratch = makeScratch();
   /** @type {RowResult[]} */
-  const results = rows.map(({ name, section, unit, better, charted, targets, entries }) => ({
-    ...{ name, section, unit, better, charted, targets },
+  const results = rows.map(({ name, unit, better, profile, targets, entries }) => ({
+    ...{ name, unit, better, profile, targets },
     entries: entries.map(({ name, role, repeats }) => ({
       ...{ name, role, repeats },
       samples: [],

@@ -1,5 +1,5 @@
 // Decides which trials run.
-/** @import { Row } from './contract.js' */
+/** @import { Comparison, Row } from './contract.js' */
 
 /**
  * A whole name picks that item alone.
@@ -44,6 +44,18 @@ export function select(all, filters) {
     .map((row) => ({ ...row, entries: row.entries.filter((entry) => chosen.includes(entry)) }))
     .filter((row) => row.entries.length > 0);
 }
+
+/**
+ * Keeps only the rows and entries that the comparisons need.
+ * @param {Row[]} all
+ * @param {Comparison[]} comparisons
+ * @returns {Row[]}
+ */
+export const selectCompared = (all, comparisons) =>
+  comparisons.map(({ row: name, ours, peer }) => {
+    const row = selectOne(all, name);
+    return { ...row, entries: [ours, peer].map((entry) => selectOne(row.entries, entry)) };
+  });
 
 /**
  * Follows each of kfifo's entries with the same on another build, and compares the two.

@@ -1,56 +1,76 @@
-// The tables of docs/benchmarks.md, with a column for each run.
-/** @import { Run } from '../harness/contract.js' */
-import { describe } from './figures.mjs';
-import { verdicts } from './verdicts.mjs';
+// The tables of docs/benchmarks.md and the README, with columns for each run.
+/** @import { Comparison, Run } from '../harness/contract.js' */
+import { median } from './figures.mjs';
 
-/**
- * @param {string[]} heading
- * @param {string[][]} lines
- */
+const NOT_RUN = 'not run';
+
+/** A third digit would be noise. */
+const rounded = (/** @type {number} */ value) =>
+  value.toLocaleString('en-US', { maximumSignificantDigits: 2 });
+
+/** @param {Run} run */
+const major = ({ node }) => `Node ${parseInt(node.slice(1))}`;
+
+/** @type {(heading: string[], lines: string[][]) => string} */
 const table = (heading, lines) =>
   [heading, heading.map(() => '---'), ...lines]
-    .map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
+    .map((cells) => `| ${cells.join(' | ')} |`)
     .join('\n');
 
-/** @param {Run[]} runs */
-function targetLines(runs) {
-  const judged = runs.map(verdicts);
-  return judged[0].map(({ row, subject, wanted }, i) => [
-    row === judged[0][i - 1]?.row ? '' : row,
-    subject,
-    wanted,
-    ...judged.map((all) => {
-      const found = all.find((verdict) => verdict.row === row && verdict.subject === subject);
-      if (!found) return 'not run';
-      return found.result === 'MISSED' ? `**${found.measured}**` : found.measured || found.result;
-    }),
-  ]);
+/**
+ * @param {Run} run
+ * @param {Comparison} comparison
+ * @returns the medians and each round's gain, which is above 1 where kfifo is better; or nothing if
+ *   the run lacks either entry
+ */
+export function findFigures(run, comparison) {
+  const row = run.rows.find(({ name }) => name === comparison.row);
+  const [ours, peer] = [comparison.ours, comparison.peer].map(
+    (entry) => row?.entries.find(({ name }) => name === entry)?.samples,
+  );
+  if (!row || !ours?.length || !peer?.length) return undefined;
+  const gains = ours.map((own, i) => (row.better === 'higher' ? own / peer[i] : peer[i] / own));
+  return { unit: row.unit, ours: median(ours), peer: median(peer), gains };
 }
 
-/**
- * @param {Run[]} runs the first decides which rows are shown
- * @returns {string}
- */
-export function formatTables(runs) {
-  const versions = runs.map(({ node }) => `Node ${node.slice(1)}`);
-  const rows = runs[0].rows.map(({ name, section, unit, better, entries }, i, all) => {
-    const lines = entries.map((entry) => [
-      entry.role === 'best' ? `${entry.name} (the best peer)` : entry.name,
+/** @param {ReturnType<typeof findFigures>} figures */
+function figureCells(figures) {
+  if (!figures) return [NOT_RUN, ''];
+  const { ours, peer, gains } = figures;
+  const gain = `${rounded(median(gains))}×`;
+  const range = `(${rounded(Math.min(...gains))}–${rounded(Math.max(...gains))})`;
+  return [
+    `${rounded(ours)} / ${rounded(peer)}`,
+    `${median(gains) < 1 ? `**${gain}**` : gain} ${range}`,
+  ];
+}
+
+/** @type {(runs: Run[], comparisons: Comparison[]) => string} */
+export function formatComparisons(runs, comparisons) {
+  const lines = comparisons.map((comparison) => {
+    const figures = runs.map((run) => findFigures(run, comparison));
+    const unit = figures.find(Boolean)?.unit;
+    const work = unit ? `${comparison.label} (${unit})` : comparison.label;
+    return [work, comparison.peer, ...figures.flatMap(figureCells)];
+  });
+  const columns = runs.flatMap((run) => [`${major(run)}: kfifo / peer`, 'Gain']);
+  const machines = runs.map(
+    (run) => `- Node ${run.node.slice(1)}: ${run.machine}; rounds: ${run.rounds}`,
+  );
+  return `${table(['Work', 'Peer', ...columns], lines)}\n\n${machines.join('\n')}`;
+}
+
+/** @type {(runs: Run[], comparisons: Comparison[]) => string} */
+export function formatHeadlines(runs, comparisons) {
+  const lines = comparisons
+    .filter(({ headline }) => headline)
+    .map((comparison) => [
+      comparison.label,
+      comparison.peer,
       ...runs.map((run) => {
-        const row = run.rows.find((other) => other.name === name);
-        const found = row?.entries.find((other) => other.name === entry.name);
-        return found ? describe(found).join(' ') : 'not run';
+        const figures = findFigures(run, comparison);
+        return figures ? `${rounded(median(figures.gains))}×` : NOT_RUN;
       }),
     ]);
-    const heading = section === all[i - 1]?.section ? '' : `## ${section}\n\n`;
-    return `${heading}### ${name}\n\n${table([`${unit}; ${better} is better`, ...versions], lines)}`;
-  });
-  return [
-    runs.map((run, i) => `- ${versions[i]}: ${run.machine}; rounds: ${run.rounds}`).join('\n'),
-    '## Targets',
-    "A ratio is the median (lowest to highest) of the rounds' ratios. A miss is in bold.",
-    table(['work', 'compared', 'wanted', ...versions], targetLines(runs)),
-    'Each figure below is the median (lowest to highest) of the rounds.',
-    ...rows,
-  ].join('\n\n');
+  return table(['Speed between processes', 'Against', ...runs.map(major)], lines);
 }

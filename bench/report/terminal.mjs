@@ -52,10 +52,17 @@ export function formatTargets(run) {
   ]);
   const judged = all.filter(({ result }) => result === 'holds' || result === 'MISSED');
   const held = all.filter(({ result }) => result === 'holds').length;
+  const profiles = run.rows.flatMap(({ name, profile }) => {
+    const missed = all.some(({ row, result }) => row === name && result === 'MISSED');
+    return missed && profile ? `${name}\n  ${profile}` : [];
+  });
   return [
     "\nTargets (a ratio is the median of the rounds' ratios)",
     heading,
     ...lines.map((line, i) => (all[i].row === all[i - 1]?.row ? line : `${all[i].row}\n${line}`)),
+    ...(profiles.length > 0
+      ? ['\nWhere the time went when these misses were profiled', ...profiles]
+      : []),
     `\n${held} of ${judged.length} targets hold`,
   ].join('\n');
 }

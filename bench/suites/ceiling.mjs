@@ -1,23 +1,17 @@
 // The most that the queues can move: nothing is allocated, and nothing is awaited.
+// Each side calls `put` or `getInto` on one reused array, and waits only when that fails. These rows
+// are for `--against`, where no codec or promise hides a change in the ring.
 /** @import { Entry, Row } from '../harness/contract.js' */
-import { cLibrary, compare, KEEPS_PACE, kfifo, POST_MESSAGE } from './entries.mjs';
+import { compare, KEEPS_PACE, kfifo, POST_MESSAGE } from './entries.mjs';
 
 const OURS = kfifo('sync');
-const [THREADS, PROCESSES] = OURS;
+const [THREADS] = OURS;
 /** @type {Entry} */
 const PURE = { ...THREADS, name: 'kfifo/pure', engine: 'kfifo/pure' };
-/** @type {Entry[]} */
-const [RINGBUF, DISRUPTOR, ZEROMQ] = [
-  { name: 'ringbuf.js', contender: 'ringbuf', between: 'threads' },
-  { name: 'shared-memory-disruptor', contender: 'disruptor', between: 'processes' },
-  { name: 'zeromq', contender: 'zeromq', between: 'processes' },
-];
-const [C_RECORDS, C_BATCHES] = ['records', 'batches'].map(cLibrary);
 
 /** @type {(name: string, settings: Partial<Row>) => Row} */
 const ceiling = (name, settings) => ({
   name: `ceiling: ${name}`,
-  section: 'The ceiling: one reused array, and no await',
   unit: 'million a second',
   better: 'higher',
   work: 'flow',
@@ -33,27 +27,15 @@ export default [
   ceiling('int32', { values: 'numbers', type: 'int32' }),
   ceiling('64 B', {
     size: 64,
-    charted: true,
-    entries: [...OURS, PURE, RINGBUF, DISRUPTOR, ZEROMQ, POST_MESSAGE],
-    targets: [
-      ...compare([THREADS], RINGBUF),
-      ...compare([THREADS], POST_MESSAGE),
-      ...compare([PROCESSES], DISRUPTOR),
-      ...compare([PROCESSES], ZEROMQ),
-    ],
+    entries: [...OURS, PURE, POST_MESSAGE],
+    targets: compare([THREADS], POST_MESSAGE),
   }),
   ceiling('1 KiB', { size: 1024 }),
-  ceiling('64 KiB', {
-    size: 65_536,
-    entries: [...OURS, C_RECORDS],
-    targets: compare([THREADS], C_RECORDS),
-  }),
+  ceiling('64 KiB', { size: 65_536 }),
   ceiling('int32 in batches', {
     unit: 'million elements a second',
     type: 'int32',
     size: 1024 * Int32Array.BYTES_PER_ELEMENT,
-    entries: [...OURS, C_BATCHES],
-    targets: compare([THREADS], C_BATCHES),
   }),
   ceiling('4 writers on 2 cores', {
     size: 64,

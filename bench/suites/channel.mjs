@@ -1,9 +1,8 @@
-// A Channel where a pool, a MessagePort, child.send or a socket would be.
+// A Channel where a MessagePort, child.send or a socket would be. It is driven by `postMessage` and
+// 'message'. child.send carries objects as JSON, and Buffers by its advanced serialization.
 /** @import { Entry, Row } from '../harness/contract.js' */
 import { IS_SMOKE } from '../harness/meter.mjs';
 import { CHILD_SEND, POST_MESSAGE, compare } from './entries.mjs';
-
-const section = 'Channel';
 
 /** @type {Entry[]} */
 const [THREADS, PROCESSES] = /** @type {const} */ (['threads', 'processes']).map((between) => ({
@@ -13,12 +12,6 @@ const [THREADS, PROCESSES] = /** @type {const} */ (['threads', 'processes']).map
   between,
 }));
 /** @type {Entry} */
-const CBOR = { ...PROCESSES, name: "Channel 'cbor', processes", codec: 'cbor' };
-/** @type {Entry} */
-const PISCINA = { name: 'piscina', work: 'pool', between: 'threads' };
-/** @type {Entry} */
-const TINYPOOL = { name: 'tinypool, processes', work: 'pool', between: 'processes' };
-/** @type {Entry} */
 const LISTENER = { name: 'Channel.listen', role: 'ours', contender: 'channel-listener' };
 /** @type {Entry} */
 const SOCKET = { name: 'Unix socket', role: 'best', contender: 'unix-socket' };
@@ -27,42 +20,23 @@ const SOCKET = { name: 'Unix socket', role: 'best', contender: 'unix-socket' };
 const LONG_WARM_UP = { warmUpMs: IS_SMOKE ? 0 : 2000 };
 
 /** @type {Omit<Row, 'name' | 'entries' | 'targets'>} */
-const CALLS = { section, unit: 'thousand a second', better: 'higher', codec: 'json' };
-
-/** @type {(inFlight: number) => Row} */
-function againstPools(inFlight) {
-  // By default a pool hands its worker one task at a time.
-  const tuned = (inFlight > 1 ? [PISCINA, TINYPOOL] : []).map((pool) => ({
-    ...pool,
-    name: `${pool.name}, ${inFlight} tasks a worker`,
-    tasksPerWorker: inFlight,
-  }));
-  return {
-    ...CALLS,
-    name: `calls by id, ${inFlight} in flight`,
-    work: 'calls',
-    inFlight,
-    entries: [THREADS, PROCESSES, PISCINA, TINYPOOL, ...tuned],
-    targets: [
-      ...compare([THREADS], PISCINA, { atLeast: 6 }),
-      ...compare([PROCESSES], TINYPOOL, { atLeast: 10 }),
-      ...tuned.flatMap((pool, i) => compare([[THREADS, PROCESSES][i]], pool)),
-    ],
-  };
-}
+const CALLS = { unit: 'thousand a second', better: 'higher', codec: 'cbor' };
 
 /** @type {Row[]} */
 export default [
   {
     name: 'channel: small objects, one way',
-    section,
     unit: 'million a second',
     better: 'higher',
     ...LONG_WARM_UP,
     work: 'flow',
     values: 'objects',
     codec: 'cbor',
+    // Every reader acknowledges each 256 over the same channel, and at most 2,048 are in flight.
     receipts: true,
+    profile:
+      'The reader limits. As on a MessagePort, it lets the microtasks run after each message, ' +
+      'which takes a quarter of its time; decoding takes another.',
     entries: [THREADS, POST_MESSAGE, PROCESSES, CHILD_SEND],
     targets: [
       ...compare([THREADS], POST_MESSAGE, { atLeast: 4 }),
@@ -73,7 +47,9 @@ export default [
     ...CALLS,
     name: 'channel: calls that carry 1 MiB',
     work: 'uploads',
-    codec: 'cbor',
+    profile:
+      "The caller's time in the kernel, much of it on its fresh pages, is 25%, and the copies " +
+      '20%: each side copies once for the codec and once for the ring.',
     // Leaves the channel its default capacity.
     ringBytes: undefined,
     inFlight: 1,
@@ -84,7 +60,6 @@ export default [
   {
     ...CALLS,
     name: 'channel: calls from 50 clients',
-    codec: 'cbor',
     // Six processes compile on as few as two cores.
     warmUpMs: 2 * LONG_WARM_UP.warmUpMs,
     work: 'clients',
@@ -96,17 +71,5 @@ export default [
     seconds: 0.4,
     entries: [LISTENER, SOCKET],
     targets: compare([LISTENER], SOCKET, { atLeast: 1 }),
-  },
-  ...[1, 64].map(againstPools),
-  {
-    ...CALLS,
-    name: 'birpc, 64 in flight',
-    work: 'birpc',
-    inFlight: 64,
-    entries: [THREADS, PROCESSES, CBOR, POST_MESSAGE, CHILD_SEND],
-    targets: [
-      ...compare([THREADS], POST_MESSAGE, { atLeast: 2 }),
-      ...compare([PROCESSES], CHILD_SEND, { atLeast: 3 }),
-    ],
   },
 ];

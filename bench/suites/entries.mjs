@@ -1,8 +1,6 @@
 // What many rows share.
 /** @import { Bounds, Entry, Target } from '../harness/contract.js' */
 
-export const ORDINARY = 'Ordinary use: new values, each one checked';
-
 /** What `--against` asks of a row that need only stay as fast as it was. */
 export const KEEPS_PACE = { atLeast: 0.85 };
 
@@ -23,15 +21,6 @@ export const kfifo = (calls, label = 'kfifo') =>
     calls,
     between,
   }));
-
-/** @type {(mode: string) => Entry} */
-export const cLibrary = (mode) => ({
-  name: 'C library',
-  role: 'ours',
-  work: 'c-threads',
-  ring: 'kfifo',
-  mode,
-});
 
 /** @type {(entries: Entry[], against: Entry, bounds?: Bounds) => Target[]} */
 export const compare = (entries, against, bounds) =>

@@ -1,4 +1,6 @@
-// A large frame to another process, and a short answer.
+// A large frame to another process, and a short answer. The frame is an existing buffer with eight
+// bytes changed. kfifo copies it into a slot, or writes only those bytes there, and reads in place.
+// The figure is the median time of a call.
 /** @import { Entry, Row } from '../harness/contract.js' */
 import { CHILD_SEND, compare } from './entries.mjs';
 
@@ -14,7 +16,6 @@ const SOCKET = { name: 'Unix socket', role: 'best', contender: 'frame-socket' };
 /** @type {Row[]} */
 export default [1, 8].map((mebibytes) => ({
   name: `frames: calls that carry ${mebibytes} MiB`,
-  section: 'Frames',
   unit: 'µs',
   better: 'lower',
   work: 'frames',

@@ -1,5 +1,4 @@
 // Every row, in the order of the report.
-import c from './c.mjs';
 import ceiling from './ceiling.mjs';
 import channel from './channel.mjs';
 import flows from './flows.mjs';
@@ -20,7 +19,6 @@ export const ROWS = [
   ...ceiling,
   ...latency,
   ...waking,
-  ...c,
 ];
 
 // A target that names no entry would otherwise drop out of the report unseen.

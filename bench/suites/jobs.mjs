@@ -17,7 +17,6 @@ export default [
   ['singly', 'redelivery, one by one'],
 ].map(([mode, name]) => ({
   name: `jobs: ${name}`,
-  section: 'A full job queue, at two sizes',
   unit: 'µs',
   better: 'lower',
   work: 'job-costs',

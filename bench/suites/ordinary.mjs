@@ -1,6 +1,6 @@
 // What else a service pays for: many calls at once, and loading the package.
 /** @import { Row } from '../harness/contract.js' */
-import { CHILD_SEND, compare, kfifo, ORDINARY as section, POST_MESSAGE } from './entries.mjs';
+import { CHILD_SEND, compare, kfifo, POST_MESSAGE } from './entries.mjs';
 
 const AWAITED = kfifo('await');
 
@@ -8,7 +8,6 @@ const AWAITED = kfifo('await');
 export default [
   {
     name: 'calls, 64 in flight',
-    section,
     unit: 'thousand a second',
     better: 'higher',
     work: 'calls',
@@ -19,7 +18,6 @@ export default [
   },
   {
     name: 'loading the package',
-    section,
     unit: 'ms',
     better: 'lower',
     work: 'load',

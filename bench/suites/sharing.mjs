@@ -1,34 +1,27 @@
 // One writer and several readers: each gets all, or they share the work out.
+// Peers that have no back-pressure get a window of 2,048 messages.
 /** @import { Entry, Row } from '../harness/contract.js' */
 import { CHILD_SEND, compare, kfifo } from './entries.mjs';
 
-const [THREADS, PROCESSES] = kfifo('await');
-const [THREAD_BATCHES, PROCESS_BATCHES] = kfifo('batches', 'kfifo batches');
+const [, PROCESSES] = kfifo('await');
+const [, BATCHES] = kfifo('batches', 'kfifo batches');
 /** @type {Entry} */
 const CBOR = { ...PROCESSES, name: "kfifo 'cbor', processes", codec: 'cbor' };
 
 /** @type {Omit<Row, 'name' | 'entries' | 'targets'>} */
 const OBJECTS = {
-  section: 'Broadcasts and jobs',
   unit: 'thousand a second',
   better: 'higher',
   values: 'objects',
   codec: 'json',
 };
 
-/** @type {(name: string, ours: Entry[], peers: Entry[], atLeast: number) => Row} */
-const fanOut = (name, ours, peers, atLeast) => ({
-  ...OBJECTS,
-  name,
-  work: 'fan-out',
-  broadcast: true,
-  readers: 3,
-  entries: [...ours, ...peers],
-  targets: peers.flatMap((peer, i) => compare(ours, peer, i === 0 ? { atLeast } : {})),
-});
-
-/** @type {(attached: number) => Entry} */
-const withReaders = (attached) => ({ ...PROCESSES, name: `kfifo, ${attached} attached`, attached });
+const BROADCASTS = [PROCESSES, BATCHES, CBOR];
+/** @type {Entry[]} */
+const [SEND_TO_EACH, ZEROMQ] = [
+  { ...CHILD_SEND, name: 'child.send to each' },
+  { name: 'zeromq Pub/Sub', contender: 'zeromq-pub-sub', between: 'processes' },
+];
 
 /** @type {Entry[]} */
 const [LEASES, RECEIVE, REDIS] = [
@@ -39,30 +32,17 @@ const [LEASES, RECEIVE, REDIS] = [
 
 /** @type {Row[]} */
 export default [
-  fanOut(
-    'broadcast to 3 processes',
-    [PROCESSES, PROCESS_BATCHES, CBOR],
-    [
-      { ...CHILD_SEND, name: 'child.send to each' },
-      { name: 'zeromq Pub/Sub', contender: 'zeromq-pub-sub', between: 'processes' },
-    ],
-    10,
-  ),
-  fanOut(
-    'broadcast to 3 threads',
-    [THREADS, THREAD_BATCHES],
-    [{ name: 'BroadcastChannel', contender: 'broadcast-channel', between: 'threads' }],
-    5,
-  ),
   {
     ...OBJECTS,
-    name: "a broadcast writer's cost",
-    unit: 'ns a message',
-    better: 'lower',
-    work: 'bursts',
+    name: 'broadcast to 3 processes',
+    work: 'fan-out',
     broadcast: true,
-    entries: [withReaders(1), withReaders(32)],
-    targets: compare([withReaders(32)], withReaders(1), { atMost: 1.5 }),
+    readers: 3,
+    entries: [...BROADCASTS, SEND_TO_EACH, ZEROMQ],
+    targets: [
+      ...compare(BROADCASTS, SEND_TO_EACH, { atLeast: 10 }),
+      ...compare(BROADCASTS, ZEROMQ),
+    ],
   },
   {
     ...OBJECTS,

@@ -1,4 +1,5 @@
 // What async waits cost on a busy machine and on a quiet one. The filter `waking:` picks these rows.
+// Calls go one at a time, over a Channel or a RecordFifo each way.
 /** @import { Bounds, Entry, Row } from '../harness/contract.js' */
 import { IS_SMOKE } from '../harness/meter.mjs';
 import { CHILD_SEND, compare, kfifo, POST_MESSAGE } from './entries.mjs';
@@ -16,11 +17,11 @@ const CHANNEL = {
 const withCbor = (entry) => ({ ...entry, codec: 'cbor' });
 
 /** With 'json', child.send takes its faster serialization, and any build of kfifo can run. */
-const WAKING = /** @type {const} */ ({ section: 'Waking', codec: 'json' });
+const WAKING = /** @type {const} */ ({ codec: 'json' });
 const RATE = /** @type {const} */ ({ unit: 'thousand a second', better: 'higher', inFlight: 1 });
 const CPU = /** @type {const} */ ({ unit: '% of a core', better: 'lower' });
 
-/** @type {(bounds: Bounds) => Pick<Row, 'section' | 'entries' | 'targets'>} */
+/** @type {(bounds: Bounds) => Pick<Row, 'entries' | 'targets'>} */
 const againstNode = (bounds) => ({
   ...WAKING,
   entries: [
@@ -41,6 +42,9 @@ const besideBusy = (busyProcesses) => ({
   ...againstNode({ atLeast: 1.2 }),
   ...RATE,
   work: 'busy-calls',
+  profile:
+    "Both contenders sleep and wake for each call. Of a Channel's time, half is in the kernel, " +
+    'mostly switching tasks, a quarter in Node and V8, and 3% in the addon.',
   busyProcesses,
   cores: 2,
   // Longer, since the scheduler hands the cores out some milliseconds at a time.
@@ -57,7 +61,6 @@ export default [
     work: 'calls',
     // No spin succeeds while V8's compiler has the other core, which on Node 26 is for about 2 s.
     warmUpMs: IS_SMOKE ? 0 : 2500,
-    charted: true,
   },
   ...[1, 2, 4, 8].map(besideBusy),
   {
@@ -72,6 +75,9 @@ export default [
     ...againstNode({ atMost: 1 }),
     ...CPU,
     work: 'trickle',
+    profile:
+      "On Node 20, half of the reader's time is in the kernel, 30% in Node and V8, 11% in " +
+      'JavaScript and 3% in the addon. No function reaches 2%.',
     values: 'numbers',
     seconds: 0.3,
   },
@@ -80,6 +86,9 @@ export default [
     ...WAKING,
     ...CPU,
     work: 'idle',
+    profile:
+      'Each tick asks the kernel whether the peer lives (9%), and reads the roster (5%), which ' +
+      'lies on a page of its own.',
     ringBytes: 4096,
     seconds: 1,
     entries: [CHANNEL, PROCESSES, { ...THREADS, role: undefined }],

@@ -1,2 +1,0 @@
-/** @param {{ a: number, b: number }} task */
-export default ({ a, b }) => a + b;
