@@ -4,7 +4,7 @@ import { isMainThread, parentPort, workerData } from 'node:worker_threads';
 import { Channel } from 'kfifo';
 import { customCodecs, noise } from './samples.mjs';
 
-const { script, given } = JSON.parse(isMainThread ? process.argv[2] : workerData);
+const { script, given } = isMainThread ? JSON.parse(process.argv[2]) : workerData;
 
 function report(value = null) {
   if (isMainThread) writeSync(1, `${JSON.stringify(value)}\n`);
