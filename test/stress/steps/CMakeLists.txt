@@ -8,5 +8,5 @@ add_subdirectory(../../.. kfifo)
 target_compile_options(kfifo PRIVATE -include ${PROJECT_SOURCE_DIR}/step.h)
 
 add_executable(steps main.c trial.c operations.c deaths.c stops.c broadcasts.c leases.c bells.c
-               victim.c)
+               glances.c victim.c)
 target_link_libraries(steps PRIVATE kfifo)

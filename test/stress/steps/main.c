@@ -155,6 +155,29 @@ static void test_bells(struct kfifo_options options) {
   test("a bell's owner stopped during an unlink", sweep_bells, try_bell_owner_and_unlink);
 }
 
+static void test_glance(struct kfifo_options options, uint32_t holds) {
+  current.options = options;
+  current.holds = holds;
+  test("an onlooker stopped and resumed", sweep_glances, try_glance);
+}
+
+static void test_glances(void) {
+  uint32_t size = sizeof(struct message);
+  struct kfifo_options sized = {.kind = KFIFO_SLOTS, .capacity = 4, .element_size = size};
+  test_glance(sized, sized.capacity);
+  sized.kind = KFIFO_LEASED_SLOTS;
+  test_glance(sized, sized.capacity);
+  sized.kind = KFIFO_ELEMENTS;
+  for (sized.overflow = 0; sized.overflow <= KFIFO_DROP_OLDEST; sized.overflow++) {
+    test_glance(sized, sized.capacity);
+    struct kfifo_options ring = {
+        .kind = KFIFO_RECORDS, .capacity = 128, .overflow = sized.overflow};
+    test_glance(ring, ring.capacity / (size + 4));
+    ring.kind = KFIFO_BROADCAST;
+    test_glance(ring, ring.capacity / (size + 4));
+  }
+}
+
 int main(int argc, char **argv) {
   REQUIRE(argc == 4 || argc == 5);
   if (argc == 5) only = argv[4];
@@ -167,6 +190,7 @@ int main(int argc, char **argv) {
   struct kfifo_options leases = {.kind = KFIFO_LEASED_SLOTS, .capacity = 7, .element_size = size};
   test_fates(leases, leases.capacity, sweep_leases, try_leases);
   test_broadcasts();
+  test_glances();
   test_bells((struct kfifo_options){.kind = KFIFO_RECORDS, .capacity = 128});
   test_bells(
       (struct kfifo_options){.kind = KFIFO_BROADCAST, .capacity = 128, .many_writers = true});

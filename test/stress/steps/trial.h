@@ -117,6 +117,7 @@ bool try_creator_death(struct trial *trial);
 bool try_pool_death(struct trial *trial);
 bool try_broadcast(struct trial *trial);
 bool try_leases(struct trial *trial);
+bool try_glance(struct trial *trial);
 bool try_ringer(struct trial *trial);
 bool try_bell_owner(struct trial *trial);
 bool try_bell_owner_and_unlink(struct trial *trial);
@@ -125,6 +126,8 @@ bool try_unlinker(struct trial *trial);
 /* Each sweeps every operation of its kind. */
 void sweep_broadcast(bool (*try)(struct trial *));
 void sweep_leases(bool (*try)(struct trial *));
+/* Sweeps with one message replaced, and with all of them. */
+void sweep_glances(bool (*try)(struct trial *));
 /* Sweeps in a directory of its own, where any file left over shows. */
 void sweep_bells(bool (*try)(struct trial *));
 
