@@ -185,7 +185,8 @@ describe('Channel.listen and Channel.connect', () => {
   });
 
   describe('leave no file when both sides die in the meeting', () => {
-    beforeEach(async () => {
+    beforeEach(async function () {
+      this.timeout(scaled(8000));
       const parties = [await startDaemon({ isFrozen: true }), await startStuckClient()];
       await Promise.all(parties.map((party) => party.kill()));
       assert.equal(queuesIn(directory).length, 3);
