@@ -304,6 +304,8 @@ describeEach('an async wait', [], ({ filled, value }) => {
     const received = reader.receive();
     for (let hop = 0; hop < 20; hop++) await null;
     assert.equal(spins, 0);
+    await turn();
+    assert.ok(spins > 0, 'it did not spin after them either');
     writer.put(value(0));
     assert.equal(await received, value(0));
   });

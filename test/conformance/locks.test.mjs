@@ -62,7 +62,6 @@ describeEach('locked sides', ['locked'], (subject) => {
   });
 
   const once = { timeout: 0 };
-  const fails = (call) => assert.throws(call);
   const paths = {
     'a full queue': [
       4,
@@ -71,18 +70,37 @@ describeEach('locked sides', ['locked'], (subject) => {
       },
     ],
     'a batch that does not fit': [3, ({ writer }) => assert.equal(writer.putMany(values(3)), 1)],
-    'a send that times out': [4, ({ writer }) => fails(() => writer.sendSync(value(4), once))],
-    'a bad value': [0, ({ writer }) => fails(() => writer.putMany([value(0), Symbol()]))],
+    'a send that times out': [
+      4,
+      ({ writer }) => throwsCode('TIMEOUT', () => writer.sendSync(value(4), once)),
+    ],
+    'a bad value': [
+      0,
+      ({ writer }) =>
+        assert.throws(() => writer.putMany([value(0), Symbol()]), { name: 'KfifoError' }),
+    ],
     'an empty queue': [0, ({ reader }) => assert.equal(reader.get(), undefined)],
     'an empty drain': [0, ({ reader }) => assert.equal(reader.drain(assert.fail), 0)],
     'an empty skip': [0, ({ reader }) => assert.equal(reader.skip(), 0)],
-    'a receive that times out': [0, ({ reader }) => fails(() => reader.receiveSync(once))],
+    'a receive that times out': [
+      0,
+      ({ reader }) => throwsCode('TIMEOUT', () => reader.receiveSync(once)),
+    ],
     'a peek': [1, ({ reader }) => assert.equal(reader.peek(), value(0))],
     'a clear': [1, ({ reader }) => reader.clear()],
-    'a visit that throws': [2, ({ reader }) => fails(() => reader.drain(() => assert.fail()))],
+    'a visit that throws': [
+      2,
+      ({ reader }) => assert.throws(() => reader.drain(() => assert.fail('visited')), /visited/),
+    ],
     ...(can.messages && {
-      'too large a message': [0, ({ writer }) => fails(() => writer.put('x'.repeat(99)))],
-      'too small a buffer': [1, ({ reader }) => fails(() => reader.getInto(new Uint8Array(1)))],
+      'too large a message': [
+        0,
+        ({ writer }) => throwsCode('TOO_LARGE', () => writer.put('x'.repeat(99))),
+      ],
+      'too small a buffer': [
+        1,
+        ({ reader }) => throwsCode('BUFFER_TOO_SMALL', () => reader.getInto(new Uint8Array(1))),
+      ],
       'a failed decode': [
         0,
         ({ queue, reader }) => {

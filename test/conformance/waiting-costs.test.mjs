@@ -12,21 +12,22 @@ import { describeEach, range, subjects } from '../support/subjects.mjs';
 function countEngineCalls(...ends) {
   const counter = { calls: 0 };
   for (const { core } of ends) {
-    for (const name of ['arm', 'check', 'put', 'putText', 'spinBriefly', 'spinOn']) {
-      const real = core[name];
-      core[name] = (...args) => (counter.calls++, real.apply(core, args));
+    for (const name of ['arm', 'check', 'put', 'putShort', 'spinBriefly', 'spinOn']) {
+      const real = core[name].bind(core);
+      core[name] = (...args) => (counter.calls++, real(...args));
     }
   }
   return counter;
 }
 
-/** Counts the calls of Atomics.waitAsync that are still asleep. */
+/** Counts the calls of Atomics.waitAsync that fell asleep, and those that still are. */
 function countAsyncWaits() {
-  const [counter, real] = [{ asleep: 0 }, Atomics.waitAsync];
+  const [counter, real] = [{ begun: 0, asleep: 0 }, Atomics.waitAsync];
   afterTest(() => (Atomics.waitAsync = real));
   Atomics.waitAsync = (...args) => {
     const wait = real(...args);
     if (wait.async) {
+      counter.begun++;
       counter.asleep++;
       wait.value.then(() => counter.asleep--);
     }
@@ -49,6 +50,9 @@ function countTimers() {
 describeEach('the cost of waiting', [], (subject) => {
   const { pair, filled, holding, value, values, room, can } = subject;
 
+  // Other queues lie outside any SharedArrayBuffer, so the addon does their waiting.
+  const sleepsOnAtomics = !can.named && subject.kind !== 'LinkedQueue';
+
   const histories = {
     'sends that stay pending'({ writer, reader }, pending) {
       if (pending.length === 0) pending.push(...values(14).map((each) => writer.send(each)));
@@ -64,23 +68,35 @@ describeEach('the cost of waiting', [], (subject) => {
     async 'waits that are aborted'({ reader }, pending) {
       const controller = new AbortController();
       pending.push(outcomeOf(reader.receive({ signal: controller.signal })));
+      // It spins in the first turn, and is asleep only after the second.
+      await turn();
       await turn();
       controller.abort();
     },
   };
 
+  const ROUNDS = 100;
+  /** Gives what `counter` held after the last round. */
+  async function play(round, ends, counter) {
+    const pending = [];
+    for (let count = 0; count < ROUNDS; count++) await turn(await round(ends, pending));
+    const [counted, settled] = [{ ...counter }, outcomesOf(pending)];
+    ends.queue.close();
+    await settled;
+    return counted;
+  }
+
   for (const [history, round] of Object.entries(histories)) {
     it(`does not grow with a history of ${history}`, async () => {
-      const [ends, pending] = [filled(0), []];
-      const [engine, waits] = [countEngineCalls(ends.writer, ends.reader), countAsyncWaits()];
-      const ROUNDS = 100;
-      for (let count = 0; count < ROUNDS; count++) await turn(await round(ends, pending));
-      const [{ calls }, { asleep }] = [engine, waits];
-      const settled = outcomesOf(pending);
-      ends.queue.close();
-      await settled;
+      const ends = filled(0);
+      const { calls } = await play(round, ends, countEngineCalls(ends.writer, ends.reader));
       assert.ok(calls > 0 && calls < 30 * ROUNDS, `${calls} calls in ${ROUNDS} rounds`);
-      assert.ok(asleep <= 4, `${asleep} calls of Atomics.waitAsync were asleep`);
+    });
+
+    if (!sleepsOnAtomics) continue;
+    it(`piles up no Atomics.waitAsync with a history of ${history}`, async () => {
+      const { begun, asleep } = await play(round, filled(0), countAsyncWaits());
+      assert.ok(begun > 4 && asleep <= 4, `${asleep} of ${begun} calls were still asleep`);
     });
   }
 

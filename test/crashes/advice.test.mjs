@@ -95,7 +95,9 @@ describe('the advice of an error works, and harms nothing,', () => {
     const first = queue.reader();
     advises(/close that one, or create the queue with readers: 'many'/, () => queue.reader());
     const shared = text({ readers: 'many' });
-    assert.notEqual(shared.reader(), shared.reader());
+    const readers = [shared.reader(), shared.reader()];
+    shared.writer().putMany(['a', 'b']);
+    assert.deepEqual([readers[0].get(), readers[1].get()], ['a', 'b']);
     advises(/close it before a reset/, () => open().reset());
     first.close();
     advises(/get a new one with queue.reader\(\)/, () => first.get());

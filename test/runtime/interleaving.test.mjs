@@ -1,11 +1,13 @@
 // Calls that meet on one thread in an order that is easy to get wrong.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { setImmediate as turn } from 'node:timers/promises';
 import { Fifo, SlotQueue } from 'kfifo';
 import { closedAfterTest, freshName } from '../support/cleanup.mjs';
-import { scaled } from '../support/deadlines.mjs';
-import { takeAll, withEnds } from '../support/subjects.mjs';
+import { inTime, scaled } from '../support/deadlines.mjs';
+import { ROOT } from '../support/hosts.mjs';
+import { range, takeAll, withEnds } from '../support/subjects.mjs';
 
 const numbers = (capacity) => withEnds(closedAfterTest(Fifo.create({ capacity, type: 'int32' })));
 
@@ -22,14 +24,20 @@ describe('calls that interleave', () => {
   });
 
   it('a frozen clock does not stall put or get', () => {
-    const { writer, reader } = numbers(2);
-    performance.now = () => 0;
-    try {
-      for (let value = 0; value < 100; value++)
-        assert.equal(writer.put(value) && reader.get(), value);
-    } finally {
-      delete performance.now;
-    }
+    // In a process of its own, since kfifo takes its clock when it is loaded.
+    const source = `
+      let reads = 0;
+      process.hrtime = () => (reads++, [1, 0]);
+      const queue = require('kfifo').Fifo.create({ capacity: 2, type: 'int32' });
+      const [writer, reader, got] = [queue.writer(), queue.reader(), []];
+      reads = 0;
+      for (let value = 0; value < 100; value++) got.push(writer.put(value) && reader.get());
+      console.log(JSON.stringify({ reads, got }));
+    `;
+    const options = { cwd: ROOT, killSignal: 'SIGKILL', ...inTime };
+    const { reads, got } = JSON.parse(execFileSync(process.execPath, ['-e', source], options));
+    assert.deepEqual(got, range(100));
+    assert.ok(reads > 0, 'the frozen clock is not the one that kfifo reads');
   });
 
   it('a reset from within a drain is refused', () => {
