@@ -55,6 +55,12 @@ kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory) {
   return KFIFO_OK;
 }
 
+bool kfifo_posix_rejoin(kfifo_os_file *file, int fd) {
+  (void)file;
+  (void)fd;
+  return true;
+}
+
 void kfifo_posix_leave(kfifo_os_file *file) {
   (void)file;
 }

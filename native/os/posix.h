@@ -46,6 +46,8 @@ kfifo_status kfifo_posix_fail(const char *action, const char *path);
 
 /* Makes ready for seats and sleeps on a file that is open and lies in `directory`. */
 kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory);
+/* Moves the join to `fd`, another descriptor of the same file, or changes nothing. */
+bool kfifo_posix_rejoin(kfifo_os_file *file, int fd);
 /* Undoes as much of a join as took place. */
 void kfifo_posix_leave(kfifo_os_file *file);
 /* Removes what killed processes have left in `directory`, other than queues. */

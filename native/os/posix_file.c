@@ -180,13 +180,54 @@ static kfifo_status keep_path(kfifo_os_file *file, const char *path) {
   return KFIFO_OK;
 }
 
-kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
+static int open_name(const char *path) {
+  /* O_NONBLOCK: a named pipe or a device at this path must not hang us. */
+  return open(path, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
+}
+
+static bool is_same_file(int fd, const struct stat *other) {
+  struct stat own;
+  return fstat(fd, &own) == 0 && own.st_dev == other->st_dev && own.st_ino == other->st_ino;
+}
+
+/*
+ * On gVisor's overlay, two links to a file do not share locks, so the creator locks through the
+ * name, as its peers do. If the name has gone or leads elsewhere already, or the mode shuts the
+ * owner out, the draft's descriptor is the only way to the queue, and stays.
+ */
+static void reopen_by_name(kfifo_os_file *file) {
+  struct stat named;
+  int fd = open_name(file->path);
+  if (fd < 0) return;
+  if (fstat(fd, &named) != 0 || !is_same_file(file->fd, &named) || !kfifo_posix_rejoin(file, fd)) {
+    close(fd);
+    return;
+  }
+  close(file->fd);
+  file->fd = fd;
+#ifdef __linux__
+  /* The draft's claim came first, so a user of the other layer is the one that is refused. */
+  (void)kfifo_linux_claim_layer(file, file->path);
+#endif
+}
+
+static kfifo_status link_draft(const kfifo_os_file *file, const char *path) {
   char own_path[40];
-  KFIFO_TRY(keep_path(file, path));
   snprintf(own_path, sizeof own_path, "/proc/self/fd/%d", file->fd);
   int result = file->draft_path ? link(file->draft_path, path)
                                 : linkat(AT_FDCWD, own_path, AT_FDCWD, path, AT_SYMLINK_FOLLOW);
-  if (result != 0) return kfifo_posix_fail("create", path);
+  return result == 0 ? KFIFO_OK : kfifo_posix_fail("create", path);
+}
+
+kfifo_status kfifo_os_publish(kfifo_os_file *file, const char *path) {
+  KFIFO_TRY(keep_path(file, path));
+  /* A lack of descriptors must show before the queue has its name. */
+  int spare = fcntl(file->fd, F_DUPFD_CLOEXEC, 0);
+  if (spare < 0) return kfifo_posix_fail("create", path);
+  kfifo_status status = link_draft(file, path);
+  close(spare);
+  KFIFO_TRY(status);
+  reopen_by_name(file);
   drop_draft_name(file);
   return KFIFO_OK;
 }
@@ -213,8 +254,7 @@ kfifo_status kfifo_os_open_into(kfifo_os_file *file, const char *path,
                                 const struct kfifo_place *place, size_t min_size,
                                 struct kfifo_os_mapping *mapping) {
   struct stat info;
-  /* O_NONBLOCK: a named pipe or a device at this path must not hang us. */
-  file->fd = open(path, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
+  file->fd = open_name(path);
   if (file->fd < 0 && errno == ELOOP) {
     return kfifo_fail(KFIFO_DENIED, "%s is a symbolic link; give the real directory and name",
                       path);

@@ -162,6 +162,12 @@ kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory) {
                     file->side_path);
 }
 
+bool kfifo_posix_rejoin(kfifo_os_file *file, int fd) {
+  if (flock(fd, LOCK_SH | LOCK_NB) != 0) return false;
+  flock(file->fd, LOCK_UN);
+  return true;
+}
+
 void kfifo_posix_leave(kfifo_os_file *file) {
   if (!file->side_path) return;
   for (uint32_t seat = 0; seat < 2 * KFIFO_MAX_ENDS; seat++) kfifo_os_unlock_seat(file, seat);
