@@ -37,14 +37,16 @@ kfifo_status kfifo_linux_claim_layer(kfifo_os_file *file, const char *path) {
 
 #ifndef KFIFO_GENERIC_POSIX
 
-/* Both are hints, which an older kernel refuses. MADV_POPULATE_WRITE came with Linux 5.14. */
+/*
+ * A kernel before 5.14 refuses MADV_POPULATE_WRITE. The memory is the host's, so it gets no advice
+ * that lasts: MADV_HUGEPAGE would stay on malloc's heap, and swell it.
+ */
 void kfifo_os_prefault(void *memory, size_t size, size_t now) {
   enum { POPULATE_WRITE = 23 };
   size_t page = (size_t)sysconf(_SC_PAGESIZE), skipped = -(uintptr_t)memory % page;
   if (size < skipped + page) return;
   char *start = (char *)memory + skipped;
   size_t whole = (size - skipped) / page * page;
-  (void)madvise(start, whole, MADV_HUGEPAGE);
   (void)madvise(start, whole < now ? whole : now, POPULATE_WRITE);
 }
 
