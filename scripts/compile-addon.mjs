@@ -11,6 +11,9 @@ const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const WINDOWS = process.platform === 'win32';
 const NODE_PREFIX = WINDOWS ? dirname(execPath) : dirname(dirname(execPath));
 const NODE_GYP = 'node-gyp/bin/node-gyp.js';
+const WINDOWS_TOOLS =
+  'Python 3 and the C++ build tools of Visual Studio 2022 (17.5 or later), or those of 2026 with ' +
+  'node-gyp 12.1 or later in your project';
 
 /** How each package manager runs an installed command, and one that it must fetch. */
 const RUNNERS = {
@@ -122,5 +125,5 @@ export function compile() {
   const missing = missingTools();
   if (missing.length > 0) return `missing: ${missing.join(', ')}`;
   if (runNodeGyp()) return undefined;
-  return `node-gyp failed${WINDOWS ? "; it needs Python 3 and Visual Studio's C++ build tools" : ''}`;
+  return `node-gyp failed${WINDOWS ? `; it needs ${WINDOWS_TOOLS}` : ''}`;
 }

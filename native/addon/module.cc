@@ -15,6 +15,8 @@ void AbandonQueues(void *data) {
     (*queue)->Abandon();
     state.queues.Remove(id);
   }
+  // No watcher is left to call it. Newer versions of Node.js free it only after this.
+  if (state.on_wake) napi_release_threadsafe_function(state.on_wake, napi_tsfn_release);
   state.on_wake = nullptr;
   state.listeners.clear();
   state.buffers.clear();

@@ -41,7 +41,7 @@ export function linux(arch, triplet, firstGlibc) {
       await oldLibpthread(stage, CC, firstGlibc);
       const standIns = resolve('scripts/prebuild/stand-ins.c');
       await run(CC, ['-c', '-O2', '-fPIC', '-fvisibility=hidden', standIns], { cwd: stage });
-      await prebuildify(stage, {
+      const binary = await prebuildify(stage, {
         CC,
         CXX,
         LINK: CXX,
@@ -51,7 +51,6 @@ export function linux(arch, triplet, firstGlibc) {
         PREBUILD_ARCH: arch,
         PREBUILD_STRIP_BIN: `${triplet}-strip`,
       });
-      const binary = join(stage, 'prebuilds', `linux-${arch}`, 'kfifo.glibc.node');
       const faults = faultsOf(
         await run(
           `${triplet}-readelf`,

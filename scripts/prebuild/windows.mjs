@@ -3,6 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { run } from '../commands.mjs';
+import { binaryName } from './names.mjs';
 import { filesIn } from './store.mjs';
 
 const [CC, CXX] = ['x86_64-w64-mingw32-gcc-posix', 'x86_64-w64-mingw32-g++-posix'];
@@ -45,7 +46,7 @@ async function build(stage) {
   });
 
   const folder = join(stage, 'prebuilds', 'win32-x64');
-  const binary = join(folder, 'kfifo.node');
+  const binary = join(folder, binaryName('x64'));
   mkdirSync(folder, { recursive: true });
   const link = ['-shared', '-static', '-s', '-Wl,--no-insert-timestamp', '-o', binary];
   await run(CXX, [...link, ...objects, 'host-imports.o', '-lsynchronization'], { cwd: stage });

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { exec } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { binaryName } from '../../scripts/prebuild/names.mjs';
 import { run } from '../../scripts/commands.mjs';
 import { MANAGERS, shellWith } from './install/managers.mjs';
 import { CHECKOUT, STEP_TIMEOUT_MS, Scratch } from './install/projects.mjs';
@@ -63,7 +64,18 @@ class User {
 
   /** The addon's file, wherever the manager keeps the package. */
   async binary() {
-    const named = ['-name', 'kfifo*.node', '!', '-path', '*/obj.target/*'];
+    const named = [
+      '(',
+      '-name',
+      'kfifo.node',
+      '-o',
+      '-name',
+      binaryName(process.arch),
+      ')',
+      '!',
+      '-path',
+      '*/obj.target/*',
+    ];
     return (await run('find', [this.project.directory, '-type', 'f', ...named])).trim();
   }
 
@@ -127,7 +139,7 @@ async function quickTarball(stage, env) {
   const wanted = files.filter((name) => name !== 'prebuilds' && !name.startsWith('!'));
   for (const name of ['package.json', ...wanted])
     fs.cpSync(join(CHECKOUT, name), stage.path(name), { recursive: true });
-  const name = process.platform === 'linux' ? 'kfifo.glibc.node' : 'kfifo.node';
+  const name = binaryName(process.arch);
   const binary = stage.path(`prebuilds/${process.platform}-${process.arch}/${name}`);
   fs.cpSync(join(CHECKOUT, 'build/Release/kfifo.node'), binary);
   const packed = await run('npm', ['pack', '--ignore-scripts'], { cwd: stage.directory, env });

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
+import { binaryName } from '../../scripts/prebuild/names.mjs';
 import { itPassesUnderJest } from './install/jest.mjs';
 import { itLogsWithPino } from './install/pino.mjs';
 import {
@@ -119,7 +120,7 @@ describe('the package', function () {
       const project = scratch.copy(user, name);
       const directory = join(project.installed, PREBUILDS);
       const real = fs.readFileSync(join(directory, fs.readdirSync(directory)[0]));
-      const binary = (libc) => join(directory, `kfifo.${libc}.node`);
+      const binary = (libc) => join(directory, binaryName(process.arch, libc));
       fs.rmSync(directory, { recursive: true });
       fs.mkdirSync(directory);
       for (const libc of libcs) fs.writeFileSync(binary(libc), real);

@@ -9,7 +9,7 @@ import { afterTest } from './cleanup.mjs';
 function usesGenericLayer() {
   if (!process.env.KFIFO_PREBUILD) return false;
   const loaded = Object.keys(createRequire(import.meta.url).cache);
-  const addon = loaded.find((path) => /kfifo[^/]*\.node$/.test(path));
+  const addon = loaded.find((path) => /(kfifo|node\.napi)[^/]*\.node$/.test(path));
   return readFileSync(addon).includes('.kfifo-side-');
 }
 

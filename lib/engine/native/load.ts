@@ -37,7 +37,12 @@ function runningLibc(): string | undefined {
   return /\/(ld-musl-|libc\.musl-)/.test(libraries) ? 'musl' : 'glibc';
 }
 
-const libcOf = (binary: string): string | undefined => LIBC_TAG.exec(binary)?.[1];
+/** A prebuilt binary for glibc has no tag, since @electron/rebuild would not know it with one. */
+function libcOf(binary: string): string | undefined {
+  const isForGlibc =
+    process.platform === 'linux' && path().basename(binary).startsWith('node.napi.');
+  return LIBC_TAG.exec(binary)?.[1] ?? (isForGlibc ? 'glibc' : undefined);
+}
 
 function prebuiltFor(libc: string | undefined, directory: string): string | undefined {
   const names = fs().existsSync(directory) ? fs().readdirSync(directory) : [];
@@ -104,7 +109,7 @@ function remedyFor(root: string, cause: unknown): string {
   const failed = textOf(path().join(root, 'build', 'install-failure.txt'));
   const tools =
     process.platform === 'win32'
-      ? "Python 3 and Visual Studio's C++ build tools"
+      ? 'Python 3 and the C++ build tools of Visual Studio 2022 (17.5 or later), or those of 2026 with node-gyp 12.1 or later in your project'
       : 'Python 3, make and a C and C++ compiler';
   const advice = `To compile it, run \`${buildCommand(root)}\` in your project; that needs ${tools}.`;
   return failed ? `${failed} ${advice}` : advice;
@@ -123,7 +128,9 @@ export function loadAddon(): unknown {
     throw failure(
       'UNSUPPORTED',
       "kfifo cannot load its addon from inside a bundle. Mark 'kfifo' as external (esbuild: " +
-        `--external:kfifo) and install it where the bundle runs. ${PURE}`,
+        '--external:kfifo) and install it where the bundle runs. In a single executable ' +
+        'application, install it beside the executable and load it with ' +
+        `\`require('node:module').createRequire(process.execPath)('kfifo')\`. ${PURE}`,
     );
   }
   const root = path().join(__dirname, '..', '..');
