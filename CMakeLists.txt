@@ -171,6 +171,12 @@ if(KFIFO_TESTS)
             -DINCLUDE=${PROJECT_SOURCE_DIR}/native/include
             -P ${PROJECT_SOURCE_DIR}/test/native/misuse.cmake)
 
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_NM AND NOT CMAKE_CROSSCOMPILING)
+    add_test(NAME circles
+      COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DLIBRARY=$<TARGET_FILE:${static_library}>
+              -P ${PROJECT_SOURCE_DIR}/test/native/circles.cmake)
+  endif()
+
   if(NOT CMAKE_CROSSCOMPILING)
     set(trial ${PROJECT_BINARY_DIR}/installed)
     add_test(NAME install_clear COMMAND ${CMAKE_COMMAND} -E remove_directory ${trial})

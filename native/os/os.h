@@ -79,7 +79,7 @@ kfifo_status kfifo_os_transfer(struct kfifo_fd *port, bool writes,
 /* KFIFO_BUSY if another kfifo_os_file, in any process, holds it. */
 kfifo_status kfifo_os_lock_seat(kfifo_os_file *file, uint32_t seat);
 void kfifo_os_unlock_seat(kfifo_os_file *file, uint32_t seat);
-/* Whether another kfifo_os_file holds it. True if unsure: a live end must never seem dead. */
+/* Whether another kfifo_os_file holds it; true if unsure. See also seat_notes.h. */
 bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat);
 
 /* Sleeping. `word` has 32 bits; `file` is the file that holds it, or NULL for private memory. */

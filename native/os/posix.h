@@ -31,6 +31,8 @@ struct kfifo_os_file {
 #ifdef KFIFO_GENERIC_POSIX
   char *side_path; /* see posix_side.c; NULL until the file joins */
   int side;
+  bool alone; /* it holds the file's flock exclusively */
+  uint64_t notes_offset;
   uid_t owner;
   gid_t group;
   mode_t mode;
@@ -41,6 +43,7 @@ struct kfifo_os_file {
 #endif
 };
 
+kfifo_status kfifo_posix_status(int error);
 /* Turns errno into a status and a sentence: "cannot <action> <path>: <cause>". */
 kfifo_status kfifo_posix_fail(const char *action, const char *path);
 
@@ -61,6 +64,8 @@ kfifo_status kfifo_linux_claim_layer(kfifo_os_file *file, const char *path);
 #ifdef KFIFO_GENERIC_POSIX
 /* Whether the side directory is still at its path. */
 bool kfifo_posix_side_stands(const kfifo_os_file *file);
+/* Whether the seat has a file that nobody has locked; if so, `inode` says which. */
+bool kfifo_posix_seat_is_free(const kfifo_os_file *file, uint32_t seat, uint64_t *inode);
 /* Opens a new side file to those who may use the queue, as far as this user is able to. */
 void kfifo_posix_share(const kfifo_os_file *file, int fd, bool is_directory);
 #endif

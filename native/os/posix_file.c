@@ -14,36 +14,7 @@
 #include <time.h>
 #include <unistd.h>
 
-static kfifo_status status_of(int error) {
-  switch (error) {
-    case EEXIST:
-      return KFIFO_EXISTS;
-    case ENOENT:
-    case ENOTDIR:
-      return KFIFO_NOT_FOUND;
-    case ENOSPC:
-    case ENOMEM:
-    case EDQUOT:
-    case EFBIG:
-      return KFIFO_NO_SPACE;
-    case EACCES:
-    case EPERM:
-    case EROFS:
-      return KFIFO_DENIED;
-    case EISDIR:
-    case ENXIO:
-      return KFIFO_MISMATCH;
-    case ENAMETOOLONG:
-      return KFIFO_INVALID;
-    default:
-      return KFIFO_SYSTEM;
-  }
-}
-
-kfifo_status kfifo_posix_fail(const char *action, const char *path) {
-  int error = errno;
-  return kfifo_fail(status_of(error), "cannot %s %s: %s", action, path, strerror(error));
-}
+#include "seat_notes.h"
 
 void *kfifo_os_allocate(size_t size) {
   void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
@@ -161,9 +132,10 @@ kfifo_status kfifo_os_draft_into(kfifo_os_file *file, const char *directory, siz
   KFIFO_TRY(open_draft(file, directory));
   if (fchmod(file->fd, (mode_t)mode) != 0) return kfifo_posix_fail("set the mode in", directory);
   KFIFO_TRY(join(file, directory, directory));
+  KFIFO_TRY(kfifo_os_admit_others(file));
   int error = reserve_pages(file->fd, size);
   if (error == 0) return map(file, size, directory, mapping);
-  return kfifo_fail(status_of(error),
+  return kfifo_fail(kfifo_posix_status(error),
                     "cannot reserve %zu bytes in %s: %s; choose a smaller queue or another "
                     "directory (in Docker, raise --shm-size)",
                     size, directory, strerror(error));
@@ -287,7 +259,7 @@ static uint64_t age_ms_of(const struct stat *info) {
 kfifo_os_name kfifo_os_follow_name(kfifo_os_file *file, uint64_t *age_ms) {
   struct stat own, named;
   if (lstat(file->path, &named) != 0) {
-    return status_of(errno) == KFIFO_NOT_FOUND ? KFIFO_NAME_GONE : KFIFO_NAME_OURS;
+    return kfifo_posix_status(errno) == KFIFO_NOT_FOUND ? KFIFO_NAME_GONE : KFIFO_NAME_OURS;
   }
   if (fstat(file->fd, &own) != 0 || (own.st_dev == named.st_dev && own.st_ino == named.st_ino)) {
     return KFIFO_NAME_OURS;

@@ -11,12 +11,21 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static int open_seat(const kfifo_os_file *file, uint32_t seat, int flags) {
   char name[16];
   snprintf(name, sizeof name, "seat-%u", (unsigned)seat);
   return openat(file->side, name, flags | O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK, 0600);
+}
+
+void kfifo_posix_share(const kfifo_os_file *file, int fd, bool is_directory) {
+  if (fchown(fd, file->owner, file->group) != 0 && fchown(fd, (uid_t)-1, file->group) != 0) {
+    /* The group is not the queue's, so it gets no more than everybody does. */
+    if ((file->mode & 06) != 06) return;
+  }
+  fchmod(fd, file->mode | (is_directory ? (file->mode & 0444) >> 2 : 0));
 }
 
 /* A child between fork and exec has the descriptor too, so closing alone might not unlock. */
@@ -53,11 +62,21 @@ void kfifo_os_unlock_seat(kfifo_os_file *file, uint32_t seat) {
 
 bool kfifo_os_seat_is_locked(kfifo_os_file *file, uint32_t seat) {
   int fd = open_seat(file, seat, 0);
-  /* No seat file: the end died before this directory was made, unless the directory is gone. */
-  if (fd < 0) return errno != ENOENT || !kfifo_posix_side_stands(file);
+  /* A missing file proves no death: see kfifo_os_lock_may_be_lost. */
+  if (fd < 0) return errno != ENOENT;
   bool locked = flock(fd, LOCK_SH | LOCK_NB) != 0;
   release(fd);
   return locked;
+}
+
+bool kfifo_posix_seat_is_free(const kfifo_os_file *file, uint32_t seat, uint64_t *inode) {
+  struct stat info;
+  int fd = open_seat(file, seat, 0);
+  if (fd < 0) return false;
+  bool is_free = flock(fd, LOCK_SH | LOCK_NB) == 0 && fstat(fd, &info) == 0;
+  if (is_free) *inode = info.st_ino;
+  release(fd);
+  return is_free;
 }
 
 #endif

@@ -18,6 +18,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "seat_notes.h"
+
 #define SIDE_PREFIX ".kfifo-side-"
 
 enum {
@@ -83,18 +85,11 @@ void kfifo_posix_sweep(const char *directory) {
   closedir(list);
 }
 
-void kfifo_posix_share(const kfifo_os_file *file, int fd, bool is_directory) {
-  if (fchown(fd, file->owner, file->group) != 0 && fchown(fd, (uid_t)-1, file->group) != 0) {
-    /* The group is not the queue's, so it gets no more than everybody does. */
-    if ((file->mode & 06) != 06) return;
-  }
-  fchmod(fd, file->mode | (is_directory ? (file->mode & 0444) >> 2 : 0));
-}
-
 /* Only the file's sole user may make the directory: others have one already, wherever it is. */
 static bool try_to_join(kfifo_os_file *file) {
   bool made = false;
-  if (flock(file->fd, LOCK_EX | LOCK_NB) == 0) {
+  file->alone = flock(file->fd, LOCK_EX | LOCK_NB) == 0;
+  if (file->alone) {
     made = mkdir(file->side_path, 0700) == 0;
     if (!made && errno != EEXIST) return false;
   } else if (flock(file->fd, LOCK_SH | LOCK_NB) != 0) {
@@ -104,7 +99,7 @@ static bool try_to_join(kfifo_os_file *file) {
   if (file->side < 0) return false;
   if (made) kfifo_posix_share(file, file->side, true);
   if (flock(file->side, LOCK_SH | LOCK_NB) != 0) return false;
-  if (kfifo_posix_side_stands(file)) return flock(file->fd, LOCK_SH | LOCK_NB) == 0;
+  if (kfifo_posix_side_stands(file)) return true;
   errno = ENOENT;
   return false;
 }
@@ -160,6 +155,20 @@ kfifo_status kfifo_posix_join(kfifo_os_file *file, const char *directory) {
                     "directory was removed, or a process is stopped while opening it; close its "
                     "other users first",
                     file->side_path);
+}
+
+bool kfifo_os_is_alone(const kfifo_os_file *file) {
+  return file->alone;
+}
+
+/* A flock is dropped before it changes its kind, so a newcomer may be alone for a moment too. */
+kfifo_status kfifo_os_admit_others(kfifo_os_file *file) {
+  for (int i = 0; file->alone && flock(file->fd, LOCK_SH | LOCK_NB) != 0; i++) {
+    if (errno != EWOULDBLOCK || i == JOIN_TRIES) return kfifo_posix_fail("use", file->side_path);
+    kfifo_os_nap(JOIN_NAP_NS);
+  }
+  file->alone = false;
+  return KFIFO_OK;
 }
 
 bool kfifo_posix_rejoin(kfifo_os_file *file, int fd) {

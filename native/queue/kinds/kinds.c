@@ -4,19 +4,6 @@
 
 #include "../liveness/seats.h"
 
-const struct kfifo_description *kfifo_describe(const struct kfifo_options *options) {
-  bool drops = options->overflow != KFIFO_REJECT;
-  const struct kfifo_description *const kinds[] = {
-      [KFIFO_ELEMENTS] = drops ? &kfifo_dropping_element_ring : &kfifo_element_ring,
-      [KFIFO_RECORDS] = drops ? &kfifo_dropping_record_ring : &kfifo_record_ring,
-      [KFIFO_SLOTS] = &kfifo_slot_queue,
-      [KFIFO_BLOCKS] = &kfifo_block_pool,
-      [KFIFO_LINKED] = &kfifo_linked_list,
-      [KFIFO_BROADCAST] = drops ? &kfifo_lapping_broadcast_ring : &kfifo_broadcast_ring,
-      [KFIFO_LEASED_SLOTS] = &kfifo_lease_queue};
-  return (unsigned)options->kind < sizeof kinds / sizeof *kinds ? kinds[options->kind] : NULL;
-}
-
 kfifo_status kfifo_check_size(uint64_t capacity, uint64_t bytes) {
   if (bytes <= KFIFO_MAX_BYTES) return KFIFO_OK;
   return kfifo_fail(KFIFO_TOO_LARGE,

@@ -13,13 +13,6 @@ enum {
 
 static const struct kfifo_place nowhere;
 
-void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed) {
-  kfifo_plan_write(plan, memory);
-  plan->kind->prepare(plan, memory, zeroed);
-  /* [magic] Release: whoever sees the magic sees the whole header. */
-  atomic_store_explicit(&((struct kfifo_header *)memory)->magic, KFIFO_MAGIC, memory_order_release);
-}
-
 static kfifo_status check_place(const struct kfifo_place *place) {
   if (place->name && place->memory) {
     return kfifo_fail(KFIFO_INVALID, "a queue has a name or lies in given memory, not both");
@@ -88,12 +81,41 @@ static kfifo_status create_private(struct kfifo_plan *plan, kfifo_queue **queue)
   return kfifo_queue_new(plan, mapping, true, queue);
 }
 
+/* The caller has counted the new object among the users. */
+static kfifo_status wrap_linked(struct kfifo_linked_queue *linked, kfifo_queue **queue) {
+  struct kfifo_options options = kfifo_plan_options(&linked->plan);
+  struct kfifo_os_mapping mapping = {NULL, &linked->header, sizeof linked->header};
+  struct kfifo_plan plan;
+  kfifo_status status = kfifo_plan_make(&options, 0, &plan);
+  if (status == KFIFO_OK) status = kfifo_queue_new(&plan, mapping, false, queue);
+  if (status != KFIFO_OK) {
+    kfifo_linked_queue_release(linked);
+    return status;
+  }
+  (*queue)->linked = linked;
+  (*queue)->options.max_bytes = linked->list.max_bytes;
+  return KFIFO_OK;
+}
+
+static kfifo_status create_linked(struct kfifo_plan *plan, uint64_t max_bytes,
+                                  kfifo_queue **queue) {
+  struct kfifo_linked_queue *linked;
+  KFIFO_TRY(kfifo_linked_queue_create(plan, max_bytes, &linked));
+  return wrap_linked(linked, queue);
+}
+
+static kfifo_status open_linked(uint64_t id, kfifo_queue **queue) {
+  struct kfifo_linked_queue *linked;
+  KFIFO_TRY(kfifo_linked_queue_open(id, &linked));
+  return wrap_linked(linked, queue);
+}
+
 static kfifo_status create(const struct kfifo_options *options, const struct kfifo_place *place,
                            bool replace, kfifo_queue **queue) {
   struct kfifo_plan plan;
   KFIFO_TRY(make_plan(options, place, &plan));
   if (!(plan.kind->features & KFIFO_CAN_PLACE))
-    return kfifo_linked_queue_create(&plan, options->max_bytes, queue);
+    return create_linked(&plan, options->max_bytes, queue);
   if (place->name) return kfifo_name_create(&plan, place, queue);
   if (place->memory) return create_in_memory(&plan, place, replace, queue);
   return create_private(&plan, queue);
@@ -108,7 +130,7 @@ kfifo_status kfifo_queue_open(const struct kfifo_place *place, kfifo_queue **que
   struct kfifo_plan plan;
   if (!place) place = &nowhere;
   KFIFO_TRY(check_place(place));
-  if (place->id) return kfifo_linked_queue_open(place->id, queue);
+  if (place->id) return open_linked(place->id, queue);
   if (!place->memory) return kfifo_name_open(place, queue);
   if (place->size >= sizeof(struct kfifo_header)) settled_magic(place->memory);
   KFIFO_TRY(kfifo_plan_read(place->memory, place->size, "the memory", &plan));

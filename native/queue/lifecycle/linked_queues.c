@@ -21,24 +21,8 @@ static uint64_t new_id(void) {
   return ++last_id;
 }
 
-/* The caller has counted the new object among the users. */
-static kfifo_status wrap(struct kfifo_linked_queue *linked, kfifo_queue **queue) {
-  struct kfifo_options options = kfifo_plan_options(&linked->plan);
-  struct kfifo_os_mapping mapping = {NULL, &linked->header, sizeof linked->header};
-  struct kfifo_plan plan;
-  kfifo_status status = kfifo_plan_make(&options, 0, &plan);
-  if (status == KFIFO_OK) status = kfifo_queue_new(&plan, mapping, false, queue);
-  if (status != KFIFO_OK) {
-    kfifo_linked_queue_release(linked);
-    return status;
-  }
-  (*queue)->linked = linked;
-  (*queue)->options.max_bytes = linked->list.max_bytes;
-  return KFIFO_OK;
-}
-
 kfifo_status kfifo_linked_queue_create(struct kfifo_plan *plan, uint64_t max_bytes,
-                                       kfifo_queue **queue) {
+                                       struct kfifo_linked_queue **result) {
   struct kfifo_linked_queue *linked = kfifo_os_allocate(sizeof *linked);
   struct kfifo_pages pages = {kfifo_os_allocate, kfifo_os_free};
   if (!linked || kfifo_linked_init(&linked->list, max_bytes, pages) != KFIFO_OK) {
@@ -53,16 +37,18 @@ kfifo_status kfifo_linked_queue_create(struct kfifo_plan *plan, uint64_t max_byt
   linked->next = registry;
   registry = linked;
   unlock_registry();
-  return wrap(linked, queue);
+  *result = linked;
+  return KFIFO_OK;
 }
 
-kfifo_status kfifo_linked_queue_open(uint64_t id, kfifo_queue **queue) {
+kfifo_status kfifo_linked_queue_open(uint64_t id, struct kfifo_linked_queue **result) {
   lock_registry();
   struct kfifo_linked_queue *linked = registry;
   while (linked && linked->id != id) linked = linked->next;
   if (linked) linked->users++;
   unlock_registry();
-  if (linked) return wrap(linked, queue);
+  *result = linked;
+  if (linked) return KFIFO_OK;
   return kfifo_fail(KFIFO_NOT_FOUND,
                     "this process has no linked queue with the id %" PRIu64
                     "; one lives only while some thread has it open, and only the copy of kfifo "

@@ -3,6 +3,7 @@
 
 #include "../../os/bells.h"
 #include "../liveness/bells.h"
+#include "../liveness/seats.h"
 
 enum { MAX_NAME_BYTES = 200 };
 
@@ -84,9 +85,16 @@ static kfifo_status create(const struct kfifo_plan *plan, const struct kfifo_pla
 
 static kfifo_status new_named(struct kfifo_plan *plan, struct kfifo_os_mapping mapping,
                               const char *name, kfifo_queue **queue) {
-  KFIFO_TRY(kfifo_queue_new(plan, mapping, true, queue));
-  snprintf((*queue)->title, sizeof(*queue)->title, "the queue '%.255s'", name);
-  return KFIFO_OK;
+  kfifo_queue *named;
+  KFIFO_TRY(kfifo_queue_new(plan, mapping, true, &named));
+  snprintf(named->title, sizeof named->title, "the queue '%.255s'", name);
+  kfifo_status status = kfifo_seats_open(named);
+  if (status == KFIFO_OK) {
+    *queue = named;
+  } else {
+    kfifo_queue_close(named);
+  }
+  return status;
 }
 
 kfifo_status kfifo_name_create(struct kfifo_plan *plan, const struct kfifo_place *place,

@@ -8,6 +8,13 @@
 #include "../liveness/roster.h"
 #include "../liveness/seats.h"
 
+void kfifo_queue_build(const struct kfifo_plan *plan, void *memory, bool zeroed) {
+  kfifo_plan_write(plan, memory);
+  plan->kind->prepare(plan, memory, zeroed);
+  /* [magic] Release: whoever sees the magic sees the whole header. */
+  atomic_store_explicit(&((struct kfifo_header *)memory)->magic, KFIFO_MAGIC, memory_order_release);
+}
+
 void kfifo_mapping_release(struct kfifo_os_mapping mapping, bool owns_memory) {
   if (mapping.file) kfifo_os_close(mapping.file);
   if (owns_memory) (mapping.file ? kfifo_os_unmap : kfifo_os_free)(mapping.memory, mapping.size);

@@ -168,7 +168,7 @@ kfifo_status kfifo_end_listen(kfifo_end *end, uint32_t event, uint32_t expected)
   end->listens_to |= 1u << event;
   /* [bell] */
   atomic_fetch_or(asleep_word(end, event), asleep_bit(end));
-  return kfifo_queue_event(end->queue, event) == expected ? KFIFO_OK : KFIFO_BUSY;
+  return atomic_load(&end->header->events[event]) == expected ? KFIFO_OK : KFIFO_BUSY;
 }
 
 bool kfifo_bells_would_miss(kfifo_end *end, uint32_t event) {

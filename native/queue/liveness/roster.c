@@ -12,7 +12,7 @@ union identity_words {
 static struct kfifo_roster *map(kfifo_queue *queue, bool may_grow) {
   struct kfifo_roster *roster = atomic_load(&queue->roster), *mapped;
   if (roster || !queue->mapping.file) return roster;
-  uint64_t offset = (queue->plan.size + 127) & ~(uint64_t)127;
+  uint64_t offset = kfifo_roster_offset(&queue->plan);
   mapped = kfifo_os_map_tail(queue->mapping.file, offset, sizeof *mapped, may_grow);
   if (!mapped || atomic_compare_exchange_strong(&queue->roster, &roster, mapped)) return mapped;
   kfifo_os_unmap_tail(mapped, sizeof *mapped);

@@ -8,6 +8,10 @@
 
 #include "../objects.h"
 
+static inline uint64_t kfifo_roster_offset(const struct kfifo_plan *plan) {
+  return (plan->size + 127) & ~(uint64_t)127;
+}
+
 /* NULL if the queue has none, or it cannot be mapped. */
 struct kfifo_roster *kfifo_roster_find(kfifo_queue *queue);
 /* Call before an end takes its seat. Without room for a roster, the end will be unlisted. */

@@ -1,6 +1,8 @@
 #include "seats.h"
 
+#include "../../os/seat_notes.h"
 #include "bells.h"
+#include "roster.h"
 
 enum { GENERATION = 1 << 10 };
 
@@ -13,9 +15,11 @@ static bool is_live(uint32_t word, uint32_t seat) {
 }
 
 /* Without a file, ends are threads of this process, and their host reports their deaths. */
-static bool has_holder(kfifo_queue *queue, uint32_t seat) {
-  return !queue->mapping.file || atomic_load(&queue->ends[seat]) ||
-         kfifo_os_seat_is_locked(queue->mapping.file, seat);
+static bool has_holder(kfifo_queue *queue, uint32_t token) {
+  kfifo_os_file *file = queue->mapping.file;
+  uint32_t seat = kfifo_token_seat(token);
+  if (!file || atomic_load(&queue->ends[seat]) || kfifo_os_seat_is_locked(file, seat)) return true;
+  return kfifo_os_lock_may_be_lost(file, seat, token);
 }
 
 /*
@@ -40,18 +44,13 @@ static void record_death(kfifo_queue *queue, uint32_t token) {
       kfifo_token_as(token, queue->claims ? KFIFO_SEAT_DEAD : KFIFO_SEAT_FREE));
 }
 
-bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token) {
-  return kfifo_token_state(token) == KFIFO_SEAT_LIVE &&
-         atomic_load(&queue->header->seats[kfifo_token_seat(token)]) == token;
-}
-
 bool kfifo_seat_seems_alive(kfifo_queue *queue, uint32_t token) {
-  return kfifo_seat_is_occupied(queue, token) && has_holder(queue, kfifo_token_seat(token));
+  return kfifo_seat_is_occupied(queue, token) && has_holder(queue, token);
 }
 
 bool kfifo_seat_is_alive(kfifo_queue *queue, uint32_t token) {
   if (!kfifo_seat_is_occupied(queue, token)) return false;
-  if (has_holder(queue, kfifo_token_seat(token))) return true;
+  if (has_holder(queue, token)) return true;
   record_death(queue, token);
   return false;
 }
@@ -68,9 +67,19 @@ uint32_t kfifo_seats_sweep(kfifo_queue *queue, kfifo_side side) {
 uint32_t kfifo_seats_count(kfifo_queue *queue, kfifo_side side) {
   uint32_t living = 0;
   for (uint32_t seat = first_seat(side); seat < first_seat(side) + KFIFO_MAX_ENDS; seat++) {
-    living += is_live(atomic_load(&queue->header->seats[seat]), seat) && has_holder(queue, seat);
+    uint32_t word = atomic_load(&queue->header->seats[seat]);
+    living += is_live(word, seat) && has_holder(queue, word);
   }
   return living;
+}
+
+kfifo_status kfifo_seats_open(kfifo_queue *queue) {
+  kfifo_os_file *file = queue->mapping.file;
+  kfifo_os_place_notes(file, kfifo_roster_offset(&queue->plan) + sizeof(struct kfifo_roster));
+  for (uint32_t seat = 0; kfifo_os_is_alone(file) && seat < KFIFO_SEATS; seat++) {
+    if (is_live(atomic_load(&queue->header->seats[seat]), seat)) kfifo_os_vacate_seat(file, seat);
+  }
+  return kfifo_os_admit_others(file);
 }
 
 static void let_go(kfifo_queue *queue, uint32_t seat) {
@@ -93,7 +102,11 @@ static kfifo_status try_seat(kfifo_end *end, uint32_t seat, bool even_dead) {
       !atomic_compare_exchange_strong(&queue->header->seats[seat], &word, end->token)) {
     status = KFIFO_BUSY;
   }
-  if (status != KFIFO_OK) let_go(queue, seat);
+  if (status != KFIFO_OK) {
+    let_go(queue, seat);
+  } else if (queue->mapping.file) {
+    kfifo_os_note_seat(queue->mapping.file, seat, end->token);
+  }
   return status;
 }
 

@@ -3,7 +3,8 @@
  *
  * Every end has a seat: a word in the header that holds its token, and for a named queue a file
  * lock that the system drops when the process dies. The lock is taken before the word turns live
- * and dropped after it turns free, so a live word without a lock means a death.
+ * and dropped after it turns free, so a live word without a lock means a death, unless
+ * the lock can have been lost (see seat_notes.h).
  *
  *   token = generation << 10 | seat << 2 | state
  *
@@ -27,11 +28,16 @@ static inline uint32_t kfifo_token_as(uint32_t token, enum kfifo_seat_state stat
   return (token & ~3u) | (uint32_t)state;
 }
 
+/* The last step of creating or opening a named queue. */
+kfifo_status kfifo_seats_open(kfifo_queue *queue);
 /* Sets `end->token`. */
 kfifo_status kfifo_seat_take(kfifo_end *end);
 void kfifo_seat_leave(kfifo_end *end, bool died);
 /* Whether the token's seat still shows it. Makes no system call, so it may miss a death. */
-bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token);
+static inline bool kfifo_seat_is_occupied(const kfifo_queue *queue, uint32_t token) {
+  return kfifo_token_state(token) == KFIFO_SEAT_LIVE &&
+         atomic_load(&queue->header->seats[kfifo_token_seat(token)]) == token;
+}
 /* Whether the token's end is alive. Records a death that it finds. */
 bool kfifo_seat_is_alive(kfifo_queue *queue, uint32_t token);
 /* The same, but it changes nothing. */

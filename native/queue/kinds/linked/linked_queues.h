@@ -16,10 +16,10 @@ struct kfifo_linked_queue {
   struct kfifo_plan plan;
 };
 
-/* Takes over `plan`. */
+/* Both count the caller among the users. The first takes over `plan`. */
 kfifo_status kfifo_linked_queue_create(struct kfifo_plan *plan, uint64_t max_bytes,
-                                       kfifo_queue **queue);
-kfifo_status kfifo_linked_queue_open(uint64_t id, kfifo_queue **queue);
+                                       struct kfifo_linked_queue **result);
+kfifo_status kfifo_linked_queue_open(uint64_t id, struct kfifo_linked_queue **result);
 /* The last user frees it. */
 void kfifo_linked_queue_release(struct kfifo_linked_queue *linked);
 

@@ -39,11 +39,6 @@ void kfifo_slot_lay_out(kfifo_queue *queue) {
                                       kfifo_pool_in(plan, header, blocks_offset(&plan->shape))};
 }
 
-void kfifo_slot_give_back(kfifo_end *end, uint32_t link) {
-  kfifo_pool_push(&end->queue->slots.pool, link);
-  kfifo_signal(end->queue, KFIFO_EVENT_ROOM);
-}
-
 kfifo_status kfifo_slot_fill(kfifo_end *end, const void *from, uint32_t size, uint32_t *link) {
   const struct kfifo_pool *pool = &end->queue->slots.pool;
   kfifo_status status = kfifo_pool_pop(pool, &kfifo_claims_of(end)->links[0], link);
@@ -52,17 +47,6 @@ kfifo_status kfifo_slot_fill(kfifo_end *end, const void *from, uint32_t size, ui
   if (size > 0) memcpy((uint8_t *)(block + 1), from, size);
   atomic_store_explicit(&block->length, size, memory_order_release);
   return KFIFO_OK;
-}
-
-kfifo_status kfifo_slot_try_enqueue(kfifo_end *end, uint32_t link, bool may_drop) {
-  uint32_t evicted;
-  kfifo_status status = kfifo_slots_enqueue(
-      &end->queue->slots, link, may_drop ? &kfifo_claims_of(end)->links[1] : NULL, &evicted);
-  if (status == KFIFO_OK && evicted != KFIFO_NO_LINK) {
-    atomic_fetch_add_explicit(&end->header->dropped, 1, memory_order_relaxed);
-    kfifo_slot_give_back(end, evicted);
-  }
-  return status;
 }
 
 kfifo_status kfifo_slot_enqueue(kfifo_end *end, uint32_t link, bool may_drop) {
@@ -133,13 +117,6 @@ kfifo_status kfifo_slot_measure(kfifo_queue *queue, kfifo_end *viewer, struct kf
   if (room > free_blocks) room = free_blocks;
   *level = (struct kfifo_level){length, room, (uint32_t)tail, room == 0};
   return KFIFO_OK;
-}
-
-kfifo_status kfifo_slot_has_room(kfifo_end *end, uint32_t size) {
-  if (size > end->queue->options.element_size) return KFIFO_TOO_LARGE;
-  kfifo_status status = kfifo_slots_has_room(&end->queue->slots);
-  bool has_block = end->hold || kfifo_slot_has_block(end->queue);
-  return status == KFIFO_CORRUPT || has_block ? status : KFIFO_NO_SPACE;
 }
 
 /* Writers take no lock, so an empty queue is sealed to shut out those still in flight. */
