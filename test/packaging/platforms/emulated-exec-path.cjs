@@ -1,2 +1,2 @@
-// The kernel cannot start an arm64 program by itself, so children go through the emulator too.
+// The kernel cannot start an ARM program by itself, so children go through the emulator too.
 process.execPath = process.env.KFIFO_TEST_EXEC_PATH;

@@ -12,7 +12,8 @@ const STEP_DEADLINE_MS = scaled(900_000);
 const TALLY = /\d+ (passing|pending|failing)|\d+ passed, \d+ failed|\d+ tests failed out of \d+/g;
 
 const known = Object.keys(targets);
-const chosen = process.argv.length > 2 ? [...new Set(process.argv.slice(2))] : known;
+const usual = known.filter((name) => !targets[name].onRequest);
+const chosen = process.argv.length > 2 ? [...new Set(process.argv.slice(2))] : usual;
 const unknown = chosen.find((name) => !known.includes(name));
 if (unknown) {
   console.error(`there is no target "${unknown}"; choose from ${known.join(', ')}`);
@@ -39,7 +40,9 @@ async function passes(name) {
   const [home, start] = [resolve('out/platforms', name), performance.now()];
   const logPath = `${home}.log`;
   fs.mkdirSync(home, { recursive: true });
-  const log = fs.openSync(logPath, 'w');
+  fs.rmSync(logPath, { force: true });
+  // Appending, because gVisor keeps its own offsets and would write over what is there.
+  const log = fs.openSync(logPath, 'a');
   const output = () => fs.readFileSync(logPath, 'utf8');
   const seconds = () => Math.round((performance.now() - start) / 1000);
   try {
