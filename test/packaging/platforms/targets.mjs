@@ -40,9 +40,11 @@ const SUITE = [
 /** Layouts, counters and system calls, in about two minutes of an emulator. */
 const SMALL_CORE = [
   ...[
+    'bad-input',
     'elements',
     'end-of-stream',
     'lifetime',
+    'long-runs',
     'messages',
     'peers',
     'placement',
