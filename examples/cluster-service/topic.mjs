@@ -12,7 +12,9 @@ export const topic = Broadcast.openOrCreate({
 });
 process.once('exit', () => topic.close());
 
-export const publisher = topic.writer({ label }); // await publisher.send(change)
+let writer; // only a process that publishes has one
+/** @type {(change: unknown) => Promise<void>} */
+export const publish = (change) => (writer ??= topic.writer({ label })).send(change);
 
 /** @type {(onChange: (change: any) => unknown, onGap: (why: unknown) => void) => Promise<void>} */
 export async function subscribe(onChange, onGap) {

@@ -3,7 +3,7 @@ import cluster from 'node:cluster';
 import { createServer } from 'node:http';
 import { logger, refusedLines } from './logger.mjs';
 import { stopping } from './service.mjs';
-import { publisher, subscribe } from './topic.mjs';
+import { publish, subscribe } from './topic.mjs';
 
 // Before it serves, so that no change falls between what it has cached and what it hears.
 subscribe(
@@ -15,7 +15,7 @@ const server = createServer(async (request, response) => {
   const key = request.url;
   if (key === '/long-line') logger.info('x'.repeat(5e6));
   try {
-    await publisher.send({ key });
+    await publish({ key });
     logger.info({ key }, 'served');
   } catch (error) {
     logger.error(error);

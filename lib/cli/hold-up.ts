@@ -6,7 +6,7 @@
  *   lock         one end keeps a 'many' side's lock for 100 ms and moves nothing
  *   leases       every slot is leased
  *   no-reader    data waits and no reader lives; never on a Broadcast
- *   slow-reader  it is full, or a writer waits or was just refused; never with 'drop-oldest'
+ *   slow-reader  it is full, a Broadcast nearly so, or a writer waits or was just refused; never with 'drop-oldest'
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Policy, Side, type EndInfo, type QueueCore } from '../engine/contract.js';
@@ -26,6 +26,8 @@ export interface HoldUp {
 /** Together well over the time for which a holder is merely off its core. */
 const LOCK_LOOKS = 20;
 const LOCK_LOOK_MS = 5;
+
+const NEARLY_FULL = 15 / 16;
 
 const wordOf = (core: QueueCore, word: number): number => core.memory()?.header[word] ?? 0;
 
@@ -51,10 +53,12 @@ async function stuckHolder(core: QueueCore, side: Side): Promise<EndInfo | undef
 /** A ring of records is seldom full to the byte, so this goes by what its writers have met. */
 function lacksRoom(core: QueueCore): boolean {
   const { length, full } = core.level();
-  const { unit } = kindOf(core.shape);
+  const { unit, fansOut } = kindOf(core.shape);
   if (core.shape.overflow === Policy.DropOldest) return false;
   if (full) return true;
   if (length === 0) return false;
+  // A writer that laps a reader frees more than it needs, so its last write may have met no limit.
+  if (fansOut && length > core.shape.capacity * NEARLY_FULL) return true;
   if (wordOf(core, Word.Events + QueueEvent.Room) & 1) return true;
   return (
     unit !== 'message' &&

@@ -1,5 +1,6 @@
 /** What can be seen of a queue without attaching an end or storing a byte. */
 import { KfifoError, reasonOf } from '../base/errors.js';
+import { DOOR_FORMAT } from '../channel/door.js';
 import { Policy, Side, type EndInfo, type QueueCore, type Shape } from '../engine/contract.js';
 import type { NameOptions } from '../kinds/placement.js';
 import { kindOf } from '../kinds/registry.js';
@@ -51,7 +52,7 @@ export function reportOf(name: string, core: QueueCore, ends = core.ends()): Rep
   const isPool = kind.carries === 'nothing';
   return {
     name,
-    kind: kind.className,
+    kind: format.startsWith(DOOR_FORMAT) ? 'listener' : kind.className,
     format: isPool ? 'bytes' : format,
     unit: kind.unit,
     length: isPool ? capacity - available : length,

@@ -120,6 +120,8 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   }
 
   /** Attaches a reader, one of up to 128. */
+  override reader(options: SlotReaderOptions & { inPlace: true }): SlotReader<T & Uint8Array>;
+  override reader(options?: SlotReaderOptions): SlotReader<T>;
   override reader(options: SlotReaderOptions = {}): SlotReader<T> {
     const known = ['inPlace', 'failWhenPeer', 'label'];
     const { inPlace = false, ...others } = checkOptions('the options of an end', options, known);

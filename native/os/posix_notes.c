@@ -16,7 +16,7 @@ struct note {
   uint32_t pid;
   uint32_t pid_namespace;
   uint32_t token;
-  uint32_t unused;
+  uint32_t is_dead; /* a sole opener has seen that */
 };
 
 static off_t place_of(const kfifo_os_file *file, uint32_t seat) {
@@ -63,13 +63,12 @@ bool kfifo_os_lock_may_be_lost(kfifo_os_file *file, uint32_t seat, uint32_t toke
   uint64_t inode = 0;
   bool is_free = kfifo_posix_seat_is_free(file, seat, &inode);
   if (!find(file, seat, token, &note)) return !is_free || !kfifo_posix_side_stands(file);
-  return !(is_free && inode == note.inode) && !has_exited(&note);
+  return !note.is_dead && !(is_free && inode == note.inode) && !has_exited(&note);
 }
 
-/* The note goes, since its pid may be another process's by now. A free lock file then decides. */
-void kfifo_os_vacate_seat(kfifo_os_file *file, uint32_t seat) {
-  struct note note;
-  if (load(file, seat, &note) && note.token != 0) store(file, seat, &(struct note){0});
+/* Its pid may be another process's by now. The free lock file is for older builds. */
+void kfifo_os_vacate_seat(kfifo_os_file *file, uint32_t seat, uint32_t token) {
+  store(file, seat, &(struct note){.token = token, .is_dead = 1});
   if (kfifo_os_lock_seat(file, seat) == KFIFO_OK) kfifo_os_unlock_seat(file, seat);
 }
 

@@ -20,7 +20,7 @@ bool kfifo_os_lock_may_be_lost(kfifo_os_file *file, uint32_t seat, uint32_t toke
 /* Whether kfifo_os_open found no other user. If so, newcomers wait for kfifo_os_admit_others. */
 bool kfifo_os_is_alone(const kfifo_os_file *file);
 /* While alone: leaves proof for all that the seat's occupant is dead. */
-void kfifo_os_vacate_seat(kfifo_os_file *file, uint32_t seat);
+void kfifo_os_vacate_seat(kfifo_os_file *file, uint32_t seat, uint32_t token);
 kfifo_status kfifo_os_admit_others(kfifo_os_file *file);
 
 #else
@@ -39,8 +39,8 @@ static inline bool kfifo_os_is_alone(const kfifo_os_file *file) {
   (void)file;
   return false;
 }
-static inline void kfifo_os_vacate_seat(kfifo_os_file *file, uint32_t seat) {
-  (void)file, (void)seat;
+static inline void kfifo_os_vacate_seat(kfifo_os_file *file, uint32_t seat, uint32_t token) {
+  (void)file, (void)seat, (void)token;
 }
 static inline kfifo_status kfifo_os_admit_others(kfifo_os_file *file) {
   (void)file;

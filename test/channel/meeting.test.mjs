@@ -206,6 +206,11 @@ describe('Channel.listen and Channel.connect', () => {
       assert.deepEqual(fs.readdirSync(directory), [`${other}.kfifo`]);
     });
 
+    it('and ls shows what they are', async () => {
+      const args = [join(ROOT, 'dist/cli/main.js'), 'ls', '-d', directory];
+      assert.match((await launch(process.execPath, args).done).stdout, /^geo +listener .*orphan/m);
+    });
+
     it('after rm --orphans', async () => {
       const args = [join(ROOT, 'dist/cli/main.js'), 'rm', '--orphans', '-d', directory];
       const { code, stderr } = await launch(process.execPath, args).done;

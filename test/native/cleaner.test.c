@@ -139,6 +139,8 @@ static void a_sole_user_trusts_no_pid(void) {
   CHECK(kill(writer, SIGKILL) == 0 && waitid(P_PID, (id_t)writer, &info, WEXITED | WNOWAIT) == 0);
   STEP(open_anew());
   STEP(expect_writers(0));
+  EQUAL(unlink(seat), 0);
+  STEP(expect_writers(0));
 }
 
 int main(void) {

@@ -370,6 +370,23 @@ describe('the kfifo command', () => {
     assert.deepEqual([ends, holdUp], [queue.ends(), null]);
   });
 
+  withRoster(
+    'names a reader that is being lapped, whether or not the last write dropped',
+    async () => {
+      const { run, make } = scene();
+      const topic = make(Broadcast, {
+        capacity: 4096,
+        codec: 'utf8',
+        overflow: { dropOldestAfter: 0 },
+      });
+      topic.reader({ label: 'stopped' });
+      const writer = topic.writer();
+      while (topic.stats().dropped === 0) writer.put('x');
+      writer.put('x');
+      assert.deepEqual(await holdUpOf(run), ['slow-reader', 'stopped']);
+    },
+  );
+
   withRoster('names the slowest reader once a write is refused', async () => {
     const { run, make } = scene();
     const topic = make(Broadcast, TEXT);

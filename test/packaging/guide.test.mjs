@@ -225,8 +225,8 @@ describe('the guide', function () {
         fs.writeFileSync(
           join(project, 'last-words.mjs'),
           `import { logger } from './logger.mjs';
-        import { publisher } from './topic.mjs';
-        process.once('SIGTERM', () => setTimeout(() => publisher.send(1).then(() => logger.info('bye')), 50));`,
+        import { publish } from './topic.mjs';
+        process.once('SIGTERM', () => setTimeout(() => publish(1).then(() => logger.info('bye')), 50));`,
         );
         const imports = [...recipes, 'last-words'].map((name) => `import './${name}.mjs';`);
         const all = startSource(imports.join('\n'), '3');

@@ -12,6 +12,7 @@
 //   daemon      the guide's daemon and its clients, each side killed 50 times
 //   python      1,000 frames of 5 MB to two Python readers, which are killed 10 times
 //   peek        `kfifo peek --follow` prints only whole messages beside racing peers
+//   platforms   Node.js on 32-bit ARM, and gVisor; long form only
 //   soak        counters past 2^32, with flat memory and descriptors
 //
 // Frames, written and read in their slots, are in steps, kills and fuzz. `npm run test:released`

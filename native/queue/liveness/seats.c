@@ -77,7 +77,8 @@ kfifo_status kfifo_seats_open(kfifo_queue *queue) {
   kfifo_os_file *file = queue->mapping.file;
   kfifo_os_place_notes(file, kfifo_roster_offset(&queue->plan) + sizeof(struct kfifo_roster));
   for (uint32_t seat = 0; kfifo_os_is_alone(file) && seat < KFIFO_SEATS; seat++) {
-    if (is_live(atomic_load(&queue->header->seats[seat]), seat)) kfifo_os_vacate_seat(file, seat);
+    uint32_t word = atomic_load(&queue->header->seats[seat]);
+    if (is_live(word, seat)) kfifo_os_vacate_seat(file, seat, word);
   }
   return kfifo_os_admit_others(file);
 }

@@ -66,3 +66,5 @@ exactly<number>()(pool.available);
 pool.free(pool.alloc());
 // @ts-expect-error a pool has no ends
 pool.writer();
+
+exactly<Uint8Array | undefined>()(SlotQueue.open('a').reader({ inPlace: true }).leaseSync()?.value);

@@ -32,10 +32,11 @@ const broadcastKind = linesOf('queue/kinds/broadcast/broadcast_kind.c');
 const broadcastKindHeader = linesOf('queue/kinds/broadcast/broadcast_kind.h');
 const ringGlance = linesOf('queue/kinds/ring/ring_glance.c');
 const slotGlance = linesOf('queue/kinds/slots/slot_glance.c');
-const create = linesOf('queue/lifecycle/create.c');
+const lifecycle = linesOf('queue/lifecycle/queue.c');
 const bells = linesOf('queue/liveness/bells.c');
 const roster = linesOf('queue/liveness/roster.c');
 const seats = linesOf('queue/liveness/seats.c');
+const seatsHeader = linesOf('queue/liveness/seats.h');
 const sideLock = linesOf('queue/liveness/side_lock.h');
 const sleep = linesOf('queue/waiting/sleep.c');
 
@@ -158,7 +159,7 @@ export const cases = [
     name: 'a new header',
     threads: publishes(
       'magic',
-      create('KFIFO_MAGIC, memory_order_release'),
+      lifecycle('KFIFO_MAGIC, memory_order_release'),
       plan('->magic, memory_order_acquire'),
     ),
   },
@@ -321,7 +322,11 @@ export const cases = [
       ],
       [
         vital(load('identity', 1, loadIdentity)),
-        load('seat', 0, seats('atomic_load(&queue->header->seats[kfifo_token_seat(token)]) ==')),
+        load(
+          'seat',
+          0,
+          seatsHeader('atomic_load(&queue->header->seats[kfifo_token_seat(token)]) =='),
+        ),
       ],
     ],
   },

@@ -7,8 +7,10 @@
 
 kfifo_status kfifo_frame_reserve(kfifo_end *end, uint32_t size, struct kfifo_region *region) {
   const struct kfifo_pool *pool = &end->queue->slots.pool;
+  /* In this order, since a read in between makes room, and restarts the delay. */
+  bool may_drop = kfifo_drop_delay(end) == 0;
   kfifo_status status = kfifo_slot_has_room(end, size);
-  if (status == KFIFO_FULL && kfifo_drop_delay(end) > 0) return status;
+  if (status == KFIFO_FULL && !may_drop) return status;
   if (status == KFIFO_TOO_LARGE || status == KFIFO_CORRUPT) return status;
   if (size == 0) return KFIFO_OK;
   /* No block is free. Dead ends may hold some. */
