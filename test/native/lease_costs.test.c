@@ -97,7 +97,7 @@ static void a_refused_writer_does_not_count_the_returned_jobs_each_time(void) {
     writer->leasing.next_recount = UINT64_MAX;
     STEP(expect(readers[1], job));
   }
-  CHECK(looks <= SLOTS * (LOOKS_PER_JOB + FEW_JOBS));
+  CHECK(looks <= SLOTS * (LOOKS_PER_JOB + KFIFO_ALWAYS_EXACT));
   kfifo_queue_close(queue);
 }
 
