@@ -1,13 +1,14 @@
 # Fails if the library's object files use each other's symbols in a circle.
 cmake_minimum_required(VERSION 3.16)
 execute_process(COMMAND ${NM} -P -g ${LIBRARY} OUTPUT_VARIABLE listing ERROR_QUIET)
-string(REGEX REPLACE "[^\n]*\\[([^\n]*)\\]:\n" "\\1 FILE\n" listing "${listing}")
+# GNU nm heads a member with "library[member]:", and llvm-nm with "member:".
+string(REGEX REPLACE "[^\n]*\\[([^\n]*)\\]:\n" "\\1:\n" listing "${listing}")
 string(REPLACE "\n" ";" lines "${listing}")
 
 # Files in different folders may share a name, so each also gets a number.
 set(files "")
 foreach(line IN LISTS lines)
-  if(line MATCHES "^(.*) FILE$")
+  if(line MATCHES "^(.*):$")
     list(LENGTH files number)
     set(file ${CMAKE_MATCH_1}-${number})
     list(APPEND files ${file})
