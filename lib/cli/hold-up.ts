@@ -3,7 +3,7 @@
  *
  * The first cause that applies is given:
  *
- *   lock         one end keeps a 'many' side's lock for 100 ms and moves nothing
+ *   lock         one end keeps a 'many' side's lock for half a second and moves nothing
  *   leases       every slot is leased
  *   no-reader    data waits and no reader lives; never on a Broadcast
  *   slow-reader  it is full, a Broadcast nearly so, or a writer waits or was just refused; never with 'drop-oldest'
@@ -23,9 +23,9 @@ export interface HoldUp {
   ends: EndInfo[];
 }
 
-/** Together well over the time for which a holder is merely off its core. */
-const LOCK_LOOKS = 20;
-const LOCK_LOOK_MS = 5;
+/** On busy cores, or under a container's CPU quota, a healthy holder can be off its core for 100 ms and more. */
+const LOCK_LOOKS = 50;
+const LOCK_LOOK_MS = 10;
 
 const NEARLY_FULL = 15 / 16;
 

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { BlockPool, Broadcast, Fifo, RecordFifo, SlotQueue } from 'kfifo';
-import { LineSplitter } from '../../dist/internals.js';
+import { LineSplitter, holdUpOf, openCore } from '../../dist/internals.js';
 import { expectsRoster } from '../support/bells.mjs';
 import { closedAfterTest, fileOf, freshName } from '../support/cleanup.mjs';
 import { needing } from '../support/needs.mjs';
@@ -348,7 +348,7 @@ describe('the kfifo command', () => {
   });
 
   /** The line of `stat` and the `holdUp` of its JSON, which must agree. */
-  async function holdUpOf(run) {
+  async function heldUp(run) {
     const [text, json] = await Promise.all([run('stat q'), run('stat q --json')]);
     const { holdUp } = JSON.parse(json.stdout);
     assert.equal(/^held up +(.*)$/m.exec(text.stdout)?.[1], holdUp?.message);
@@ -383,7 +383,7 @@ describe('the kfifo command', () => {
       const writer = topic.writer();
       while (topic.stats().dropped === 0) writer.put('x');
       writer.put('x');
-      assert.deepEqual(await holdUpOf(run), ['slow-reader', 'stopped']);
+      assert.deepEqual(await heldUp(run), ['slow-reader', 'stopped']);
     },
   );
 
@@ -396,23 +396,22 @@ describe('the kfifo command', () => {
     quick.get();
     assert.equal(JSON.parse((await run('stat q --json')).stdout).holdUp, null);
     assert.equal(writer.put('x'.repeat(50)), false);
-    assert.deepEqual(await holdUpOf(run), ['slow-reader', 'slow']);
+    assert.deepEqual(await heldUp(run), ['slow-reader', 'slow']);
   });
 
   withRoster('names the holder of a lock, unless it gets on with its work', async () => {
-    const { run, make } = scene();
+    const { run, make, directory } = scene();
     const queue = make(Fifo, { capacity: 1 << 16, writers: 'many' });
     queue.reader();
     const [, writer] = ['idle', 'holder'].map((label) => queue.writer({ label }));
     writer.reserve(1);
-    assert.deepEqual(await holdUpOf(run), ['lock', 'holder']);
-    let isLooking = true;
-    const look = run('stat q --json').finally(() => (isLooking = false));
-    for (; isLooking; await sleep(1)) {
-      writer.commit(1);
-      writer.reserve(1);
-    }
-    assert.equal(JSON.parse((await look).stdout).holdUp, null);
+    assert.deepEqual(await heldUp(run), ['lock', 'holder']);
+    // In this process, so that the holder moves between two looks however busy the machine is.
+    const looking = holdUpOf(closedAfterTest(openCore('q', { directory })));
+    await nextTurn();
+    writer.commit(1);
+    writer.reserve(1);
+    assert.equal(await looking, undefined);
   });
 
   withRoster('shows a queue as full when every slot is leased, and by whom', async () => {
@@ -422,7 +421,7 @@ describe('the kfifo command', () => {
     jobs.writer().putMany(['1', '2', '3', '4']);
     for (const worker of [a, a, a, b]) worker.leaseSync();
     assert.match((await run('ls')).stdout, /\[#{10}\] 100%/);
-    assert.deepEqual(await holdUpOf(run), ['leases', 'a', 'b']);
+    assert.deepEqual(await heldUp(run), ['leases', 'a', 'b']);
   });
 
   it("shows each reader's lag and leases", async () => {
