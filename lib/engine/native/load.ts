@@ -71,7 +71,8 @@ function searchForBinary(root: string): string {
   let choice: string;
   try {
     const finder = require('node-gyp-build/node-gyp-build.js') as { resolve(root: string): string };
-    choice = finder.resolve(root);
+    // It joins KFIFO_PREBUILD as given, and require takes a relative path for a package's name.
+    choice = path().resolve(finder.resolve(root));
   } catch (error) {
     const missed = usualBinary();
     if (missed) return missed;

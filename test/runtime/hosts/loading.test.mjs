@@ -51,6 +51,12 @@ describe('loading the addon', () => {
     }
   });
 
+  it('takes the binary under KFIFO_PREBUILD, which may be a relative path', () => {
+    cpSync(join(ROOT, BINARY), join(project, 'own', BINARY));
+    const { stdout, stderr } = node(['-p', LOAD], { KFIFO_PREBUILD: 'own' });
+    assert.equal(stdout.trim(), join(project, 'own', BINARY), stderr);
+  });
+
   it('says on Windows which Visual Studio goes with which node-gyp', () => {
     const source = `Object.defineProperty(process, 'platform', { value: 'win32' }); ${LOAD}`;
     assert.match(node(['-p', source]).stderr, /Visual Studio 2022.*2026 with node-gyp 12\.1/);
