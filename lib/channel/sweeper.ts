@@ -1,12 +1,9 @@
-import { builtin } from '../base/host.js';
 import type { Place, QueueCore } from '../engine/contract.js';
-import { nativeEngine } from '../engine/native/native-engine.js';
+import { nativeEngine, queueNamesIn } from '../engine/native/native-engine.js';
 import { orClose } from '../queues/shared-object.js';
 import { isRingOf } from './door.js';
 import { isOneOf } from './failures.js';
 import { CHANNEL_FORMAT, type Location } from './rings.js';
-
-const SUFFIX = '.kfifo';
 
 /** False: look at it again later. */
 function removeIfDeserted(place: Place): boolean {
@@ -29,10 +26,7 @@ export class Sweeper {
   sweep(door: QueueCore): void {
     const { directory } = door.share() as Location;
     try {
-      const names = builtin('fs', 'a listener')
-        .readdirSync(directory)
-        .flatMap((file) => (file.endsWith(SUFFIX) ? file.slice(0, -SUFFIX.length) : []))
-        .filter((name) => isRingOf(door, name));
+      const names = queueNamesIn(directory).filter((name) => isRingOf(door, name));
       // The door's writers may have rings to which they have not attached yet, but not for long.
       const mayBeNew = door.countEnds().writers > 0;
       const stays = (name: string): boolean =>

@@ -1,11 +1,10 @@
 /** Finding and opening named queues of any kind, type or codec. */
-import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { reasonOf } from '../base/errors.js';
 import { checkCodec } from '../codecs/codecs.js';
 import { fixedBytes, type FixedBytes } from '../codecs/elements.js';
 import type { QueueCore, Shape, Side } from '../engine/contract.js';
-import { defaultDirectory, nativeEngine } from '../engine/native/native-engine.js';
+import { defaultDirectory, nativeEngine, queueNamesIn } from '../engine/native/native-engine.js';
 import type { NativeQueue } from '../engine/native/native-queue.js';
 import { Broadcast, Fifo, RecordFifo, SlotQueue } from '../index.js';
 import { checkPlacement, type NameOptions } from '../kinds/placement.js';
@@ -13,8 +12,6 @@ import { kindOf } from '../kinds/registry.js';
 import { orClose } from '../queues/shared-object.js';
 import { Exit, Refusal, exitOf } from './exit.js';
 import { warn } from './output.js';
-
-const SUFFIX = '.kfifo';
 
 /** Whatever it was made with, its values are undecoded bytes. */
 export type RawQueue =
@@ -37,10 +34,7 @@ export function notFound(name: string, where: NameOptions, wayOut = 'see kfifo l
 
 export function namesIn(where: NameOptions): string[] {
   try {
-    return readdirSync(directoryOf(where))
-      .filter((file) => file.endsWith(SUFFIX))
-      .map((file) => file.slice(0, -SUFFIX.length))
-      .sort();
+    return queueNamesIn(directoryOf(where)).sort();
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     const exit = code === 'ENOENT' ? Exit.NotFound : code === 'EACCES' ? Exit.Denied : Exit.Failed;

@@ -2,7 +2,7 @@ import { checkChoice, checkFunction, checkOptions } from '../base/arguments.js';
 import { Area } from '../codecs/area.js';
 import { Flag, Status } from '../engine/contract.js';
 import type { NativeEnd } from '../engine/native/native-end.js';
-import type { EndOptions } from '../lifecycle/end.js';
+import { END_OPTIONS, type EndOptions } from '../lifecycle/end.js';
 import { NO_BYTES } from '../lifecycle/state.js';
 import { callUserCode } from '../waiting/clock.js';
 import { BUSY, isMiss, type Miss } from './reader.js';
@@ -30,8 +30,7 @@ export function checkReaderOptions(given: unknown = {}): BroadcastReaderOptions 
   const options = checkOptions('the options of a reader', given, [
     'from',
     'onMissed',
-    'failWhenPeer',
-    'label',
+    ...END_OPTIONS,
   ]);
   if (options.from !== undefined) checkChoice('from', options.from, ['now', 'oldest']);
   if (options.onMissed !== undefined) checkFunction('onMissed', options.onMissed);

@@ -31,9 +31,7 @@ export class InPlace<View> {
 
   commit<T>(writer: Writer<T, never>, count: number): void {
     writer.checkOpen();
-    const reserved = writer.state.held('reserved');
-    checkInteger(`the count to commit, with ${reserved} reserved,`, count, 0, reserved);
-    writer.state.hold = undefined;
+    writer.state.endReservation(count);
     writer.check(this.core.commit(count));
   }
 

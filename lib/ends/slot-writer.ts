@@ -1,4 +1,4 @@
-import { checkCount, checkInteger } from '../base/arguments.js';
+import { checkCount } from '../base/arguments.js';
 import { failure } from '../base/errors.js';
 import { Flag, Goal, Status } from '../engine/contract.js';
 import { FOREVER } from '../waiting/wait-options.js';
@@ -35,10 +35,7 @@ export class SlotWriter<T> extends MessageWriter<T> {
    */
   commit(bytes: number): Promise<void> | undefined {
     this.checkOpen();
-    const reserved = this.state.held('reserved');
-    checkInteger(`the count to commit, with ${reserved} reserved,`, bytes, 0, reserved);
-    this.state.hold = undefined;
-    if (reserved === 0) return undefined;
+    if (this.state.endReservation(bytes) === 0) return undefined;
     const attempt = (): void | typeof NOT_YET => {
       const status = this.core.commit(bytes);
       if (status === Status.Invalid)

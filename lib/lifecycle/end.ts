@@ -33,11 +33,15 @@ export interface EndOptions {
 const PEER_RULES = ['dies', 'leaves', 'never'] as const;
 
 /** @internal */
+export const END_OPTIONS = ['failWhenPeer', 'label'];
+
+/** @internal */
 export function checkEndOptions(options: unknown = {}): [rule: PeerRule, label: string] {
-  const { failWhenPeer = 'dies', label } = checkOptions('the options of an end', options, [
-    'failWhenPeer',
-    'label',
-  ]);
+  const { failWhenPeer = 'dies', label } = checkOptions(
+    'the options of an end',
+    options,
+    END_OPTIONS,
+  );
   const rule = PEER_RULES.indexOf(checkChoice('failWhenPeer', failWhenPeer, PEER_RULES));
   return [rule, checkLabel(label)];
 }

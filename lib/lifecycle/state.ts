@@ -1,3 +1,4 @@
+import { checkInteger } from '../base/arguments.js';
 import { failure, type KfifoError } from '../base/errors.js';
 import { Flag, type Answer, type EndCore } from '../engine/contract.js';
 import { Waits, type Waiter } from '../waiting/waits.js';
@@ -67,6 +68,14 @@ export class EndState implements Waiter {
   /** How much is reserved, acquired or peeked. */
   held(kind: 'reserved' | 'acquired' | 'peeked'): number {
     return this.hold?.kind === kind ? this.hold.count : 0;
+  }
+
+  /** For a commit of `count`. Returns how much was reserved. */
+  endReservation(count: number): number {
+    const reserved = this.held('reserved');
+    checkInteger(`the count to commit, with ${reserved} reserved,`, count, 0, reserved);
+    this.hold = undefined;
+    return reserved;
   }
 
   takeUndecodable(): KfifoError | undefined {

@@ -12,7 +12,7 @@ import type { Handle, NameOptions, Placement, SharedMemory } from '../kinds/plac
 import { kindOf } from '../kinds/registry.js';
 import type { Overflow } from '../kinds/shared-options.js';
 import { SLOTS } from '../kinds/slots.js';
-import type { Attachment } from '../lifecycle/end.js';
+import { END_OPTIONS, type Attachment } from '../lifecycle/end.js';
 import { Queue, type Stats } from './queue.js';
 import { bytesNeeded, create, open, unlink } from './shared-object.js';
 
@@ -123,7 +123,7 @@ export class SlotQueue<T = unknown, In = T> extends Queue<
   override reader(options: SlotReaderOptions & { inPlace: true }): SlotReader<T & Uint8Array>;
   override reader(options?: SlotReaderOptions): SlotReader<T>;
   override reader(options: SlotReaderOptions = {}): SlotReader<T> {
-    const known = ['inPlace', 'failWhenPeer', 'label'];
+    const known = ['inPlace', ...END_OPTIONS];
     const { inPlace = false, ...others } = checkOptions('the options of an end', options, known);
     const views = checkChoice('inPlace', inPlace, [true, false]) ? this.viewsOfLeases() : undefined;
     return Object.assign(super.reader(others), { views });

@@ -1,16 +1,15 @@
 // One queue's life under random steps. When a wait wakes is the library's choice, so nothing is
 // predicted: every call goes into a history, and `audit` judges that once all have settled.
 import assert from 'node:assert/strict';
-import { setImmediate as turn, setTimeout as pause } from 'node:timers/promises';
+import { setImmediate as turn } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { untilInTurns } from './deadlines.mjs';
+import { SECOND_LOOK_MS, abortSignal, letTimePass } from './passing-time.mjs';
 
 const ROOM = 2;
 const POLICIES = [undefined, 'dies', 'leaves', 'never'];
 const REPORTS = ['PEER_DIED', 'PEER_LEFT'];
 const OTHER = { writer: 'reader', reader: 'writer' };
-/** Longer than the 50 ms between a waiter's looks at its peers. */
-const SECOND_LOOK_MS = 60;
 
 const isOpen = (call) => call.outcome === undefined;
 /** Exact at this instant, while `outcome` follows some microtasks later. */
@@ -365,23 +364,6 @@ export const steps = {
   abort: [2, (life, n) => life.leave(n, 'abort')],
   reset: [1, (life) => life.takeBack('reset')],
   reopen: [2, (life) => life.takeBack('reopen')],
-  signal: [
-    2,
-    (life) => {
-      life.log.push('the signal aborts');
-      life.signal.abort();
-      life.signal = new AbortController();
-    },
-  ],
-  wait: [
-    6,
-    (life, n) => {
-      const choice = n % 16;
-      life.log.push(`(${choice < 5 ? 'a microtask' : choice < 12 ? 'a turn' : 'a pause'})`);
-      if (choice < 12) return choice < 5 ? Promise.resolve() : turn();
-      if (choice < 15 || life.hasPaused) return pause(3);
-      life.hasPaused = true;
-      return pause(SECOND_LOOK_MS);
-    },
-  ],
+  signal: [2, abortSignal],
+  wait: [6, letTimePass],
 };

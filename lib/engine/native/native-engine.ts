@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { builtin } from '../../base/host.js';
 import { kindOf } from '../../kinds/registry.js';
 import { useCoarseClock } from '../../waiting/pacer.js';
 import { Status, type Engine, type Place, type Shape } from '../contract.js';
@@ -12,6 +13,7 @@ useCoarseClock(new Int32Array(addon.clockSteps), addon.startCoarseClock);
 
 /** The header keeps each side's counters on cache lines of their own, if it starts on one. */
 const ALIGNMENT = 128;
+const SUFFIX = '.kfifo';
 
 function allocateAligned(shape: Shape): Uint8Array {
   const size = explained(addon.bytesNeeded(shape));
@@ -23,6 +25,14 @@ function allocateAligned(shape: Shape): Uint8Array {
 export function defaultDirectory(name?: string): string {
   const directory = addon.defaultDirectory(name);
   return typeof directory === 'string' ? directory : String(explained(directory));
+}
+
+/** The names of the queues in a directory. It throws the system's own errors. */
+export function queueNamesIn(directory: string): string[] {
+  return builtin('fs', 'a list of queues')
+    .readdirSync(directory)
+    .filter((file) => file.endsWith(SUFFIX))
+    .map((file) => file.slice(0, -SUFFIX.length));
 }
 
 /** The directory is made absolute, so that a handle means the same in every process. */

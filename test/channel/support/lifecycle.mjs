@@ -7,13 +7,12 @@ import { Channel } from 'kfifo';
 import { closedAfterTest } from '../../support/cleanup.mjs';
 import { inTime, untilInTurns } from '../../support/deadlines.mjs';
 import { throwsCode } from '../../support/errors.mjs';
+import { abortSignal, letTimePass } from '../../support/passing-time.mjs';
 import { isWithdrawn, mayArrive } from './lifecycle-audit.mjs';
 import { create, freshDirectory, open, queuesIn } from './parties.mjs';
 import { noise } from './samples.mjs';
 
 const CODECS = ['bytes', 'buffer', 'utf8'];
-/** Longer than the 50 ms between a waiter's looks at its peer. */
-const SECOND_LOOK_MS = 60;
 
 const isOpen = (call) => call.outcome === undefined;
 const codeOf = (error) => error.code?.replace('ERR_KFIFO_', '') ?? error.stack;
@@ -258,23 +257,6 @@ export const steps = {
   open: [4, (life) => life.open()],
   close: [2, onSide((life, side) => life.close(side))],
   settle: [2, (life) => life.settle()],
-  signal: [
-    3,
-    (life) => {
-      life.log.push('the signal aborts');
-      life.signal.abort();
-      life.signal = new AbortController();
-    },
-  ],
-  wait: [
-    12,
-    (life, n) => {
-      const choice = n % 16;
-      life.log.push(`(${choice < 4 ? 'a microtask' : choice < 11 ? 'a turn' : 'a pause'})`);
-      if (choice < 11) return choice < 4 ? Promise.resolve() : turn();
-      if (choice < 15 || life.hasPaused) return pause(3);
-      life.hasPaused = true;
-      return pause(SECOND_LOOK_MS);
-    },
-  ],
+  signal: [3, abortSignal],
+  wait: [12, letTimePass],
 };
