@@ -45,7 +45,7 @@ jobs:
       - run: npm run prepack
       - run: npm run test:c
       - name: Test the binary that will be shipped
-        run: rm -rf build && npm run test:js
+        run: rm -rf build && npm run test:js && npm run test:slow
       - name: Run it on glibc 2.28
         if: runner.os == 'Linux'
         run: >
@@ -78,7 +78,8 @@ jobs:
               npm run prepack
               npm run test:c
               rm -rf build
-              npm run test:js'
+              npm run test:js
+              npm run test:slow'
       - uses: actions/upload-artifact@v7
         with:
           name: prebuilds-${{ matrix.target }}-musl
