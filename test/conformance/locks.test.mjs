@@ -158,11 +158,12 @@ describeEach('a held lock', ['locked', 'noCopy'], (subject) => {
     assert.deepEqual(takeAll(rivalReader), [value(1)]);
   });
 
-  // A call that waited for the lock as put does would take 20 ms, and these rounds 4 s at least.
+  // A call that waited for the lock as put does would take 20 ms, in every round.
   it('never blocks the event loop in an async call, and wakes it when given back', async () => {
     const { writer, reader, rivalWriter, rivalReader } = withRivals(subject, 1);
-    const deadline = performance.now() + scaled(1500);
+    let slowRounds = 0;
     for (const round of range(200)) {
+      const start = performance.now();
       writer.reserve(room);
       reader.acquire();
       const waits = [rivalWriter.send(value(round + 1)), rivalReader.receive()];
@@ -171,8 +172,9 @@ describeEach('a held lock', ['locked', 'noCopy'], (subject) => {
       writer.commit(0);
       reader.release(0);
       assert.deepEqual(await Promise.all(waits), [undefined, value(round)]);
-      assert.ok(performance.now() < deadline, `out of time in round ${round}`);
+      if (performance.now() - start > scaled(19)) slowRounds++;
     }
+    assert.ok(slowRounds < 100, `${slowRounds} rounds were slow`);
   });
 
   it('lets an async wait time out', async () => {

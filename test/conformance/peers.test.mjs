@@ -14,17 +14,20 @@ async function receiveStream(peer, reader, verbs, value) {
 }
 
 // A sleeper looks again every 100 ms, which hides a lost wake-up from every other test.
-// Here each kind of sleep happens in a third of the rounds: 3 s if nobody wakes it.
+// Here each kind of sleep happens in a third of the rounds, which are then all slow. A busy
+// machine makes a few rounds slow, however long it stalls.
 async function playPingPong(peer, [writer, reader], verbs, value) {
   await peer.next();
-  const deadline = performance.now() + scaled(2000);
+  const slowRounds = [];
   for (let round = 0; round < ROUNDS; round++) {
+    const start = performance.now();
     dawdle(round % 3 === 1 ? 0.5 : 0);
     await verbs.send(writer, value(round));
     await verbs.flush(writer);
     assert.equal(await verbs.receive(reader), value(round));
-    assert.ok(performance.now() < deadline, `out of time in round ${round}`);
+    if (performance.now() - start > scaled(66)) slowRounds.push(round);
   }
+  assert.ok(slowRounds.length < ROUNDS / 4, `nobody was woken in the rounds ${slowRounds}`);
   writer.end();
   assert.equal(await peer.next(), ROUNDS);
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as api from 'kfifo';
 import { closedAfterTest, freshName } from '../support/cleanup.mjs';
-import { inTime, isPending, scaled } from '../support/deadlines.mjs';
+import { inTime, isPending, scaled, timeWithoutCore } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { kinds } from '../support/kinds.mjs';
 import { needing } from '../support/needs.mjs';
@@ -91,11 +91,13 @@ for (const [where, placement, place] of [
         const job = { role: 'dieOnCue', writes, reads, gate: gate.handle, clock: clock.handle };
         await startPeer(where, { engine: 'kfifo', ...job }).next();
 
+        const starvedBefore = timeWithoutCore();
         gate.writer().put(1n);
         if (style === 'async') await Promise.all(all.map((end) => end.outlive(styles.async)));
         else for (const end of all) await end.outlive(styles.sync);
         const delay = Number(process.hrtime.bigint() - clock.reader().get()) / 1e6;
-        assert.ok(delay < scaled(250), `the last waiter was told after ${delay} ms`);
+        const starved = timeWithoutCore() - starvedBefore;
+        assert.ok(delay - starved < scaled(250), `the last waiter was told after ${delay} ms`);
         await Promise.all(all.map((end) => end.carryOn()));
       });
     }
