@@ -87,7 +87,10 @@ function readersHoldUp(core: QueueCore): HoldUp | undefined {
   const message = fansOut
     ? `the slowest reader is ${counted(mostLag, 'message')} behind: ${who}`
     : `writers must wait for ${ends.length > 1 ? 'the readers' : 'the reader'}: ${who}`;
-  return { cause: 'slow-reader', message, ends };
+  const { overflow, dropAfterMs } = core.shape;
+  const outcome =
+    overflow === Policy.DropOldestAfter ? `; after ${dropAfterMs} ms, writers drop and go on` : '';
+  return { cause: 'slow-reader', message: message + outcome, ends };
 }
 
 export async function holdUpOf(core: QueueCore): Promise<HoldUp | undefined> {

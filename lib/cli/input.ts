@@ -1,13 +1,4 @@
-/**
- * How a stream of bytes is cut up for each kind of queue.
- *
- * A json queue stores a line as the text it is, so big numbers keep their digits. Blank lines are
- * empty messages in a utf8 queue, and are skipped in the others. A line is refused if it is badly
- * encoded, holds a NUL, is not JSON or can never fit; for cbor also if an object has a key twice,
- * or is a $cbor object of no known form. There it is the CBOR that must fit the queue, and a line
- * may have 32 times that limit and 1 MiB more. A partial element at the end of a Fifo's input is
- * refused.
- */
+/** How a stream of bytes is cut up for each kind of queue. docs/cli.md has the rules. */
 import { constants } from 'node:buffer';
 import { reasonOf } from '../base/errors.js';
 import { encodeCbor } from '../codecs/cbor/encode.js';

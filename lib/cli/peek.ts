@@ -1,13 +1,4 @@
-/**
- * `kfifo peek`. On a Broadcast it starts at the oldest message in the ring, read or not. With
- * leases it prints each job once, those that were given back first, and leaves out those that a
- * live reader holds. --follow goes on until the stream ends, or the queue is removed and has no
- * writer (exit code 8).
- *
- * What it missed is counted in messages, or for a RecordFifo in bytes. Unless a ring drops, that
- * leaves out each full 2^32 bytes or elements that pass while it is stopped. A reader that changes
- * a message in place before releasing it changes what is seen here.
- */
+/** `kfifo peek`. docs/cli.md has its rules. */
 import { setImmediate as turn, setTimeout as sleep } from 'node:timers/promises';
 import type { Shape } from '../engine/contract.js';
 import { Glance, type Sighting } from '../engine/native/glance.js';

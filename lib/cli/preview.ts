@@ -7,7 +7,7 @@
  *   bytes, a custom codec   "GET\x00\xff"
  *   a Fifo                  a number, quoted bytes, or {"id":7,"x":0.5} for a struct
  *   what cannot be decoded  <undecodable: why> and the quoted bytes
- *   a message over 16 MiB   its size and its first 64 bytes
+ *   one that is too long    its size and its first 64 bytes
  */
 import { isUtf8 } from 'node:buffer';
 import { inspect } from 'node:util';
@@ -20,6 +20,7 @@ import { bufferOf, cborAsJson, jsonOnOneLine } from './render.js';
 
 /** Escapes can make a text many times as long, and a string has a limit. */
 const MOST_BYTES = 16 * 1024 * 1024;
+const MOST_BYTES_AT_TERMINAL = 64 * 1024;
 const MOST_VALUES = 1 << 20;
 const EXCERPT_BYTES = 64;
 
@@ -97,9 +98,10 @@ function elementDecoder({ format, elementSize }: Shape): Decode | undefined {
 export function previewerFor(shape: Shape): (message: Uint8Array) => string {
   const decode =
     (holdsElements(shape) ? elementDecoder(shape) : DECODERS.get(shape.format)) ?? quoteBytes;
+  const mostBytes = process.stdout.isTTY ? MOST_BYTES_AT_TERMINAL : MOST_BYTES;
   return (bytes) => {
     const message = bufferOf(bytes);
-    if (message.length > MOST_BYTES)
+    if (message.length > mostBytes)
       return `<${message.length} bytes, too long to show> ${quoteBytes(message.subarray(0, EXCERPT_BYTES))}...`;
     try {
       return printable(decode(message));

@@ -1,12 +1,4 @@
-/**
- * `kfifo read`. Line breaks between the tokens of a JSON message are printed as spaces. Where a
- * message must be taken before it is printed, one that is refused is quoted in the error, and a
- * failed write loses it: of a Fifo, up to 4 KiB or one element.
- *
- * A Broadcast is read from the next message written, or with --no-follow from the oldest. Standard
- * error is told when this reader was lapped, when slow output would hold up a Broadcast's writers,
- * and when it competes with other live readers.
- */
+/** `kfifo read`. docs/cli.md has its rules. */
 import { isUtf8 } from 'node:buffer';
 import { printable, reasonOf, show } from '../base/errors.js';
 import { Policy, Side, type Shape } from '../engine/contract.js';

@@ -73,6 +73,11 @@ export class EndState implements Waiter {
   /** For a commit of `count`. Returns how much was reserved. */
   endReservation(count: number): number {
     const reserved = this.held('reserved');
+    if (reserved === 0 && Number.isInteger(count) && count > 0)
+      throw failure(
+        'INVALID_ARGUMENT',
+        `cannot commit ${count}: nothing is reserved; call reserve first`,
+      );
     checkInteger(`the count to commit, with ${reserved} reserved,`, count, 0, reserved);
     this.hold = undefined;
     return reserved;

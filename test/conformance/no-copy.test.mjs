@@ -30,6 +30,7 @@ describeEach('reservations', ['noCopy'], ({ filled, value, values, room, unit })
     throwsCode('INVALID_ARGUMENT', () => writer.commit(room + 1));
     writer.commit(room);
     throwsCode('INVALID_ARGUMENT', () => writer.commit(1));
+    assert.throws(() => writer.commit(1), /nothing is reserved; call reserve first/);
     assert.equal(queue.length, unit);
   });
 

@@ -180,6 +180,17 @@ describe('kfifo peek', () => {
     });
   }
 
+  it('shortens a frame at a terminal, and not in a pipe', async () => {
+    const frame = 'x'.repeat(65537);
+    const queue = holding(SlotQueue, { ...SLOTS, slotSize: frame.length }, [frame, 'short']);
+    assert.deepEqual(await peek(queue), [frame, 'short']);
+    const { name, directory } = queue.handle;
+    const asTerminal = '--import=data:text/javascript,process.stdout.isTTY=true';
+    const { done } = launch(process.execPath, [asTerminal, MAIN, 'peek', name, '-d', directory]);
+    const shortened = `<65537 bytes, too long to show> "${frame.slice(0, 64)}"...`;
+    assert.deepEqual(linesOf((await done).stdout), [shortened, 'short']);
+  });
+
   needing('Linux', it)('does not start inside a record after the counters came round', async () => {
     const queue = holding(RecordFifo, { ...TEXT, lengthBytes: 1 }, ['first']);
     const { lines, stderr } = await whileStopped(queue, async () => {

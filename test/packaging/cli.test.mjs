@@ -384,6 +384,7 @@ describe('the kfifo command', () => {
       while (topic.stats().dropped === 0) writer.put('x');
       writer.put('x');
       assert.deepEqual(await heldUp(run), ['slow-reader', 'stopped']);
+      assert.match((await run('stat q')).stdout, /'stopped'; after 0 ms, writers drop and go on$/m);
     },
   );
 
