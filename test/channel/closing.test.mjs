@@ -3,7 +3,17 @@ import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
-import { closeOf, collect, create, open, pair, queuesIn } from './support/parties.mjs';
+import { ROOT } from '../support/hosts.mjs';
+import { launch } from '../support/programs.mjs';
+import {
+  closeOf,
+  collect,
+  create,
+  freshDirectory,
+  open,
+  pair,
+  queuesIn,
+} from './support/parties.mjs';
 
 const LONG = 'x'.repeat(2000);
 const many = Array.from({ length: 40 }, (_, i) => `${i}`.repeat(i * 3));
@@ -102,6 +112,20 @@ for (const closer of ['creator', 'opener']) {
     });
   });
 }
+
+describe("close() by an unref'd creator", () => {
+  it('keeps the process alive for its backlog, if a peer has opened since the post', async () => {
+    function main(Channel, directory) {
+      const port = Channel.create({ capacity: 64, directory }).unref();
+      port.postMessage('x'.repeat(500));
+      const peer = Channel.open(port.handle);
+      port.close();
+      setTimeout(async () => console.log((await peer.receive()).length), 50).unref();
+    }
+    const source = `(${main})(require(${JSON.stringify(ROOT)}).Channel, ${JSON.stringify(freshDirectory())})`;
+    assert.equal((await launch(process.execPath, ['-e', source]).done).stdout, '500\n');
+  });
+});
 
 describe('a Channel that nobody has opened', () => {
   it('removes its files at close, drops its backlog, and can no longer be opened', async () => {

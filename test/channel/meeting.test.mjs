@@ -52,6 +52,16 @@ async function startStuckClient() {
   return party;
 }
 
+/** Runs `main` in a process whose listeners look after their files every 10 ms, not every second. */
+function runHurried(main) {
+  const source = `const timers = require('timers'), { setTimeout: real } = timers;
+    timers.setTimeout = (call, ms) => real(call, ms === 1000 ? 10 : ms);
+    const sleep = (ms) => new Promise((resolve) => real(resolve, ms));
+    const until = async (isMet) => { while (!isMet()) await sleep(5); };
+    (${main})({ ...require(${JSON.stringify(ROOT)}), ...${JSON.stringify({ directory })}, fs, sleep, until });`;
+  return launch(process.execPath, ['-e', source]).done;
+}
+
 describe('Channel.listen and Channel.connect', () => {
   beforeEach(() => (directory = freshDirectory()));
 
@@ -84,6 +94,50 @@ describe('Channel.listen and Channel.connect', () => {
       port.close();
     });
     assert.deepEqual(await collect(await connect()), ['', 'x'.repeat(999), 3]);
+  });
+
+  it('accept nothing after close, and leave a waiting client to the next listener', async () => {
+    const files = [];
+    const listener = listen({}, (port) => {
+      echo(port);
+      queueMicrotask(() => (listener.close(), files.push(queuesIn(directory).length)));
+    });
+    const [first, second] = [connect(), connect()];
+    await first;
+    assert.deepEqual(files, [2]);
+    listen();
+    await expectEcho(await second);
+    assert.deepEqual(files, [2]);
+  });
+
+  it('wait for a listener that is stopped between its claim and its greeting', async () => {
+    await startDaemon({ isFrozen: true });
+    const controller = new AbortController();
+    const aborted = rejectsAborted(connect({ signal: controller.signal }));
+    const ring = queuesIn(directory).find((file) => file.endsWith('.in.kfifo'));
+    const rings = { name: ring.replace('.in.kfifo', ''), directory };
+    closedAfterTest(
+      Channel.open({ kfifo: 'Channel', ...rings, codec: 'cbor', maxMessageBytes: 1 }),
+    );
+    // Longer than the time between the client's looks at the door.
+    await sleep(150);
+    controller.abort();
+    await aborted;
+  });
+
+  it('leave a client no descriptor of the door', async function () {
+    if (process.platform !== 'linux') this.skip(); // there is no /proc
+    listen();
+    const idOf = (path) => {
+      const { dev, ino } = fs.statSync(path, { throwIfNoEntry: false }) ?? {};
+      return `${dev} ${ino}`;
+    };
+    const isDoor = (fd) => idOf(`/proc/self/fd/${fd}`) === idOf(join(directory, 'geo.kfifo'));
+    const count = () => fs.readdirSync('/proc/self/fd').filter(isDoor).length;
+    const before = count();
+    await connect();
+    assert.ok(before > 0);
+    assert.equal(count(), before);
   });
 
   it("use the listener's options, and ask for a custom codec again", async () => {
@@ -206,6 +260,31 @@ describe('Channel.listen and Channel.connect', () => {
       assert.deepEqual(fs.readdirSync(directory), [`${other}.kfifo`]);
     });
 
+    it('but not while a client may still be making them', () => {
+      const listener = listen();
+      closedAfterTest(SlotQueue.open(name, { directory, codec: 'bytes' })).writer();
+      listener.close();
+      assert.equal(queuesIn(directory).length, 2);
+    });
+
+    it('or a client alone dies before its knock, which the listener outlives', async () => {
+      const { stdout } = await runHurried(async (tools) => {
+        const { Channel, SlotQueue, directory, fs, sleep, until } = tools;
+        process.chdir(directory);
+        const rings = fs.readdirSync('.').filter((file) => /(in|out)\.kfifo$/.test(file));
+        // They come back once the listener has swept, and found nothing.
+        for (const ring of rings) fs.renameSync(ring, `${ring}.aside`);
+        const listener = Channel.listen({ name: 'geo', directory }, () => {});
+        await sleep(30);
+        for (const ring of rings) fs.renameSync(`${ring}.aside`, ring);
+        SlotQueue.open('geo', { directory, codec: 'bytes' }).writer().abort();
+        await until(() => !rings.some(fs.existsSync));
+        console.log(`${rings.length} ${listener.closed}`);
+        listener.close();
+      });
+      assert.equal(stdout, '2 false\n');
+    });
+
     it('and ls shows what they are', async () => {
       const args = [join(ROOT, 'dist/cli/main.js'), 'ls', '-d', directory];
       assert.match((await launch(process.execPath, args).done).stdout, /^geo +listener .*orphan/m);
@@ -243,6 +322,35 @@ describe('Channel.listen and Channel.connect', () => {
     SlotQueue.unlink(name, { directory });
     await expectEcho(await connect());
     throwsCode('END_TAKEN', listen);
+  });
+
+  it("leave a successor's file alone at close", () => {
+    const first = listen();
+    SlotQueue.unlink(name, { directory });
+    listen();
+    first.close();
+    assert.deepEqual(queuesIn(directory), ['geo.kfifo']);
+  });
+
+  it('let the process go after a removed file, and warn only if the name is lost', async () => {
+    const { code, stderr } = await runHurried(async (tools) => {
+      const { Channel, SlotQueue, directory, fs, until } = tools;
+      const listen = (name) => Channel.listen({ name, directory }, () => {});
+      const names = ['unrefd', 'closed-later', 'lost'];
+      listen('closed-at-once').close();
+      const [unrefd, closedLater, lost] = names.map(listen);
+      unrefd.unref();
+      for (const name of names) SlotQueue.unlink(name, { directory });
+      listen('lost').unref();
+      const isBack = (name) => fs.existsSync(`${directory}/${name}.kfifo`);
+      await until(() => lost.closed && names.every(isBack));
+      closedLater.close();
+    });
+    assert.deepEqual([code, stderr.match(/'\S+' has closed/g)], [0, ["'lost' has closed"]]);
+    assert.deepEqual(
+      queuesIn(directory).filter((file) => file.startsWith('closed')),
+      [],
+    );
   });
 
   it('keep the process alive unless the listener is unref’d', async () => {

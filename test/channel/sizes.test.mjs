@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { on } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
-import { isPending } from '../support/deadlines.mjs';
+import { afterIdling, isPending } from '../support/deadlines.mjs';
 import { rejectsAborted, rejectsCode, throwsCode } from '../support/errors.mjs';
+import { until } from '../support/programs.mjs';
 import { randomFrom, seed } from '../support/random.mjs';
 import { closeOf, collect, create, open, pair, startParty } from './support/parties.mjs';
 import { noise } from './support/samples.mjs';
@@ -75,6 +76,43 @@ describe(`a Channel's backlog`, () => {
     for (const n of [1, 2, 3]) a.postMessage(n);
     a.close();
     assert.deepEqual(await collect(b), [[1], [2], [3]]);
+  });
+
+  it('keeps long messages apart, though it uses their memory again', async () => {
+    const [a, b] = pair({ capacity: 4096, codec: 'bytes' });
+    const sizes = [100_000, 8000, 8000, 8000, 70_000, 70_000, 70_000, 3, 40_000];
+    const values = sizes.map((size, i) => noise(size, i));
+    const [posts, owed] = [[...values], [...values]];
+    // Each round posts some, and then takes some.
+    for (const [posted, taken] of [
+      [4, 1],
+      [1, 2],
+      [4, 6],
+    ]) {
+      for (const value of posts.splice(0, posted)) a.postMessage(value);
+      for (const value of owed.splice(0, taken))
+        assert.equal(Buffer.compare(await b.receive(), value), 0);
+    }
+  });
+
+  it('holds up a short send behind it, which can still be withdrawn', async () => {
+    const [a, b] = pair(SMALL);
+    a.postMessage(noise(1000));
+    const controller = new AbortController();
+    const sent = a.send(noise(3), { signal: controller.signal });
+    controller.abort();
+    await rejectsAborted(sent);
+    a.close();
+    assert.deepEqual(await collect(b), [noise(1000)]);
+  });
+
+  it('sleeps while there is room for the last message, but not for the next', async () => {
+    const [a, b] = pair(SMALL);
+    while (a.bufferedAmount === 0) a.postMessage(noise(4));
+    a.postMessage(noise(60));
+    for (let i = 0; i < 3; i++) await b.receive();
+    await until(() => a.bufferedAmount === 60);
+    assert.equal(await afterIdling(40, 'slept'), 'slept');
   });
 
   it('is counted in bytes by bufferedAmount', async () => {

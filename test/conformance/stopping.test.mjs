@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { getEventListeners, once } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
-import { Broadcast } from 'kfifo';
-import { closedAfterTest } from '../support/cleanup.mjs';
+import { Broadcast, RecordFifo } from 'kfifo';
+import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
 import { isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { dawdle } from '../support/styles.mjs';
@@ -70,7 +70,8 @@ describeEach('a loop with `onError`', ['messages'], ({ create, open, holding }) 
     const raw = open(queue.handle, { codec: 'bytes' }).writer();
     const write = () => (texts.forEach((text) => raw.put(Buffer.from(text))), raw.end());
     const errors = [];
-    return { reader, write, errors, onError: ({ bytes }) => errors.push(`${Buffer.from(bytes)}`) };
+    const onError = ({ bytes }) => errors.push(`${Buffer.from(bytes)}`);
+    return { reader, raw, write, errors, onError };
   }
 
   for (const [name, loop] of Object.entries(LOOPS)) {
@@ -83,6 +84,38 @@ describeEach('a loop with `onError`', ['messages'], ({ create, open, holding }) 
       assert.deepEqual(errors, ['{', '[', ']', '}']);
     });
   }
+
+  it('can be stopped while it waits after a bad message', async () => {
+    const { reader, raw } = spoiled([]);
+    raw.put(Buffer.from('{'));
+    const stop = new AbortController();
+    const onError = () => setImmediate(() => stop.abort());
+    assert.deepEqual(await reader.values({ until: stop.signal, onError }).next(), DONE);
+  });
+
+  it('is the only loop that passes a bad message over', async () => {
+    const { reader, write } = spoiled(['[', '1', '{']);
+    write();
+    const stop = new AbortController();
+    const batches = reader.batches(9, { until: stop.signal });
+    await rejectsCode('CODEC', batches.next());
+    assert.deepEqual((await batches.next()).value, [1]);
+    stop.abort();
+    assert.deepEqual(await batches.next(), DONE);
+    throwsCode('CODEC', () => reader.get());
+  });
+
+  it('reports a consumed bad message if it is stopped while it waits for the event loop', async () => {
+    const { reader, write, errors, onError } = spoiled(['1', '{']);
+    write();
+    const stop = new AbortController();
+    const batches = reader.batches(9, { until: stop.signal, onError });
+    await batches.next();
+    dawdle(3);
+    const last = batches.next();
+    stop.abort();
+    assert.deepEqual([await last, errors], [DONE, ['{']]);
+  });
 
   it('reports a consumed bad message even if the reader is closed at the abort', async () => {
     const { reader, write, errors, onError } = spoiled(['1', '{']);
@@ -152,6 +185,19 @@ describeEach('a stream with `onRefused`', ['messages', 'bounded'], ({ pair, hold
     });
   }
 
+  it('gives it what the codec refuses, and lives on even if it throws', async () => {
+    const uncaught = new Promise((resolve) => process.setUncaughtExceptionCaptureCallback(resolve));
+    afterTest(() => process.setUncaughtExceptionCaptureCallback(null));
+    const { writer, reader } = pair({ ...holding(16), codec: 'json' });
+    const onRefused = (error) => {
+      throw error;
+    };
+    const stream = writer.toStream({ onRefused });
+    for (const each of [1, 2n, 3]) stream.write(each);
+    await once(stream.end(), 'finish');
+    assert.deepEqual([takeAll(reader), (await uncaught).code], [[1, 3], 'ERR_KFIFO_CODEC']);
+  });
+
   it('gives it what comes after a close or an end', async () => {
     const ways = {
       CLOSED: [
@@ -192,6 +238,18 @@ describeEach('a stream with `onRefused`', ['messages', 'bounded'], ({ pair, hold
     writer.close();
     await finished;
     assert.deepEqual([...takeAll(reader), ...refused.map(([, text]) => text)], texts);
+  });
+});
+
+describe('a stream with `onRefused` whose reader has died', () => {
+  it('fails, since that is no refusal', async () => {
+    const queue = closedAfterTest(RecordFifo.create({ capacity: 64, codec: 'utf8' }));
+    const refused = [];
+    const stream = queue.writer().toStream({ onRefused: (error) => refused.push(error) });
+    queue.reader().abort();
+    for (let i = 0; i < 5; i++) stream.write('x'.repeat(20));
+    await rejectsCode('PEER_DIED', once(stream.end(), 'finish'));
+    assert.ok(refused.every(({ code }) => code === 'ERR_KFIFO_CLOSED'));
   });
 });
 

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
+import { createHook } from 'node:async_hooks';
 import { execFileSync } from 'node:child_process';
 import { SlotQueue } from 'kfifo';
-import { closedAfterTest } from '../support/cleanup.mjs';
+import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
 import { scaled } from '../support/deadlines.mjs';
 import { throwsCode } from '../support/errors.mjs';
+import { until } from '../support/programs.mjs';
 import { range, withEnds } from '../support/subjects.mjs';
 
 const JOBS = { slots: 4, slotSize: 16, codec: 'json', redeliver: true };
@@ -68,6 +70,24 @@ describe('nack with a delay', () => {
       reader.leaseSync({ timeout: 0 }).nack(given);
       assert.equal(queue.length, 1);
     }
+  });
+
+  it('leaves no timer behind its reader, however many jobs it has delayed', async () => {
+    const timers = new Set();
+    let isWatching = true;
+    const hook = createHook({
+      init: (id, type) => isWatching && type === 'Timeout' && timers.add(id),
+      destroy: (id) => timers.delete(id),
+    }).enable();
+    afterTest(() => hook.disable());
+    for (const leave of ['close', 'abort']) {
+      const { reader } = filled(2);
+      for (let i = 0; i < 2; i++) reader.leaseSync().nack({ delay: HOUR });
+      reader[leave]();
+    }
+    isWatching = false;
+    assert.ok(timers.size > 0);
+    await until(() => timers.size === 0);
   });
 
   it('keeps a process alive only while it waits', () => {

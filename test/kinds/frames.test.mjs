@@ -5,6 +5,7 @@ import { isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { ROOT } from '../support/hosts.mjs';
 import { launch } from '../support/programs.mjs';
+import { dawdle } from '../support/styles.mjs';
 import { takeAll } from '../support/subjects.mjs';
 
 const bytes = (...values) => Uint8Array.from(values);
@@ -152,6 +153,31 @@ for (const [placement, place] of Object.entries(placements)) {
         const again = await second.lease();
         assert.deepEqual([[...again.value], again.deliveries], [[7, 2], 2]);
       }
+    });
+
+    it('has its whole length, though its slot has held a shorter frame', () => {
+      const queue = create({ redeliver: true });
+      const [writer, reader] = [queue.writer(), queue.reader({ inPlace: true })];
+      for (const length of [1, 1, 20, 20]) {
+        const values = Array(length).fill(length);
+        begin(writer, ...values);
+        writer.commit(length);
+        const lease = reader.leaseSync();
+        assert.deepEqual([...lease.value], values);
+        lease.ack();
+      }
+    });
+
+    it('does not pass an earlier one that waits only for the event loop', async () => {
+      const queue = create({ redeliver: true });
+      const reader = queue.reader({ inPlace: true });
+      const writer = queue.writer();
+      writer.put(bytes(0));
+      (await reader.lease()).ack();
+      writer.putMany([bytes(1), bytes(2)]);
+      dawdle(3);
+      const [first, second] = [reader.lease(), reader.leaseSync()];
+      assert.deepEqual([(await first).value[0], second.value[0]], [1, 2]);
     });
 
     it('needs leases and bytes, and attaches nothing otherwise', () => {
