@@ -4,7 +4,7 @@ import { getEventListeners, once } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
 import { Broadcast, RecordFifo } from 'kfifo';
 import { afterTest, closedAfterTest } from '../support/cleanup.mjs';
-import { isPending } from '../support/deadlines.mjs';
+import { inTime, isPending } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { dawdle } from '../support/styles.mjs';
 import { describeEach, takeAll } from '../support/subjects.mjs';
@@ -140,6 +140,20 @@ describeEach('a loop with `onError`', ['messages'], ({ create, open, holding }) 
     const failing = reader.values({ onError: assert.ifError });
     await assert.rejects(failing.next(), { code: 'ERR_ASSERTION' });
     assert.equal(reader.get(), 2);
+  });
+});
+
+describe('a loop whose `until` aborts as a read fails', () => {
+  it('still throws that error', async () => {
+    const queue = closedAfterTest(RecordFifo.create({ capacity: 64 }));
+    const reader = queue.reader();
+    const stop = new AbortController();
+    const step = reader.values({ until: stop.signal }).next();
+    queue.writer().abort();
+    // A departure fails every call that waits, so the loop's read fails with this one.
+    throwsCode('PEER_DIED', () => reader.receiveSync(inTime));
+    stop.abort();
+    await rejectsCode('PEER_DIED', step);
   });
 });
 
