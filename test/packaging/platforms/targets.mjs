@@ -1,6 +1,6 @@
 // Each target lists its `tools` and its `prebuilt` binary, and its `test` runs commands through
 // `step`, which throws when one fails. One that is `onRequest` runs only when it is named.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isOnPath } from '../../../scripts/commands.mjs';
 import { STORE } from '../../../scripts/prebuild/store.mjs';
@@ -207,9 +207,12 @@ const crossCompiled = (triple) => ({
 
 const otherRuntime = (name, major, from, program, ...flags) => ({
   prebuilt: HOST,
-  async test(step) {
+  async test(step, home) {
     const command = [await fromNpm(from, major, program), ...flags];
-    const env = { ...onPrebuilt, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
+    // Deno 2.9.6 runs its cached code for a large CommonJS file that has changed but kept its length.
+    const DENO_DIR = `${home}/cache`;
+    rmSync(DENO_DIR, { recursive: true, force: true });
+    const env = { ...onPrebuilt, DENO_DIR, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
     await step([...command, ...identify(HOST, name, major)], env);
     await step([...command, 'test/packaging/platforms/smoke.mjs'], env);
     await step([...command, ...MOCHA, ...WORKER_TESTS], env);
