@@ -2,11 +2,12 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as api from 'kfifo';
 import { closedAfterTest, freshName } from '../support/cleanup.mjs';
-import { inTime, isPending, scaled, timeWithoutCore } from '../support/deadlines.mjs';
+import { inTime, isPending, scaled } from '../support/deadlines.mjs';
 import { rejectsCode, throwsCode } from '../support/errors.mjs';
 import { kinds } from '../support/kinds.mjs';
 import { needing } from '../support/needs.mjs';
 import { startPeer } from '../support/peers.mjs';
+import { startRunningTime } from '../support/running-time.mjs';
 import { sideBySide } from '../support/side-by-side.mjs';
 import { styles } from '../support/styles.mjs';
 import { takeAll } from '../support/subjects.mjs';
@@ -91,13 +92,17 @@ for (const [where, placement, place] of [
         const job = { role: 'dieOnCue', writes, reads, gate: gate.handle, clock: clock.handle };
         await startPeer(where, { engine: 'kfifo', ...job }).next();
 
-        const starvedBefore = timeWithoutCore();
+        const runningTime = await startRunningTime();
+        const cuedAt = runningTime();
         gate.writer().put(1n);
         if (style === 'async') await Promise.all(all.map((end) => end.outlive(styles.async)));
         else for (const end of all) await end.outlive(styles.sync);
         const delay = Number(process.hrtime.bigint() - clock.reader().get()) / 1e6;
-        const starved = timeWithoutCore() - starvedBefore;
-        assert.ok(delay - starved < scaled(250), `the last waiter was told after ${delay} ms`);
+        // Each can only be too long: the first by a stall, the second by the time up to the death.
+        assert.ok(
+          Math.min(delay, runningTime() - cuedAt) < scaled(250),
+          `the last waiter was told after ${delay} ms`,
+        );
         await Promise.all(all.map((end) => end.carryOn()));
       });
     }

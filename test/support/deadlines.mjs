@@ -1,4 +1,3 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const slowdown = Number(process.env.KFIFO_TEST_SLOWDOWN ?? 1);
@@ -29,12 +28,6 @@ export async function afterIdling(ms, value) {
     await sleep(Math.max(50, until - idle()), undefined, { ref: false });
   return value;
 }
-
-const SCHEDULER_TIMES = '/proc/thread-self/schedstat';
-
-/** The milliseconds so far in which this thread was ready to run, but had no core. 0 if unknown. */
-export const timeWithoutCore = () =>
-  existsSync(SCHEDULER_TIMES) ? readFileSync(SCHEDULER_TIMES, 'utf8').split(' ')[1] / 1e6 : 0;
 
 /** Ends that have yielded resume one for each turn of the event loop, and on a loaded machine those are slow. */
 const LEAST_TURNS = 1000;
